@@ -1,0 +1,1 @@
+"""An engine for rule-based rate and bond indices."""

@@ -1,0 +1,1 @@
+"""A Methodology and tables to levels."""

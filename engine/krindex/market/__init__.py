@@ -1,0 +1,1 @@
+"""Calendars, schedules, ratings and bond arithmetic."""

@@ -1,0 +1,29 @@
+"""Credit ratings on the long-term and the short-term scale."""
+
+import polars as pl
+
+_SHARED = ("D", "C", "B-", "B0", "B+")
+LONG_TERM = (
+    *("D", "C", "CC", "CCC-", "CCC", "CCC+", "B-", "B0", "B+", "BB-", "BB0", "BB+"),
+    *("BBB-", "BBB0", "BBB+", "A-", "A0", "A+", "AA-", "AA0", "AA+", "AAA"),
+)
+SHORT_TERM = (*_SHARED, "A3-", "A30", "A3+", "A2-", "A20", "A2+", "A1")
+
+# Worst first, so that within either scale the enum's order is the rating's.
+RATINGS = (*LONG_TERM, *SHORT_TERM[len(_SHARED) :])
+RATING = pl.Enum(RATINGS)
+
+SPELLINGS = {rating: rating for rating in RATINGS}
+SPELLINGS |= {rating[:-1]: rating for rating in RATINGS if rating.endswith("0")}
+SPELLINGS |= {"CCC0": "CCC", "CC0": "CC", "C0": "C", "A10": "A1", "AAA0": "AAA"}
+
+
+def comparable(left: pl.Expr, right: pl.Expr) -> pl.Expr:
+    """Whether two ratings stand on one scale. A1 is neither above nor below AA0."""
+    short = (left.to_physical() >= len(LONG_TERM)) == (right.to_physical() >= len(LONG_TERM))
+    return short | left.is_in(_SHARED) | right.is_in(_SHARED)
+
+
+def investment_grade(rating: pl.Expr) -> pl.Expr:
+    """BBB- or better, or A3- or better."""
+    return rating.to_physical() >= RATINGS.index("BBB-")

@@ -1,0 +1,86 @@
+"""The tables that users bring, and the type of each column."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from krindex.market.ratings import RATING
+
+# A `rate` is a number that files give in percent and formulas see as a fraction.
+ColumnType = Literal["number", "rate", "date", "time", "text", "boolean", "rating"]
+
+DTYPES: Mapping[ColumnType, pl.DataType] = {
+    "number": pl.Float64(),
+    "rate": pl.Float64(),
+    "date": pl.Date(),
+    "time": pl.Time(),
+    "text": pl.String(),
+    "boolean": pl.Boolean(),
+    "rating": RATING,
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    key: tuple[str, ...]
+    columns: Mapping[str, ColumnType]
+
+
+def _table(name: str, key: str, **columns: ColumnType) -> Table:
+    return Table(name, tuple(key.split()), columns)
+
+
+# A security's attribute may stand in `securities` or, day by day, in `prices`.
+ATTRIBUTES: Mapping[str, ColumnType] = {
+    "name": "text",
+    "issuer": "text",
+    "kind": "text",
+    "sector": "text",
+    "issue_date": "date",
+    "maturity": "date",
+    "coupon": "rate",
+    "frequency": "number",
+    "guaranteed": "boolean",
+    "outstanding": "number",
+    "rating": "rating",
+    "volume": "number",
+}
+QUOTES: Mapping[str, ColumnType] = {
+    "price": "number",
+    "ytm": "rate",
+    "accrued": "number",
+    "cashflow": "number",
+    "duration": "number",
+}
+
+KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE")
+SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")
+SIDES = ("buy", "sell")
+EVENT_TYPES = ("default", "suspension", "rating", "redemption", "write_off")
+TICK_TYPES = ("trade", "bid", "ask")
+
+STANDARD_TABLES: Mapping[str, Table] = {
+    table.name: table
+    for table in (
+        _table("rates", "date series", date="date", series="text", value="rate"),
+        _table("securities", "id", id="text", **ATTRIBUTES, tenor="number"),
+        _table("prices", "date id", date="date", id="text", **QUOTES, **ATTRIBUTES),
+        _table(
+            "trades", "", date="date", time="time", issuer="text", rating="rating", side="text",
+            maturity="date", ytm="rate", amount="number", correction="boolean",
+        ),
+        _table(
+            "events", "id date time", id="text", date="date", time="time", type="text",
+            rating="rating", price="number", spread="rate", write_off="number",
+        ),
+        _table(
+            "ticks", "", date="date", time="time", id="text", type="text",
+            ytm="rate", price="number", amount="number", wash="boolean",
+        ),
+        _table("holdings", "date id", date="date", id="text", face="number"),
+        _table("holidays", "date", date="date", open="boolean", calendar="text"),
+    )
+}  # fmt: skip

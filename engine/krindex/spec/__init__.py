@@ -1,0 +1,1 @@
+"""YAML with positions to a checked, frozen Methodology."""

@@ -1,0 +1,1 @@
+"""The formula grammar and the JSON Schema of a spec."""
