@@ -92,11 +92,15 @@ def display_width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A suggestion for a misspelt word, or "" when nothing is close."""
+def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
+    """The choice that a misspelt word most likely means, or "" when nothing is close."""
     folded = {choice.casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(word[:100].casefold(), folded, n=1)
-    return f"did you mean `{folded[close[0]]}`?" if close else ""
+    close = difflib.get_close_matches(word[:100].casefold(), folded, n=1, cutoff=likeness)
+    return folded[close[0]] if close else ""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    return f"did you mean `{meant}`?" if (meant := closest(word, choices)) else ""
 
 
 def missing_extra(extra: str, job: str) -> UsageError:

@@ -27,9 +27,10 @@ class Table:
     name: str
     key: tuple[str, ...]
     columns: Mapping[str, ColumnType]
+    carried: bool = False  # each date's rows are a whole list, which stands until the next one
 
 
-def _table(name: str, key: str, **columns: ColumnType) -> Table:
+def _table(name: str, key: str, /, **columns: ColumnType) -> Table:
     return Table(name, tuple(key.split()), columns)
 
 
@@ -58,9 +59,12 @@ QUOTES: Mapping[str, ColumnType] = {
 
 KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE")
 SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")
-SIDES = ("buy", "sell")
-EVENT_TYPES = ("default", "suspension", "rating", "redemption", "write_off")
-TICK_TYPES = ("trade", "bid", "ask")
+# Users may bring other kinds and sectors, but no other value in these columns.
+CLOSED_VALUES: Mapping[tuple[str, str], tuple[str, ...]] = {
+    ("trades", "side"): ("buy", "sell"),
+    ("events", "type"): ("default", "suspension", "rating", "redemption", "write_off"),
+    ("ticks", "type"): ("trade", "bid", "ask"),
+}
 
 STANDARD_TABLES: Mapping[str, Table] = {
     table.name: table

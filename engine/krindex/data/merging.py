@@ -1,0 +1,90 @@
+"""Several pieces of one table as one, with two different values for one key reported."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import polars as pl
+
+from krindex.data.columns import SHOWN
+from krindex.data.parts import Piece
+from krindex.errors import Problem
+from krindex.language import numeric
+from krindex.language.tree import show
+from krindex.market.tables import Table
+
+
+def _stacked(pieces: Sequence[Piece]) -> Piece:
+    if len(pieces) == 1:
+        return pieces[0]
+    frames = [piece.frame for piece in pieces]
+    if "id" in frames[0].columns:
+        ids = pl.Enum(pl.concat([known_ids(frame) for frame in frames]).unique().sort())
+        frames = [f.with_columns(id=known_ids(f).cast(ids).gather(f["id"].to_physical())) for f in frames]
+    starts = [0, *accumulate(frame.height for frame in frames)]
+
+    def place(row: int) -> str:
+        piece = bisect_right(starts, row) - 1
+        return pieces[piece].place(row - starts[piece])
+
+    return Piece(pl.concat(frames, how="diagonal"), place)
+
+
+def known_ids(frame: pl.DataFrame) -> pl.Series:
+    dtype = frame.schema["id"]
+    assert isinstance(dtype, pl.Enum)
+    return dtype.categories
+
+
+def _is_unique(frame: pl.DataFrame, key: tuple[str, ...]) -> bool:
+    if set(key) != {"date", "id"}:
+        return not frame.select(key).is_duplicated().any()
+    # Long files are mostly in order, which shows them free of repeats at a fraction of the cost of hashing.
+    day, code = pl.col("date").to_physical().cast(pl.Int64), pl.col("id").to_physical().cast(pl.Int64)
+    for packed in (day * 2**32 + code, code * 2**32 + day):
+        for rows in (frame.head(10_000), frame):
+            if not rows.lazy().select((packed.diff() > 0).all()).collect().item():
+                break
+        else:
+            return True
+    return bool(frame.select((day * 2**32 + code).n_unique()).item() == frame.height)
+
+
+def _differs(column: str, dtype: pl.DataType) -> pl.Expr:
+    values = pl.col(column)
+    return ~numeric.equal(values.min(), values.max()) if dtype == pl.Float64 else values.drop_nulls().n_unique() > 1
+
+
+def _shown(value: Any) -> str:
+    return show(value).strip('"')
+
+
+def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notices: list[str]) -> Piece:
+    whole = _stacked(pieces)
+    frame, key = whole.frame, table.key
+    if not key:
+        if len(pieces) > 1:
+            owner = pl.Series([n for n, piece in enumerate(pieces) for _ in range(piece.frame.height)], dtype=pl.UInt32)
+            twice = frame.select(pl.lit(owner).n_unique().over(frame.columns) > 1).to_series().arg_true()
+            if len(twice):
+                notices.append(f"{len(twice):,} rows of {table.name} stand in more than one file, and each counts; "
+                               f"the first is {whole.place(twice[0])}")  # fmt: skip
+        return whole
+    if _is_unique(frame, key):
+        return whole
+    values = [column for column in frame.columns if column not in key]
+    groups = frame.with_row_index(" row").group_by(key, maintain_order=True)
+    clashes = groups.agg(" row", *(_differs(column, frame.schema[column]).alias(column) for column in values))
+    for column in values:
+        wrong = clashes.filter(column)
+        for count, found in enumerate(wrong.head(SHOWN).iter_rows(named=True), 1):
+            given = [(row, frame[column][row]) for row in found[" row"] if frame[column][row] is not None]
+            notes = [f"{whole.place(row)}: {_shown(value)}" for row, value in given[:SHOWN]]
+            notes += [f"and {wrong.height - SHOWN:,} more such keys"] if count == SHOWN < wrong.height else []
+            what = ", ".join(_shown(found[part]) for part in key)
+            message = f"{table.name} has different values of `{column}` for {what}"
+            problems.append(Problem(message, notes=tuple(notes), help="keep the right one and remove the other"))
+    merged = groups.agg(pl.col(" row").first(), pl.col(values).drop_nulls().first())
+    rows = merged[" row"]
+    return Piece(merged.drop(" row"), lambda row: whole.place(rows[row]))

@@ -1,0 +1,76 @@
+"""A typed tree to a polars expression over the columns that its leaves stand for."""
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from krindex.language.functions import Function, is_fixed
+from krindex.language.tree import DTYPES, Node, stored
+from krindex.market.calendars import Calendar
+
+Values = Callable[[Node], pl.Series]
+
+
+def broadcast(values: pl.Series, height: int) -> pl.Series:
+    """A constant comes as one value; most users of a column need it at full length."""
+    return values if len(values) == height else values.new_from_index(0, height)
+
+
+def constant(node: Node) -> pl.Series:
+    return pl.Series([stored(node.value)], dtype=DTYPES[node.type])
+
+
+def arguments(node: Node, column: Callable[[Node], Any]) -> list[Any]:
+    """What a call's `build` takes: Python values for the fixed arguments, and `column` of the others."""
+    kinds = node.value.kinds(len(node.args))
+    return [
+        (int(arg.value) if kind == "whole" else arg.value) if is_fixed(kind) else column(arg)
+        for kind, arg in zip(kinds, node.args, strict=True)
+    ]
+
+
+def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callable[[Node], bool]) -> pl.Series:
+    """The values of a call. `values` gives those of any node below it, and `opens` says which calls to inline.
+
+    The result has one value if every argument has one.
+    """
+    function: Function = node.value
+    if function.form == "series":
+        given = arguments(node, values)
+        height = _common_height([arg for arg in given if isinstance(arg, pl.Series)])
+        given = [broadcast(arg, height) if isinstance(arg, pl.Series) else arg for arg in given]
+        result: pl.Series = function.build(calendar, *given)
+        return result
+    columns: list[pl.Series] = []
+
+    def leaf(part: Node) -> pl.Expr:
+        columns.append(values(part).alias(str(len(columns))))
+        return pl.col(columns[-1].name)
+
+    def expression(part: Node) -> pl.Expr:
+        nests = part.value.form == "inline"
+
+        def argument(arg: Node) -> pl.Expr:
+            inline = nests and arg.kind == "call" and arg.value.form != "series" and opens(arg)
+            return expression(arg) if inline else leaf(arg)
+
+        built: pl.Expr = part.value.build(*arguments(part, argument))
+        return built.cast(DTYPES[part.type])
+
+    compiled = expression(node)
+    height = _common_height(columns)
+    return pl.DataFrame([broadcast(column, height) for column in columns]).select(compiled).to_series()
+
+
+def _common_height(columns: list[pl.Series]) -> int:
+    return next((len(column) for column in columns if len(column) != 1), 1)
+
+
+def fixed_value(node: Node) -> Any:
+    """The value of a formula that has one for the whole run."""
+
+    def values(part: Node) -> pl.Series:
+        return constant(part) if part.kind == "constant" else evaluate_call(part, values, Calendar(), lambda _: True)
+
+    return node.value if node.kind == "constant" else values(node).item()

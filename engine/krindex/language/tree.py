@@ -1,0 +1,136 @@
+"""The typed tree that the checker builds and the evaluator reads."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, Literal
+
+import polars as pl
+
+from krindex.errors import Span
+from krindex.language.syntax import Source
+from krindex.market.periods import Period
+from krindex.market.ratings import RATING
+
+DTYPES: Mapping[str, pl.DataType] = {
+    "number": pl.Float64(),
+    "date": pl.Date(),
+    "time": pl.Time(),
+    "period": pl.String(),
+    "text": pl.String(),
+    "boolean": pl.Boolean(),
+    "rating": RATING,
+    "missing": pl.Null(),
+}
+_PYTHON_TYPES = {bool: "boolean", float: "number", dt.date: "date", dt.time: "time", Period: "period", str: "text"}
+
+
+class Grain(IntEnum):
+    """How many values a formula has: one for the run, one a day, or one a row."""
+
+    RUN = 0
+    DAY = 1
+    ROW = 2
+
+
+Kind = Literal[
+    "constant",  # a literal, or a parameter when it has a name
+    "dated",  # a parameter whose value changes on given dates
+    "builtin",  # date, base_date and the like
+    "feed",  # a rate, another series, or another index
+    "schedule",
+    "basket",  # a daily fact about a basket, such as its turnover
+    "field",  # a column of the row: of the table named in `rows`, or else of its security
+    "lookup",  # a column of one of the spec's own tables, found by that table's key
+    "formula",  # a named formula
+    "call",  # an operator or a function
+    "prev",
+    "window",  # an aggregate over recent days
+    "aggregate",  # an aggregate over the day's rows
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`value` is a constant's value or a call's Function, `rows` the basket, row set or table that the node reads,
+    and `back` how far a `prev` or a window looks.
+    """
+
+    kind: Kind
+    name: str
+    type: str
+    grain: Grain
+    source: Source = field(repr=False)
+    start: int = 0
+    end: int = 0
+    args: tuple["Node", ...] = ()
+    value: Any = None
+    rows: str = ""
+    back: int | Period = 0
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.source.text[self.start : self.end].split())
+
+    @property
+    def span(self) -> Span:
+        return self.source.span(self.start, self.end)
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for arg in self.args:
+            yield from arg.walk()
+
+
+# A named formula is typed once for the day, or once for each kind of row that it is used on.
+Key = tuple[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """`start` is the value on the base date, or on the day before a holding first earns a return."""
+
+    name: str
+    rows: str
+    body: Node
+    start: Node | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.name, self.rows
+
+    @property
+    def parts(self) -> tuple[Node, ...]:
+        return (self.body, self.start) if self.start else (self.body,)
+
+
+def type_of(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"list of {type_of(value[0]) if value else 'missing'}"
+    if isinstance(value, Mapping):
+        return "table of text"
+    return "missing" if value is None else _PYTHON_TYPES[type(value)]
+
+
+def stored(value: Any) -> Any:
+    """A constant as a column holds it."""
+    return value.offset if isinstance(value, Period) else value
+
+
+def show(value: Any) -> str:
+    """A value as a formula would spell it."""
+    match value:
+        case None:
+            return "missing"
+        case bool():
+            return str(value).lower()
+        case float():
+            return f"{value:.0f}" if value.is_integer() and abs(value) < 1e18 else f"{value:.12g}"
+        case str():
+            return f'"{value}"'
+        case tuple():
+            return f"[{', '.join(map(show, value))}]"
+        case Mapping():
+            return "{" + ", ".join(f"{key}: {show(item)}" for key, item in value.items()) + "}"
+    return str(value)

@@ -1,0 +1,48 @@
+"""The examples section of a spec."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+
+from krindex.errors import did_you_mean
+from krindex.language.checker import BROKEN
+from krindex.language.syntax import Source
+from krindex.spec.document import Item
+from krindex.spec.model import Example, Expectation
+from krindex.spec.parameters import literal
+from krindex.spec.reader import Reader
+
+
+def _expectations(expect: Item, reader: Reader, baskets: Collection[str]) -> Iterator[Expectation]:
+    for moment, values in expect.entries().items():
+        day, _, clock = moment.partition(" ")
+        date, time = reader.date_in(day, values.key_span), literal(clock) if clock else None
+        if clock and not isinstance(time, dt.time):
+            reader.report(f"`{clock}` is not a time", values.key_span, "write it as 09:30")
+        if not values.entries():
+            reader.report("nothing is expected here", values.key_span, "name an output and its value")
+        for name, item in values.entries().items():
+            if date is None or not item:
+                continue
+            if isinstance(item.value, list):
+                if name not in baskets:
+                    reader.report(f"unknown basket `{name}`", item.key_span, did_you_mean(name, baskets))
+                yield Expectation(date, None, name, None, sorted(part.text for part in item.value), item.span)
+            else:
+                node = reader.checker.daily(name, Source(name, item.key_span))
+                value = None if node.type == BROKEN else reader.fixed(item, node.type, None)
+                yield Expectation(date, time, name, node, value, item.span)
+
+
+def read_examples(item: Item, reader: Reader, baskets: Collection[str]) -> tuple[Example, ...]:
+    return tuple(
+        Example(
+            name=example["name"].text,
+            base_date=reader.date(example["base"]["date"]),
+            base_level=example["base"]["level"].get(None),
+            parameters=example["parameters"].plain() or {},
+            data={table: text.text for table, text in example["data"].entries().items()},
+            expect=tuple(_expectations(example["expect"], reader, baskets)),
+            tolerance=example["tolerance"].get(1e-10),
+        )
+        for example in item.elements()
+    )

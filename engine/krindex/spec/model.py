@@ -1,0 +1,219 @@
+"""A checked methodology. Nothing here changes once it is built."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from krindex.errors import Span
+from krindex.language.dependencies import Group
+from krindex.language.tree import Formula, Key, Node
+from krindex.market.calendars import Calendar
+from krindex.market.schedules import Schedule
+from krindex.market.tables import Table
+from krindex.spec.library import Document
+
+Rules = Mapping[str, Node]
+
+
+@dataclass(frozen=True)
+class Prose:
+    en: str = ""
+    ko: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.en or self.ko)
+
+    def text(self, language: str = "en") -> str:
+        return (self.ko or self.en) if language == "ko" else (self.en or self.ko)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    value: Any
+    type: str
+    changes: Mapping[dt.date, Any] = field(default_factory=dict)
+    written: str = ""
+
+
+@dataclass(frozen=True)
+class Substitute:
+    """A step of a fallback chain. With no series, it carries the last value for up to `max_days`."""
+
+    series: str = ""
+    lag: int = 0
+    spread: float = 0.0
+    mean_of_last: int = 0
+    max_days: int | None = None
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A daily input: a series of the rates table, or the output of another index."""
+
+    series: str
+    span: Span
+    percent: bool
+    lag: int = 0
+    fallback: tuple[Substitute, ...] = ()
+    index: "Methodology | None" = None
+
+
+@dataclass(frozen=True)
+class Cap:
+    by: Node
+    most: Node
+    where: Node | None
+
+
+@dataclass(frozen=True)
+class Basket:
+    """`steps` holds the universe's rules, and then the rules in force at each relax step."""
+
+    name: str
+    span: Span
+    rebalance: Schedule = field(default_factory=Schedule)
+    cutoff: int = 1
+    phase_steps: int = 1
+    phase_days: int = 1
+    steps: tuple[Rules, ...] = ({},)
+    order: tuple[tuple[Node, bool], ...] = ()
+    count: Node | None = None
+    within: Node | None = None
+    one_per: Node | None = None
+    face: Node | None = None
+    weight: Node | None = None
+    total_face: Node | None = None
+    caps: tuple[Cap, ...] = ()
+    table: str = ""
+
+    @property
+    def formulas(self) -> tuple[Node, ...]:
+        nodes = [
+            *(rule for rules in self.steps for rule in rules.values()),
+            *(key for key, _ in self.order),
+            *(self.count, self.within, self.one_per, self.face, self.weight, self.total_face),
+            *(node for cap in self.caps for node in (cap.by, cap.most, cap.where)),
+        ]
+        return tuple(dict.fromkeys(node for node in nodes if node))
+
+
+@dataclass(frozen=True)
+class RowSet:
+    table: str
+    where: Rules
+    span: Span
+
+
+@dataclass(frozen=True)
+class Events:
+    cutoff: dt.time
+    leave: Node
+    write_off: Node | None
+    discount_yield: Node | None
+
+    @property
+    def formulas(self) -> tuple[Node, ...]:
+        return tuple(node for node in (self.leave, self.write_off, self.discount_yield) if node)
+
+
+@dataclass(frozen=True)
+class Output:
+    node: Node
+    decimals: int | None
+    level: bool
+    label: Prose
+    role: str
+
+
+@dataclass(frozen=True)
+class Outliers:
+    threshold: float
+    confirmations: int
+    agreement: float
+    within_seconds: int
+
+
+@dataclass(frozen=True)
+class Intraday:
+    first: dt.time
+    last: dt.time
+    step_seconds: int
+    fixing_seconds: int
+    outputs: tuple[str, ...]
+    sources: tuple[str, ...]
+    benchmark: Node | None
+    curve_members: Node | None
+    future_coupon: float | None
+    future_frequency: int
+    outliers: Outliers
+    events: bool
+
+    @property
+    def formulas(self) -> tuple[Node, ...]:
+        return tuple(node for node in (self.benchmark, self.curve_members) if node)
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """`value` is the ids in the basket `name`, or the value of the daily formula `node`."""
+
+    date: dt.date
+    time: dt.time | None
+    name: str
+    node: Node | None
+    value: Any
+    span: Span
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    base_date: dt.date | None
+    base_level: float | None
+    parameters: Mapping[str, Any]
+    data: Mapping[str, str]
+    expect: tuple[Expectation, ...]
+    tolerance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Methodology:
+    document: Document
+    overrides: Mapping[str, Any]
+    id: str
+    name: Prose
+    calendar: Calendar
+    fixings: str
+    every_day: bool
+    base_date: dt.date | None
+    base_level: float
+    end_date: dt.date | None
+    settlement: str
+    parameters: Mapping[str, Parameter]
+    feeds: Mapping[str, Feed]
+    tables: Mapping[str, Table]
+    schedules: Mapping[str, Schedule]
+    row_sets: Mapping[str, RowSet]
+    baskets: Mapping[str, Basket]
+    events: Events | None
+    formulas: Mapping[Key, Formula]
+    recurrences: Mapping[Key, frozenset[Key]]
+    groups: Mapping[str, Group]
+    outputs: Mapping[str, Output]
+    warnings: Mapping[str, tuple[Node, Prose]]
+    invariants: Rules
+    intraday: Intraday | None
+    examples: tuple[Example, ...]
+    notices: tuple[str, ...]
+
+    def family(self) -> list["Methodology"]:
+        """This spec and those that it is built on."""
+        return [self, *(member for feed in self.feeds.values() if feed.index for member in feed.index.family())]
+
+    def nodes(self) -> Iterator[Node]:
+        """Every node of the formulas and rules."""
+        trees = [part for formula in self.formulas.values() for part in formula.parts]
+        trees += [rule for group in self.groups.values() for rule in group.rules]
+        trees += [node for node, _ in self.warnings.values()] + list(self.intraday.formulas if self.intraday else ())
+        return (node for tree in trees for node in tree.walk())

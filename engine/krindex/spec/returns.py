@@ -1,0 +1,48 @@
+"""The formulas that every basket comes with: its returns, under its cash policy and trading cost.
+
+They are ordinary formulas, so `explain` shows them like a designer's own.
+"""
+
+from krindex.language.names import Draft
+from krindex.language.syntax import Source
+from krindex.spec.document import Item
+
+_ALWAYS = {
+    "value": "{b}.sum(price * face) / 10000",
+    "opening_value": "{b}.sum(prev(price) * face) / 10000",
+    "paid": "{b}.sum(cashflow * face) / 10000",
+    "price_return": (
+        "if {b}.count() == 0 then 0 else {b}.sum((price + redemption) * face) / {b}.sum(prev(price) * face){cost} - 1"
+    ),
+}
+_REINVESTED = {"total_return": "if {b}.count() == 0 then 0 else ({b}.value + {b}.paid) / {b}.opening_value{cost} - 1"}
+_HELD = {
+    "opening_cash": "if {b}.rebalanced then 0 else prev({b}.cash)",
+    "cash": "{b}.opening_cash{growth} + {b}.paid",
+    "total_return": (
+        "if {b}.count() == 0 and {b}.opening_cash == 0 then 0"
+        " else ({b}.value + {b}.cash) / ({b}.opening_value + {b}.opening_cash){cost} - 1"
+    ),
+}
+
+
+def return_formulas(name: str, basket: Item) -> dict[str, Draft]:
+    if not name.isidentifier():
+        return {}
+    cost, rate = basket["trading_cost"].main("formula"), basket["cash"]["rate"]
+    templates = _ALWAYS | (_HELD if basket["cash"].main("policy").value == "hold" else _REINVESTED)
+    parts = {
+        "b": name,
+        "cost": f" * (1 - 2 * {name}.turnover * {name}.trading_cost)" if cost else "",
+        "growth": f" * (1 + prev({name}.cash_rate) * (date - prev(date)) / 365)" if rate else "",
+    }
+    drafts = {
+        f"{name}.{member}": Draft(
+            Source(template.format(**parts), basket.key_span),
+            Source("0", basket.key_span) if member == "cash" else None,
+            supplied=True,
+        )
+        for member, template in templates.items()
+    }
+    settings = {"trading_cost": cost, "cash_rate": rate}
+    return drafts | {f"{name}.{member}": Draft(item.source()) for member, item in settings.items() if item}
