@@ -117,6 +117,7 @@ class ColumnReader:
 
     def __init__(self, sheet: Sheet, aliases: Aliases, problems: list[Problem]) -> None:
         self.sheet, self.aliases, self.problems = sheet, aliases, problems
+        self.wrong_rows: set[int] = set()
 
     def collect(self, columns: Sequence[Column]) -> list[pl.Series]:
         """The columns as the file has them."""
@@ -138,6 +139,7 @@ class ColumnReader:
         rows = wrong.arg_true()
         if len(rows) and self.sheet.careful:
             raise NotCleanError
+        self.wrong_rows.update(rows)
         for count, row in enumerate(rows.head(SHOWN), 1):
             more = (f"and {len(rows) - SHOWN:,} more in this column",) if count == SHOWN < len(rows) else ()
             cell = given[row]

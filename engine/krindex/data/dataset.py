@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,13 @@ from krindex.data.sheets import Grid, Sheet
 from krindex.errors import DataError, Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
 
+SIMULATED_MARK = "SIMULATED.md"
+
 
 class Dataset:
     """A user's files and frames. Only the columns and series that are asked for are read, and each only once.
 
+    What is wrong with a table's cells comes with it, in `problems`, so that all can be reported at once.
     Values keep the files' units, so rates are in percent. `id` is an Enum of the table's own ids, in order.
     """
 
@@ -35,7 +39,6 @@ class Dataset:
         self.tables, self.aliases, self.simulated = tables, Aliases(extensions, names), simulated
         self.notices: list[str] = []
         self.paths: list[Path] = list(extensions)
-        self.folders: list[Path] = []
         self._waiting: dict[str, list[Path]] = {}
         self._parts: dict[str, list[Part]] = {}
         self._read: dict[tuple[str, frozenset[str]], Piece] = {}
@@ -54,7 +57,7 @@ class Dataset:
         elif path.is_dir():
             if source.name and not table:
                 sources.check_name(source.name, self.tables, "")
-            self.folders.append(path)
+            self.simulated |= (path / SIMULATED_MARK).is_file()
             files = list(sources.folder_files(path, table, self.tables, self.aliases, self.notices))
             if not files:
                 raise DataError(Problem(f"{path} holds no data files", help=f"they end in {', '.join(formats.ENDINGS)}"))
@@ -127,12 +130,7 @@ class Dataset:
         if not pieces:
             schema = {name: pl.Enum([]) if name == "id" else DTYPES[kind] for name, kind in table.columns.items()}
             return Piece(pl.DataFrame(schema=schema), str)
-        # Rows whose key could not be read have been reported, and would only be reported again as repeats.
-        keyed = all(not piece.frame[key].null_count() for piece in pieces for key in table.key)
-        merged = merge(table, pieces, problems, self.notices) if keyed else pieces[0]
-        if problems:
-            raise DataError(*problems)
-        return merged
+        return replace(merge(table, pieces, problems, self.notices), problems=tuple(problems))
 
     def table(self, name: str, columns: Collection[str]) -> Piece:
         """The table's key and those of `columns` that it has. With no such table, every column and no rows."""
@@ -161,6 +159,14 @@ class Dataset:
 
     def unnamed_series(self) -> list[Problem]:
         return [problem for part in self.parts("rates") if (problem := rates.unnamed_problem(part))]
+
+    def frames(self) -> dict[str, list[pl.DataFrame]]:
+        """What has been read so far, as data for a Dataset on another machine."""
+        found: dict[str, list[pl.DataFrame]] = {}
+        for (name, _), piece in self._read.items():
+            if self.parts(name) and (self.tables[name].key or name not in found):
+                found.setdefault(name, []).append(piece.frame)
+        return found
 
     def fingerprint(self) -> str:
         """A hash of the values that were read, whatever their format and order."""

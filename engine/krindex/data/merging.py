@@ -62,6 +62,8 @@ def _shown(value: Any) -> str:
 
 def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notices: list[str]) -> Piece:
     whole = _stacked(pieces)
+    if unkeyed := [name for name in table.key if whole.frame[name].has_nulls()]:  # they have been reported
+        whole = whole.without(whole.frame.select(pl.any_horizontal(pl.col(unkeyed).is_null())).to_series())
     frame, key = whole.frame, table.key
     if not key:
         if len(pieces) > 1:

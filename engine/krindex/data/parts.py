@@ -25,6 +25,13 @@ class Piece:
 
     frame: pl.DataFrame
     place: Callable[[int], str]
+    problems: tuple[Problem, ...] = ()
+
+    def without(self, unwanted: pl.Series) -> "Piece":
+        if not unwanted.any():
+            return self
+        kept = (~unwanted).arg_true()
+        return Piece(self.frame[kept], lambda row: self.place(kept[row]))
 
 
 class Part:
@@ -166,20 +173,23 @@ class Part:
             given = [values.gather(kept) for values in given]
             sheet = replace(sheet, rows=[sheet.rows[n] if sheet.rows else sheet.first_row + n for n in kept])
             reader = ColumnReader(sheet, self.aliases, problems)
-        typed = []
+        typed, lenient = [], self.table.name == "ticks"  # a recorded feed has heartbeats, and its bad lines are skipped
         for column in columns:
             known, values = len(problems), given.pop(0)
             # A wide sheet has a `value` column for each series.
             wide = column.name == "value" and self.table.name == "rates" and not only
             typed.append(reader.typed(column, values).alias(f"value {column.index}" if wide else column.name))
-            required = column.name in (*_NEVER_EMPTY, *self.table.key)
+            required = column.name in (*_NEVER_EMPTY, *self.table.key) and (column.name == "date" or not lenient)
             if required and typed[-1].null_count() and len(problems) == known:
                 why = f"every row needs its {column.name}; fill in any merged cells"
                 reader.report(column, typed[-1].is_null(), values, lambda _, why=why: why)  # type: ignore[misc]
         frame = pl.DataFrame(typed)
         if "date" in self.table.columns and "date" not in frame.columns:
             frame = frame.with_columns(self.file_date())
-        return Piece(frame, sheet.place)
+        piece = Piece(frame, sheet.place)
+        if lenient and reader.wrong_rows:
+            return piece.without(pl.int_range(frame.height, eager=True).is_in(reader.wrong_rows))
+        return piece
 
     def read(self, wanted: Collection[str], problems: list[Problem]) -> list[Piece]:
         def once() -> list[Piece]:

@@ -44,7 +44,7 @@ def series_warnings(name: str, piece: Piece, percent: bool, calendar: Calendar, 
     ratio = value / value.shift()
     if percent:
         spike = (up.abs() >= _JUMP) & ((up * down > 0) & (down.abs() >= _JUMP) | down.is_null())
-        odd = spike | ((up.abs() >= _JUMP) & ~ratio.is_between(1 / 4, 4))
+        odd = spike | ((up.abs() >= 1.5 * _JUMP) & ~ratio.is_between(1 / 4, 4))
     else:
         odd = ~ratio.is_between(1 / 4, 4) & (value.min() > 0)
     rows = rows.with_columns(odd=odd, before=value.shift()).filter(date >= first)

@@ -45,6 +45,7 @@ class Universe:
         if problems:
             raise DataError(*problems)
         self.securities, self.prices = pieces["securities"], pieces["prices"]
+        problems += (*self.securities.problems, *self.prices.problems)
         self.ids = known_ids((self.securities if self.listed else self.prices).frame).alias("id")
         self._order = self.securities.frame["id"].to_physical().arg_sort()
         self._static = self.securities.frame[self._order].drop("id") if self.listed else pl.DataFrame()
@@ -53,8 +54,7 @@ class Universe:
         self.span = date_range(self.dates)
         self.price_numbers = self.numbers(self.prices, problems)
         self._check_terms(problems)
-        if problems:
-            raise DataError(*problems)
+        self.problems = tuple(problems)
 
     def numbers(self, piece: Piece, problems: list[Problem] | None = None) -> pl.Series:
         """The number of each row's security. An unknown one is missing, and is reported if there are `problems`."""

@@ -63,7 +63,7 @@ SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")
 CLOSED_VALUES: Mapping[tuple[str, str], tuple[str, ...]] = {
     ("trades", "side"): ("buy", "sell"),
     ("events", "type"): ("default", "suspension", "rating", "redemption", "write_off"),
-    ("ticks", "type"): ("trade", "bid", "ask"),
+    ("ticks", "type"): ("trade", "bid", "ask", "heartbeat"),
 }
 
 STANDARD_TABLES: Mapping[str, Table] = {

@@ -11,8 +11,8 @@ from krindex.spec.schema import conform
 
 MAX_EXTENDS = 10
 _OWN_KEYS = ("id", "name", "name_ko", "examples")
-# A mapping here is one choice, so a mixture of two would be neither author's.
-_REPLACED_WHOLE = (("baskets", "*", "rebalance"), ("schedules", "*"), ("parameters", "*", "changes"))
+# Keys that make one choice together, so a mixture of two specs' would be neither author's.
+_TIMING = ("every", "dates", "months", "day", "business_day", "weekday", "nth")
 _MAIN_KEYS = {"parameters": "default", "rates": "series", "series": "series", "indices": "spec"}
 _MAIN_KEYS |= {"formulas": "formula", "outputs": "formula"}
 
@@ -24,6 +24,7 @@ class Document:
     path: Path
     root: Item
     problems: tuple[Problem, ...]
+    files: tuple[Path, ...]
 
 
 def _library() -> Path:
@@ -57,9 +58,12 @@ def _merged(parent: Item, child: Item, path: tuple[str, ...]) -> Item:
         if not main:
             return child
         child = replace(child, value={main: child})
-    if any(len(p) == len(path) and all(a in ("*", b) for a, b in zip(p, path, strict=True)) for p in _REPLACED_WHOLE):
-        return child
     items = dict(parent.value)
+    is_schedule = (len(path), *path[::2]) in ((2, "schedules"), (3, "baskets", "rebalance"))
+    if is_schedule and (child["every"] or child["dates"]):
+        items = {key: item for key, item in items.items() if key not in _TIMING}
+    if len(path) == 2 and path[0] == "parameters" and "default" in child.value:
+        items.pop("changes", None)
     for key, item in child.value.items():
         if not item and item.text and key != "default":
             items.pop(key, None)
@@ -68,7 +72,8 @@ def _merged(parent: Item, child: Item, path: tuple[str, ...]) -> Item:
     return replace(child, value=items)
 
 
-def _read(path: Path, chain: tuple[Path, ...], problems: list[Problem]) -> Item:
+def _read(path: Path, chain: list[Path], problems: list[Problem]) -> Item:
+    chain.append(path.resolve())
     shown = path.name if path.is_absolute() and path.is_relative_to(_library()) else str(path)
     root, found = parse_document(read_text(path), shown)
     problems += found
@@ -77,7 +82,7 @@ def _read(path: Path, chain: tuple[Path, ...], problems: list[Problem]) -> Item:
     link = root["extends"]
     if not isinstance(link.value, str):
         return root
-    parent, chain = find_spec(link.text, path, link.span), (*chain, path.resolve())
+    parent = find_spec(link.text, path, link.span)
     if parent.resolve() in chain:
         circle = " -> ".join(step.name for step in (*chain, parent))
         raise SpecError(Problem(f"`extends` goes in a circle: {circle}", link.span))
@@ -102,5 +107,6 @@ def _anchored(root: Item, path: Path) -> Item:
 
 def read_document(path: Path) -> Document:
     problems: list[Problem] = []
-    root = conform(_read(path, (), problems), problems)
-    return Document(path, root, tuple(problems))
+    chain: list[Path] = []
+    root = conform(_read(path, chain, problems), problems)
+    return Document(path, root, tuple(problems), tuple(chain))

@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from krindex.errors import Span
+from krindex.errors import Problem, Span, UsageError, did_you_mean
 from krindex.language.dependencies import Group
 from krindex.language.tree import Formula, Key, Node
 from krindex.market.calendars import Calendar
@@ -34,6 +34,7 @@ class Parameter:
     type: str
     changes: Mapping[dt.date, Any] = field(default_factory=dict)
     written: str = ""
+    placeholder: bool = False
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,7 @@ class Output:
 @dataclass(frozen=True)
 class Outliers:
     threshold: float
+    limit: float
     confirmations: int
     agreement: float
     within_seconds: int
@@ -211,9 +213,29 @@ class Methodology:
         """This spec and those that it is built on."""
         return [self, *(member for feed in self.feeds.values() if feed.index for member in feed.index.family())]
 
+    def all_tables(self) -> dict[str, Table]:
+        """The tables of the whole family, since they read the same data."""
+        tables: dict[str, Table] = {}
+        for member in self.family():
+            for name, table in member.tables.items():
+                known = tables.get(name, table)
+                tables[name] = replace(known, columns={**table.columns, **known.columns})
+        return tables
+
+    def output_named(self, name: str | None, among: tuple[str, ...] = ()) -> str:
+        """The output that a user asked for, or else the first level."""
+        names = among or tuple(self.outputs)
+        if name is None:
+            return next((name for name in names if self.outputs[name].level), names[0])
+        if name not in names:
+            label = did_you_mean(name, names) or f"it has {', '.join(names)}"
+            raise UsageError(Problem(f"{self.id} has no output `{name}`", label=label))
+        return name
+
     def nodes(self) -> Iterator[Node]:
         """Every node of the formulas and rules."""
         trees = [part for formula in self.formulas.values() for part in formula.parts]
         trees += [rule for group in self.groups.values() for rule in group.rules]
+        trees += self.invariants.values()
         trees += [node for node, _ in self.warnings.values()] + list(self.intraday.formulas if self.intraday else ())
         return (node for tree in trees for node in tree.walk())

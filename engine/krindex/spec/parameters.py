@@ -106,7 +106,8 @@ def _declared(name: str, item: Item, problems: list[Problem]) -> tuple[Parameter
     except ValueError as wanted:
         problems.append(Problem(f"`{name}` must be {wanted}", at.span))
         return Parameter(None, "broken"), ()
-    return Parameter(value, kind, dict(sorted(changes.items())), _written(default)), choices
+    placeholder = item["placeholder"].get(False)
+    return Parameter(value, kind, dict(sorted(changes.items())), _written(default), placeholder), choices
 
 
 def _overridden(parameter: Parameter, part: str, raw: Any, choices: tuple[Any, ...]) -> Parameter:

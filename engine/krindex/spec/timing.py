@@ -108,12 +108,13 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
     step, test = reader.whole(item["step_seconds"], 60, 1, 86_400), item["outliers"]
     outliers = Outliers(
         threshold=reader.fixed(test["threshold"], "number", 0.005),
+        limit=reader.fixed(test["limit"], "number", 0.03),
         confirmations=reader.whole(test["confirmations"], 1, 1),
         agreement=reader.fixed(test["agreement"], "number", 0.002),
         within_seconds=reader.whole(test["within_seconds"], 600, 1, 86_400),
     )
-    if min(outliers.threshold, outliers.agreement) <= 0:
-        reader.report("`threshold` and `agreement` must be above 0", test.key_span)
+    if not 0 < outliers.threshold <= outliers.limit or outliers.agreement <= 0:
+        reader.report("`threshold` and `agreement` must be above 0, and `limit` no less than `threshold`", test.key_span)
     return Intraday(
         first=first,
         last=last,

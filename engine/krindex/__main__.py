@@ -1,0 +1,3 @@
+from krindex.cli.main import main
+
+main()

@@ -1,0 +1,71 @@
+"""Return and risk of a series of levels. Each function takes a frame of `date` and `level`."""
+
+import datetime as dt
+import math
+
+import polars as pl
+
+from krindex.evaluator.run import Run
+from krindex.market.periods import Period
+
+YEAR_DAYS = 365.25
+_level = pl.col("level")
+
+
+def years(levels: pl.DataFrame) -> float:
+    days: int = (levels["date"][-1] - levels["date"][0]).days
+    return days / YEAR_DAYS
+
+
+def annualised_std(returns: pl.Series, span_years: float) -> float | None:
+    """Scaled by the observations that a year really holds, so that it suits any calendar."""
+    returns = returns.drop_nulls()
+    spread = returns.std()
+    return spread * math.sqrt(len(returns) / span_years) if isinstance(spread, float) and span_years else None
+
+
+def drawdown(levels: pl.DataFrame) -> pl.Series:
+    return levels.select(_level / _level.cum_max() - 1).to_series()
+
+
+def summary(levels: pl.DataFrame) -> dict[str, float | None]:
+    """Returns are fractions. They are missing for a series that is not above zero throughout."""
+    first, last, span = levels["level"][0], levels["level"][-1], years(levels)
+    found: dict[str, float | None] = dict.fromkeys(("return", "annual_return", "volatility", "max_drawdown"))
+    if (levels["level"] > 0).all():
+        growth = math.log(last / first) / span if span else math.inf
+        found = {
+            "return": last / first - 1,
+            "annual_return": math.expm1(growth) if growth < 700 else None,
+            "volatility": annualised_std(levels["level"].pct_change(), span),
+            "max_drawdown": drawdown(levels).sort()[0],
+        }
+    return {"level": last, **found}
+
+
+def turnover(run: Run, first: dt.date) -> dict[str, float | None]:
+    """Each basket's one-way turnover a year, after `first`."""
+    timeline = run.timeline
+    last = timeline.days[timeline.end]
+    span, counted = (last - first).days / YEAR_DAYS, timeline.dates.is_between(first, last, closed="right")
+    daily = {name: run.holdings(name).turnover.filter(counted) for name in run.baskets}
+    return {name: values.sum() / span if span and not values.has_nulls() else None for name, values in daily.items()}
+
+
+def trailing_returns(levels: pl.DataFrame) -> dict[str, float | None]:
+    """The return over each usual period that the history covers. Those over a year are yearly rates."""
+    last, level = levels.row(-1)
+    starts = {text: Period(int(text[:-1]), text[-1]).after(last, -1) for text in ("1M", "3M", "6M", "1Y", "3Y", "5Y")}
+    starts = dict(list(starts.items())[:3]) | {"YTD": dt.date(last.year - 1, 12, 31)} | starts
+    found: dict[str, float | None] = {}
+    for name, start in starts.items():
+        before = levels.filter(pl.col("date") <= start)["level"].last()
+        count = int(name[:-1]) if name.endswith("Y") else 1
+        found[name] = (level / before) ** (1 / count) - 1 if isinstance(before, float) else None
+    return found
+
+
+def returns_by(levels: pl.DataFrame, every: str) -> dict[dt.date, float]:
+    """The return in each month ("1mo") or year ("1y"), under its first day."""
+    ends = levels.slice(1).group_by(pl.col("date").dt.truncate(every), maintain_order=True).agg(_level.last())
+    return dict(ends.select("date", _level / _level.shift(fill_value=levels["level"][0]) - 1).rows())

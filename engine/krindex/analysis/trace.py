@@ -1,0 +1,107 @@
+"""The tree from a value down to its inputs, read from the columns that the run kept."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from krindex.evaluator.feeds import describe_step
+from krindex.evaluator.scopes import Days, Rows, Scope
+from krindex.language.tree import DTYPES, Grain, Node, show
+
+
+@dataclass
+class Step:
+    """One value. `filled` is its `formula` with the numbers in place of the names."""
+
+    name: str
+    value: Any
+    formula: str = ""
+    filled: str = ""
+    note: str = ""
+    steps: list["Step"] = field(default_factory=list)
+
+    def lines(self, indent: str = "", branch: str = "") -> Iterator[str]:
+        yield f"{indent}{branch}{self.name} = {show(self.value)}" + (f"  ({self.note})" if self.note else "")
+        indent += {"": "", "|- ": "|  ", "`- ": "   "}[branch]
+        for text in dict.fromkeys(text for text in (self.formula, self.filled) if text):
+            yield f"{indent}{'|' if self.steps else ' '}   = {text}"
+        for number, step in enumerate(self.steps, 1):
+            yield from step.lines(indent, "`- " if number == len(self.steps) else "|- ")
+
+
+def value_at(scope: Scope, node: Node, row: int) -> Any:
+    if node.kind == "constant":
+        return node.value
+    return scope.column(node)[row] if node.type in DTYPES else None
+
+
+def leaves(node: Node, scope: Scope | None = None, row: int = 0) -> Iterator[Node]:
+    """The names and aggregates that a formula reads, in order. With a scope, only those on the branches taken."""
+    if node.kind != "call":
+        if node.kind != "constant" or node.name:
+            yield node
+        return
+    args = node.args
+    if scope and node.name == "if" and (test := value_at(scope, args[0], row)) is not None:
+        args = args[0], args[1 if test else 2]
+    for arg in args:
+        if (arg.start, arg.end) != (node.start, node.end):  # not the terms that a short bond call implies
+            yield from leaves(arg, scope, row)
+
+
+def filled_in(scope: Scope, node: Node, row: int) -> str:
+    text, parts, at = node.source.text, [], node.start
+    for leaf in leaves(node):
+        value = show(value_at(scope, leaf, row))
+        parts += [text[at : leaf.start], f"({value})" if value.startswith("-") else value]
+        at = leaf.end
+    return " ".join("".join([*parts, text[at : node.end]]).split())
+
+
+def _feed_note(scope: Scope, node: Node, row: int) -> str:
+    run, feed = scope.run, scope.run.spec.feeds[node.name]
+    day = scope.day[row]
+    if run.options.live and day == run.timeline.end and not feed.lag:
+        day -= 1
+    served = run.feed(node.name).row(day, named=True)
+    if served["value"] is None:
+        return "no value"
+    note = describe_step(feed, served["step"], served["fixed"], served["spread"])
+    if feed.index:
+        return f"{feed.index.id}: {note}"
+    return f"fallback {served['step']} for {feed.series}: {note}" if served["step"] else note
+
+
+def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> Step:
+    """`seen` are the formulas that have been opened already, and are not opened again."""
+    seen = set() if seen is None else seen
+    run, step = scope.run, Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
+    if isinstance(scope, Rows) and node.grain == Grain.DAY:
+        scope, row = scope.days, scope.slot[row]
+    if node.kind == "formula" and node.name in seen:
+        step.note = "see above"
+    elif node.kind in ("formula", "call"):
+        body = node
+        if node.kind == "formula":
+            seen.add(node.name)
+            formula = run.spec.formulas[node.name, node.rows]
+            starts = scope.day[row] == run.timeline.base
+            body, step.note = (formula.start, "its start") if formula.start and starts else (formula.body, "")
+        step.formula = body.text
+        step.filled = filled_in(scope, body, row) if body.kind == "call" else ""
+        below = {leaf.text: leaf for leaf in leaves(body, scope, row) if leaf.text != "date"}
+        step.steps = [trace(scope, leaf, row, seen) for leaf in below.values()]
+    elif node.kind == "feed":
+        step.note = _feed_note(scope, node, row)
+    elif node.kind == "prev":
+        assert isinstance(node.back, int)
+        before, inner = scope.previous(node.back), node.args[0]
+        day = before.day[row]
+        step.note = "before the data" if day is None else f"on {run.timeline.days[day]}"
+        if inner.kind == "feed" and day is not None:
+            step.note = _feed_note(before, inner, row)
+    elif node.kind == "aggregate" and isinstance(scope, Days) and node.args:
+        step.note = f"over {(scope.group(node.rows).slot == row).sum():,} rows"
+    elif node.kind in ("constant", "dated") and node.name in run.spec.parameters:
+        step.note = "parameter"
+    return step

@@ -1,0 +1,171 @@
+"""The Python API. Each function is a command, and shares its options:
+
+spec        a path, or the id of a bundled spec
+data        a folder, a file, a list of them, or a mapping from table names to paths or frames;
+            None for the simulated sample market
+parameters  values for the spec's parameters
+names       a file's own header or series name, to ours
+start, end  `start` only crops the output
+base_date, base_level  restart the index
+strict      make every warning an error
+"""
+
+import math
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from krindex.data.dataset import SIMULATED_MARK, Dataset
+from krindex.errors import UsageError
+from krindex.evaluator.run import Run
+from krindex.output import files
+from krindex.request import Date, Request, open_data, optional_date, refuse_warnings, run_options
+from krindex.result import IntradayResult, Result
+from krindex.spec.loader import load_spec
+
+if TYPE_CHECKING:
+    from krindex.analysis.check import CheckReport
+    from krindex.analysis.compare import Comparison
+    from krindex.analysis.conformance import TestReport
+
+Spec = str | Path
+Parameters = Mapping[str, Any] | None
+Names = Mapping[str, str] | None
+
+
+def evaluate(
+    spec: Spec,
+    data: Any = None,
+    *,
+    parameters: Parameters = None,
+    names: Names = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    base_date: Date | None = None,
+    base_level: float | None = None,
+    strict: bool = False,
+) -> Result:
+    """Calculate an index's closing levels."""
+    first = optional_date(start, "the start date")
+    request = Request.of(spec, data, parameters, names, end, base_date, base_level)
+    result = Result(Run(request.spec, request.dataset, request.options), first)
+    refuse_warnings(result.warnings, strict)
+    return result
+
+
+def replay(
+    spec: Spec,
+    date: Date,
+    data: Any = None,
+    *,
+    parameters: Parameters = None,
+    names: Names = None,
+    base_date: Date | None = None,
+    base_level: float | None = None,
+    strict: bool = False,
+) -> IntradayResult:
+    """Calculate one day's intraday levels from the ticks table."""
+    from krindex.intraday.day import LiveDay
+    from krindex.intraday.replay import replay as replay_day
+
+    request = Request.of(spec, data, parameters, names, date, base_date, base_level)
+    result = IntradayResult(replay_day(LiveDay(request.spec, request.dataset, request.options)))
+    refuse_warnings(result.warnings, strict)
+    return result
+
+
+def check(
+    spec: Spec,
+    data: Any = None,
+    *,
+    parameters: Parameters = None,
+    names: Names = None,
+    end: Date | None = None,
+    base_date: Date | None = None,
+    base_level: float | None = None,
+) -> "CheckReport":
+    """Raise for a spec's mistakes, and report what it needs and, with `data`, all that is wrong with that."""
+    from krindex.analysis.check import check_spec
+
+    loaded = load_spec(spec, parameters)
+    dataset = None if data is None else open_data(data, loaded, names)
+    return check_spec(loaded, dataset, run_options(end, base_date, base_level))
+
+
+def test(spec: Spec, *, parameters: Parameters = None, markets: int = 25, save: str | Path | None = None) -> "TestReport":
+    """Run a spec's examples and the conformance properties. Failing markets are saved under `save`."""
+    from krindex.analysis.conformance import failure_folder, run_tests
+
+    if markets < 1:
+        raise UsageError("at least one market is needed")
+    report, failed = run_tests(load_spec(spec, parameters), markets)
+    for found in report.properties:
+        if save is not None and found.name in failed:
+            market, options = failed[found.name]
+            folder = failure_folder(Path(save), report.spec, found.name)
+            if (folder / SIMULATED_MARK).is_file():
+                shutil.rmtree(folder)
+            settings = "".join(f' --set "{name}={value}"' for name, value in (parameters or {}).items())
+            command = f'krindex eval "{spec}" --data "{folder}" {options}{settings}'
+            files.write_market(folder, market, f"\nIt breaks: {found.name}.\n\n{found.detail}\n\n    {command}\n")
+            found.saved = str(folder)
+    return report
+
+
+test.__test__ = False  # type: ignore[attr-defined]  # so that pytest does not collect it where it is imported
+
+
+def compare(
+    a: Result | str | Path | Any,
+    b: Result | str | Path | Any,
+    *,
+    tolerance: float = 0.0,
+    output: str | None = None,
+    column: str | None = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    names: Names = None,
+) -> "Comparison":
+    """Compare two results, or a result and published levels in a file or frame. `tolerance` is in index points."""
+    from krindex.analysis.sides import Side, compare_sides
+
+    if not 0 <= tolerance < math.inf:
+        raise UsageError(f"the tolerance must be 0 or more, not {tolerance}")
+    sides = [
+        Side(side._run.spec.id + _settings(side._run), side._run, side.levels)
+        if isinstance(side, Result)
+        else Side(str(side) if isinstance(side, str | Path) else "the frame", dataset=Dataset({"rates": side}, names=names))
+        for side in (a, b)
+    ]
+    period = optional_date(start, "the start date"), optional_date(end, "the end date")
+    return compare_sides(sides[0], sides[1], tolerance, output, column, period)
+
+
+def _settings(run: Run) -> str:
+    return "".join(f" {name}={value}" for name, value in run.spec.overrides.items())
+
+
+def sweep(
+    spec: Spec,
+    vary: Mapping[str, Sequence[Any]],
+    data: Any = None,
+    *,
+    parameters: Parameters = None,
+    names: Names = None,
+    start: Date | None = None,
+    end: Date | None = None,
+    base_date: Date | None = None,
+    base_level: float | None = None,
+    output: str | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[], object] = lambda: None,
+) -> pl.DataFrame:
+    """A row of return, risk and turnover for each combination of the values in `vary`."""
+    from krindex.analysis.sweep import run_sweep
+
+    request = Request.of(spec, data, parameters, names, end, base_date, base_level)
+    first = optional_date(start, "the start date")
+    return run_sweep(request.spec, request.dataset, request.options, vary, output, first, scheduler, progress)[0]

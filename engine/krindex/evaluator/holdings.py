@@ -1,0 +1,161 @@
+"""What a basket holds on each day: its choices, phased in, less what has been redeemed or put out since."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from krindex.data.universe import INDEX, counting, nulls
+from krindex.errors import DataError, Problem
+from krindex.evaluator.scopes import Rows
+from krindex.evaluator.selection import Selection, select
+from krindex.evaluator.weights import faces
+from krindex.spec.model import Basket
+
+if TYPE_CHECKING:
+    from krindex.evaluator.run import Run
+
+_c = pl.col
+
+
+class _Held(Rows):
+    """A basket's holdings, in order of day and security."""
+
+    def __init__(self, run: "Run", day: pl.Series, picks: pl.DataFrame, pick: pl.Series) -> None:
+        super().__init__(run.days, day, picks["number"].gather(pick), {"face": picks["face"].gather(pick)})
+        self.holder, self.picks, self.pick = self, picks, pick
+
+    def field(self, name: str) -> pl.Series:
+        if name == "rank" and name not in self.own:
+            self.own[name] = self.picks[name].gather(self.pick)
+        return super().field(name)
+
+
+class Holdings:
+    """A `period` is a stretch of days with one set of faces. `starts` has each one's first row on the timeline, and
+    `picks` each one's securities, by `period` and `number`, with `face`, `rank` and `maturity`.
+    """
+
+    def __init__(self, run: "Run", basket: Basket) -> None:
+        self.run, self.basket = run, basket
+        self.selection: Selection | None = None
+        self.starts, self.picks = self._listed() if basket.table else self._chosen()
+        self.rows = self._daily_rows()
+        self._record_empty_days()
+
+    def _chosen(self) -> tuple[pl.Series, pl.DataFrame]:
+        self.selection = select(self.run, self.basket)
+        chosen = self.selection.ranking.filter("chosen")
+        chosen = chosen.sort("change", "number") if self.basket.order else chosen
+        own = {"rank": chosen["rank"].cast(pl.Float64), "held": chosen["held"]}
+        rows = Rows(self.selection.changes, chosen["change"], chosen["number"], own)
+        picks = chosen.select("number", period="change", face=faces(self.basket, rows), rank=own["rank"])
+        picks = picks.with_columns(maturity=rows.field("maturity")).filter(_c("face") != 0)
+        effective = self.selection.changes.dates["effective"]
+        if self.basket.phase_steps > 1:
+            return self._phased(effective, picks)
+        return self.run.timeline.rows_from(effective), picks
+
+    def _phased(self, effective: pl.Series, picks: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
+        basket, calendar = self.basket, self.run.calendar
+        steps = [(effective[0], 0, 1.0)]
+        for change, day in enumerate(effective.slice(1), 1):
+            if day <= steps[-1][0]:
+                message = f"{basket.name} is due to change on {day}, before its last change is phased in"
+                raise DataError(Problem(message, basket.span, help="take fewer steps, or rebalance less often"))
+            for step in range(basket.phase_steps):
+                steps.append((calendar.add(day, step * basket.phase_days), change, (step + 1) / basket.phase_steps))
+        plan = pl.DataFrame(steps, ["date", "change", "share"], orient="row").with_row_index("period")
+        plan = plan.filter(_c("date") <= self.run.timeline.days[-1])
+        leaving = plan.filter(_c("share") < 1)
+        leaving = leaving.select("period", "date", _c("change") - 1, share=1 - _c("share"))
+        chosen = picks.rename({"period": "change"}).with_columns(_c("change").cast(pl.Int64))
+        mixed = (
+            pl.concat([plan, leaving])
+            .join(chosen, "change", maintain_order="left")
+            .group_by("period", "number")
+            .agg((_c("face") * _c("share")).sum(), _c("rank", "maturity").first())
+            .sort("period", "number")
+        )
+        return self.run.timeline.rows_from(plan["date"]), mixed
+
+    def _listed(self) -> tuple[pl.Series, pl.DataFrame]:
+        run, piece = self.run, self.run.inputs.tables[self.basket.table]
+        listed = piece.frame.select("date", "face", number=run.universe.numbers(piece))
+        day = run.timeline.dates.search_sorted(listed["date"], side="left").clip(run.timeline.base)
+        listed = listed.with_columns(day=day).filter(_c("day") < run.timeline.height)
+        listed = listed.filter(_c("date") == _c("date").max().over("day")).sort("day", "number")
+        if listed["face"].has_nulls():
+            row = piece.frame["face"].is_null().arg_true()[0]
+            raise DataError(Problem(f"{piece.place(row)}, column `face`: the cell is empty", help="fill it in"))
+        picks = listed.select(
+            "number",
+            "face",
+            period=_c("day").rle_id(),
+            rank=pl.int_range(1, pl.len() + 1).over("day").cast(pl.Float64),
+            maturity=Rows(run.days, listed["day"], listed["number"]).field("maturity"),
+        )
+        return listed["day"].unique(maintain_order=True), picks.filter(_c("face") != 0)
+
+    def _daily_rows(self) -> Rows:
+        run, timeline, picks = self.run, self.run.timeline, self.picks
+        first = timeline.base if self.selection else self.starts[0] if len(self.starts) else timeline.height
+        days = pl.int_range(first, timeline.height, dtype=INDEX, eager=True)
+        period = self.starts.search_sorted(days, side="right").clip(1) - 1
+        bounds = picks["period"].search_sorted(counting(len(self.starts) + 1), side="left")
+        ranges = pl.DataFrame({"day": days, "first": bounds.gather(period), "end": bounds.gather(period + 1)})
+        rows = ranges.select("day", pick=pl.int_ranges("first", "end", dtype=INDEX)).explode("pick")
+        redeemed = timeline.settlement.search_sorted(picks["maturity"], side="left")
+        last = pl.select(
+            pl.min_horizontal(
+                pl.when(picks["maturity"].is_not_null()).then(redeemed), run.events.last_day.gather(picks["number"])
+            )
+        ).to_series()
+        ends = self.starts.slice(1).extend_constant(timeline.height, 1).gather(picks["period"])
+        if (last + 1 < ends).any():
+            rows = rows.filter((last.gather(rows["pick"]) >= rows["day"]).fill_null(True))
+        held = _Held(run, rows["day"], picks, rows["pick"])
+        held.known = (first, timeline.height)
+        return held
+
+    def on(self, day: int) -> pl.Series:
+        """The places of one day's holdings in `rows`."""
+        first, end = self.rows.day.search_sorted(pl.Series([day, day + 1], dtype=INDEX), side="left")
+        return pl.int_range(first, end, dtype=INDEX, eager=True)
+
+    def _record_empty_days(self) -> None:
+        timeline = self.run.timeline
+        days = pl.int_range(max(timeline.base + 1, self.rows.known[0]), timeline.end + 1, dtype=INDEX, eager=True)
+        empty = days.filter(self.rows.day.search_sorted(days, side="left") == self.rows.day.search_sorted(days, side="right"))
+        summary = f"{self.basket.name} holds nothing {{days}}"
+        self.run.journal.record("empty", timeline.dates.gather(empty), self.basket.name, "no holdings", summary)
+
+    @cached_property
+    def rebalanced(self) -> pl.Series:
+        """By day: whether a new basket, or a step toward one, takes effect."""
+        return counting(self.run.timeline.height).is_in(self.starts.implode())
+
+    @cached_property
+    def turnover(self) -> pl.Series:
+        """By day: half of the weight bought and sold at a rebalance, at the previous day's prices."""
+        rows, timeline, changes = self.rows, self.run.timeline, self.starts.slice(1)
+        day, value = _c("day"), _c("value")
+
+        def weights(on: pl.Series, new: bool) -> pl.DataFrame:
+            some = rows.take(rows.day.is_in(on.implode()).arg_true())
+            price = (some.previous(1) if new else some).field("price")
+            frame = pl.DataFrame({"day": some.day + (not new), "number": some.number, "value": price * some.own["face"]})
+            return frame.with_columns((value / value.sum().over(day)).fill_nan(0.0) * (1 if new else -1))
+
+        def whole(total: pl.Expr) -> pl.Expr:
+            return pl.when(value.null_count() == 0).then(total).alias("value")
+
+        traded = (
+            pl.concat([weights(changes, new=True), weights(changes - 1, new=False)])
+            .group_by(day, "number")
+            .agg(whole(value.sum()))
+            .group_by(day)
+            .agg(whole(value.abs().sum() / 2))
+        )
+        turnover = nulls(timeline.base, pl.Float64).extend_constant(0.0, timeline.height - timeline.base)
+        return turnover.scatter(traded["day"], traded["value"])

@@ -1,0 +1,212 @@
+"""Choose a basket's securities, for all of its changes at once."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from krindex.data.universe import INDEX, counting, nulls
+from krindex.evaluator.gaps import require
+from krindex.evaluator.journal import some
+from krindex.evaluator.scopes import Changes, Rows
+from krindex.language import numeric
+from krindex.language.tree import Node
+from krindex.spec.model import Basket, Rules
+
+if TYPE_CHECKING:
+    from krindex.evaluator.run import Run
+
+_c = pl.col
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`ranking` has a row for each security that passed the rules at a `change`: its `number`, the relax `step` that
+    let it in, whether it is the `first` of its `one_per`, its `rank`, and whether it was `chosen`.
+    """
+
+    changes: Changes
+    ranking: pl.DataFrame
+    reached: pl.Series  # by change: the last relax step that was needed
+
+
+def basket_changes(run: "Run", basket: Basket) -> Changes:
+    timeline, calendar = run.timeline, run.calendar
+    first = calendar.add(timeline.base_date, 1)
+    due = {first: first} | basket.rebalance.occurrences(calendar, timeline.base_date, first, timeline.days[-1])
+    business = timeline.as_of.unique(maintain_order=True)
+    effective = pl.Series(list(due), dtype=pl.Date)
+    data = business.gather(business.search_sorted(effective) - basket.cutoff)
+    return Changes(run, pl.DataFrame({"date": data, "effective": effective, "scheduled": list(due.values())}))
+
+
+def candidates(changes: Changes) -> Rows:
+    """The securities that are issued by each change's data day, and neither redeemed nor out before it takes effect.
+
+    One whose issue date or maturity is not known is a candidate on the days that it has a row in the prices.
+    """
+    run, dates = changes.run, changes.dates
+    universe, timeline = run.universe, run.timeline
+    starts = timeline.rows_from(dates["effective"])
+    settled = timeline.settlement.gather(starts - 1)
+    issue, maturity = universe.static("issue_date"), universe.static("maturity")
+    dated = issue.is_not_null() & maturity.is_not_null()
+    out = run.events.last_day.fill_null(timeline.height)
+    lives = pl.DataFrame(
+        {
+            "number": counting(len(dated)),
+            "first": dates["date"].search_sorted(issue, side="left"),
+            "end": settled.search_sorted(maturity, side="left"),
+            "out": starts.search_sorted(out, side="right"),
+        }
+    ).filter(dated)
+    pairs = lives.select("number", change=pl.int_ranges("first", pl.min_horizontal("end", "out"), dtype=INDEX))
+    pairs = pairs.explode("change")
+    if not dated.all():
+        on_day = universe.dates.is_in(dates["date"].implode()).arg_true()
+        number = universe.price_numbers.gather(on_day)
+        listed = Rows(changes, dates["date"].search_sorted(universe.dates.gather(on_day)), number)
+        alive = (
+            ~dated.gather(number)
+            & (listed.field("issue_date") <= dates["date"].gather(listed.slot)).fill_null(True)
+            & (listed.field("maturity") > settled.gather(listed.slot)).fill_null(True)
+            & (out.gather(number) >= starts.gather(listed.slot))
+        )
+        pairs = pl.concat([pairs, pl.DataFrame({"number": number, "change": listed.slot}).filter(alive)])
+    return Rows(changes, pairs["change"], pairs["number"])
+
+
+def verdict(rows: Rows, rules: Rules) -> pl.Series:
+    """True where every rule passes, false where one fails, and missing where one cannot be decided."""
+    passes = pl.repeat(True, rows.height, eager=True)
+    for rule in rules.values():
+        passes = passes & rows.column(rule)
+    return passes
+
+
+def _narrowed(rows: Rows, steps: tuple[Rules, ...]) -> Rows:
+    """Drop the candidates that fail a rule at every step, starting with the rules that need no daily data."""
+    versions = [list(dict.fromkeys(rules[name] for rules in steps)) for name in steps[0]]
+    for nodes in sorted(versions, key=lambda nodes: any("row" in rows.run.varies_by(node) for node in nodes)):
+        possible = rows.column(nodes[0])
+        for node in nodes[1:]:
+            possible = possible | rows.column(node)
+        rows = rows.take(possible.fill_null(True).arg_true())
+    return rows
+
+
+def _sort_key(values: pl.Series, change: pl.Series) -> pl.Series:
+    """Numbers within the tolerance of their neighbour get one same key, so that they tie."""
+    if values.dtype != pl.Float64:
+        return values
+    ordered = pl.DataFrame({"change": change, "value": values}).with_row_index().sort("change", "value")
+    tied = numeric.equal(_c("value"), _c("value").shift()) & (_c("change") == _c("change").shift())
+    keys = ordered.select(pl.when(_c("value").is_not_null()).then((~tied).fill_null(True).cum_sum())).to_series()
+    return nulls(len(values), keys.dtype).scatter(ordered["index"], keys)
+
+
+class _Chooser:
+    def __init__(self, basket: Basket, changes: Changes) -> None:
+        self.basket, self.changes, self.run = basket, changes, changes.run
+        self.doubts: list[pl.DataFrame] = []
+
+    def doubt(self, rows: Rows, where: pl.Series, step: int | pl.Series, what: str) -> None:
+        if where.any():
+            found = pl.DataFrame({"change": rows.slot, "number": rows.number})
+            self.doubts.append(found.with_columns(step=pl.lit(step).cast(pl.Int32), what=pl.lit(what)).filter(where))
+
+    def eligible(self, rows: Rows) -> tuple[Rows, pl.Series]:
+        """The candidates that pass, and the first step at which each does."""
+        rows = _narrowed(rows, self.basket.steps)
+        step = nulls(rows.height, pl.Int32)
+        for number, rules in enumerate(self.basket.steps):
+            passes = verdict(rows, rules)
+            if passes.has_nulls():
+                for name, rule in rules.items():
+                    unsure = passes.is_null() & step.is_null() & rows.column(rule).is_null()
+                    self.doubt(rows, unsure, number, f"left out, since the rule `{name}` cannot be decided")
+            step = step.scatter((passes & step.is_null()).arg_true(), number)
+        for key in ("within", "one_per"):
+            if node := getattr(self.basket, key):
+                unsure = rows.column(node).is_null() & step.is_not_null()
+                self.doubt(rows, unsure, step, f"left out, since `{node.text}` is missing")
+                step = step.clone().scatter(unsure.arg_true(), None)
+        passed = step.is_not_null().arg_true()
+        return (rows, step) if len(passed) == rows.height else (rows.take(passed), step.gather(passed))
+
+    def rank(self, candidates: Rows) -> pl.DataFrame:
+        basket = self.basket
+        rows, step = self.eligible(candidates)
+        ranking = pl.DataFrame({"change": rows.slot, "number": rows.number, "step": step})
+        ranking = ranking.with_columns(held=rows.own.get("held", pl.lit(False)))
+        keys = {f"key {n}": rows.column(node) for n, (node, _) in enumerate(basket.order)}
+        for (node, _), values in zip(basket.order, keys.values(), strict=True):
+            self.doubt(rows, values.is_null(), step, f"put last, since `{node.text}` is missing")
+        ranking = ranking.with_columns(
+            **{name: _sort_key(values, rows.slot) for name, values in keys.items()},
+            **{name: rows.column(node) for name in ("within", "one_per") if (node := getattr(basket, name))},
+            count=self.count(rows, basket.count) if basket.count else pl.lit(None, pl.Float64),
+        )
+        if keys:
+            falling = [False, False, *(descending for _, descending in basket.order), False]
+            ranking = ranking.sort("change", "step", *keys, "number", descending=falling, nulls_last=True).drop(*keys)
+        else:
+            ranking = ranking.sort(_c("change").cast(pl.Int64) * 2**32 + _c("number"))
+        group = ["change", "within"] if basket.within else ["change"]
+        first = pl.struct("change", "one_per").is_first_distinct() if basket.one_per else pl.repeat(True, pl.len())
+        return (
+            ranking.with_columns(first=first)
+            .with_columns(rank=_c("first").cum_sum().over(group))
+            .with_columns(chosen=_c("first") & (_c("rank") <= _c("count")).fill_null(True))
+        )
+
+    def count(self, rows: Rows, node: Node) -> pl.Series:
+        return require(rows, node, f"the count of {self.basket.name}")
+
+    def in_turn(self, rows: Rows) -> pl.DataFrame:
+        """Rules that read `held` make each choice depend on the one before, so the changes go one by one."""
+        rows = rows.take(rows.slot.arg_sort())
+        bounds = rows.slot.search_sorted(counting(self.changes.height + 1), side="left")
+        rankings, members = [], nulls(0, INDEX)
+        for change in range(self.changes.height):
+            these = rows.take(pl.int_range(bounds[change], bounds[change + 1], dtype=INDEX, eager=True))
+            these.own["held"] = these.number.is_in(members.implode())
+            rankings.append(self.rank(these))
+            members = rankings[-1].filter("chosen")["number"]
+        return pl.concat(rankings)
+
+    def record(self, ranking: pl.DataFrame) -> pl.Series:
+        """Log what was short, relaxed or undecided, and give the last relax step that each change needed."""
+        basket, journal, last_step = self.basket, self.run.journal, len(self.basket.steps) - 1
+        dates = self.changes.dates["effective"]
+        reached = pl.zeros(len(dates), pl.Int32, eager=True)
+        if basket.count:
+            by = ["change", "within"] if basket.within else ["change"]
+            filled = ranking.filter("chosen").group_by(by).agg(pl.len(), _c("count", "step").max()).sort(by)
+            short = filled.filter(_c("len") < _c("count"))
+            if not basket.within:
+                detail = short.select(pl.format("{} of {} places filled", "len", _c("count").cast(pl.Int64))).to_series()
+                summary = f"{basket.name} has fewer securities than its count when chosen {{days}}"
+                journal.record("short", dates.gather(short["change"]), basket.name, detail, summary)
+            full = filled.group_by("change").agg(step=pl.when(_c("len") < _c("count")).then(last_step).otherwise("step").max())
+            reached = (reached + last_step).scatter(full["change"], full["step"])
+            relaxed = (reached > 0).arg_true()
+            detail = pl.select(pl.format("relax steps needed: {} of {}", reached.gather(relaxed), last_step)).to_series()
+            summary = f"the rules of {basket.name} were relaxed when it was chosen {{days}}"
+            journal.record("relaxed", dates.gather(relaxed), basket.name, detail, summary)
+        if self.doubts:
+            doubts = pl.concat(self.doubts).unique(["change", "number", "what"], keep="first", maintain_order=True)
+            doubts = doubts.filter(_c("step") <= reached.gather(doubts["change"])).sort("what", "change", "number")
+            for (what,), rows in doubts.group_by("what", maintain_order=True):
+                ids = self.run.universe.ids.gather(rows["number"])
+                summary = f"{basket.name}: {some(ids)} {what} {{days}}; `krindex explain --id` shows what is missing"
+                journal.record("undecided", dates.gather(rows["change"]), ids, f"{basket.name}: {what}", summary)
+        return reached
+
+
+def select(run: "Run", basket: Basket) -> Selection:
+    changes = basket_changes(run, basket)
+    chooser, rows = _Chooser(basket, changes), candidates(changes)
+    reads_held = any("held" in run.varies_by(node) for node in basket.formulas)
+    ranking = chooser.in_turn(rows) if reads_held else chooser.rank(rows)
+    return Selection(changes, ranking, chooser.record(ranking))

@@ -1,0 +1,110 @@
+"""Each security's yield at each fixing, from the first source that has one.
+
+Fixing k is at the first level's time plus k intervals, and takes the ticks after fixing k-1, up to its own instant.
+"""
+
+import polars as pl
+
+from krindex.data.universe import INDEX, counting, nulls
+from krindex.intraday.outliers import Filter
+from krindex.intraday.watchlist import Watchlist
+
+SOURCES = pl.Enum(["trade", "mid", "last_yield", "last_trade", "benchmark", "curve", "close"])
+_OWN = ("trade", "mid", "last_yield", "last_trade")
+_c = pl.col
+
+
+class Yields:
+    """Works through a day in batches. Every column below is a grid: fixing by fixing, and within each by slot.
+
+    Row 0 of a batch is the last fixing of the batch before, which is all that needs remembering.
+    """
+
+    def __init__(self, watchlist: Watchlist) -> None:
+        self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
+        self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
+        empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
+        self._last = pl.DataFrame(dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN})
+
+    def _own(self, ticks: pl.DataFrame, count: int) -> pl.DataFrame:
+        """The yields that each security's own valid ticks give, and the time of the tick behind each."""
+        size, cell = count * self.width, (_c("row") - 1) * self.width + _c("slot")
+        latest = {}
+        for kind in ("trade", "bid", "ask"):
+            some = ticks.lazy().filter(_c("type") == kind).select("ytm", "time", cell=cell)
+            last = some.filter((_c("cell") != _c("cell").shift(-1)).fill_null(True)).collect()
+            latest[kind] = nulls(size, pl.Float64).scatter(last["cell"], last["ytm"])
+            latest[f"{kind} at"] = nulls(size, pl.Int64).scatter(last["cell"], last["time"])
+        mid, mid_at = (_c("bid") + _c("ask")) / 2, (_c("bid at") + _c("ask at")) // 2
+        fresh = pl.DataFrame(latest).select(
+            "trade",
+            mid.alias("mid"),
+            pl.coalesce("trade", mid).alias("last_yield"),
+            _c("trade").alias("last_trade"),
+            "trade at",
+            mid_at.alias("mid at"),
+            pl.coalesce("trade at", mid_at).alias("last_yield at"),
+            _c("trade at").alias("last_trade at"),
+        )
+        slot = pl.int_range(pl.len()) % self.width
+        return pl.concat([self._last, fresh]).with_columns(_c("^last_.*$").forward_fill().over(slot))
+
+    def _moves(self, own: pl.DataFrame) -> dict[str, pl.Series]:
+        """Today's move for each cell, by the benchmark and by the curve; missing where there is none yet."""
+        frame, cells, moves = self.watchlist.frame, counting(own.height), {}
+        row, slot = cells // self.width, cells % self.width
+        ytm = own.select(pl.coalesce(pl.lit(None, pl.Float64), *(s for s in self.rules.sources if s in _OWN))).to_series()
+        move = ytm - frame["close"].gather(slot)
+        if self.watchlist.benchmark is not None:
+            moves["benchmark"] = move.gather(row * self.width + self.watchlist.benchmark)
+        if "curve" in self.rules.sources:
+            grid = pl.DataFrame({"row": row, "days": frame["on_curve"].gather(slot), "move": move})
+            moves["curve"] = _along_curve(grid, frame["member"].gather(slot))
+        return moves
+
+    def advance(self, ticks: pl.DataFrame, count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The grid of `ytm`, `source` and tick time `at` over `count` new fixings, and the ticks that were dropped.
+
+        `ticks` has `slot`, `time`, `type`, `ytm`, and the `row` of its fixing, from 1; in order of slot and time.
+        """
+        is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
+        anchors = ticks.filter(is_anchor).with_columns(market=0.0)
+        anchors = anchors.with_columns(reason=self.filter.judge(anchors))
+        own = self._own(anchors.filter(_c("reason").is_null()), count)
+        moves = self._moves(own)
+        others = ticks.filter(~is_anchor)
+        market = pl.select(pl.coalesce(*(moves[s] for s in self.rules.sources if s in moves), pl.zeros(own.height))).to_series()
+        others = others.with_columns(market=market.gather((others["row"] - 1) * self.width + others["slot"]))
+        others = others.with_columns(reason=self.filter.judge(others))
+        judged = pl.concat([anchors, others])
+        own = self._own(judged.filter(_c("reason").is_null()), count) if others.height else own
+        self._last = own.tail(self.width).rechunk()
+        close = self.watchlist.frame["close"].gather(counting(own.height) % self.width)
+        offers = own.with_columns(close=close, **{name: close + move for name, move in moves.items()})
+        sources = [source for source in self.rules.sources if source in offers.columns]
+        grid = offers.select(
+            ytm=pl.coalesce(sources),
+            source=pl.coalesce(pl.when(_c(s).is_not_null()).then(pl.lit(s, SOURCES)) for s in sources),
+            at=pl.coalesce(*(pl.when(_c(s).is_not_null()).then(_c(f"{s} at") if s in _OWN else -1) for s in sources)),
+        )
+        return grid, judged.drop_nulls("reason")
+
+
+def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
+    """Each cell's move: linear between the members that have one at its fixing, and flat beyond them."""
+    key = _c("row").cast(pl.Int64) * 2**20 + _c("days").clip(0)
+    grid = grid.with_columns(key=key)
+    points = grid.filter(member).drop_nulls().sort("key", maintain_order=True)
+    if points.is_empty():
+        return nulls(grid.height, pl.Float64)
+    if not points["key"].is_unique().all():
+        points = points.group_by("key", maintain_order=True).agg(_c("row", "days").first(), _c("move").mean())
+    above = points["key"].search_sorted(grid["key"], side="left").cast(pl.Int64)
+
+    def side(index: pl.Series) -> tuple[pl.Expr, pl.Expr]:
+        found = points[index.clip(0, points.height - 1).cast(INDEX)]
+        there = pl.lit(found["row"] == grid["row"]) & pl.lit(index).is_between(0, points.height - 1)
+        return pl.when(there).then(found["days"]), pl.when(there).then(found["move"])
+
+    (x0, y0), (x1, y1) = side(above - 1), side(above)
+    return grid.select(pl.coalesce(y0 + (y1 - y0) * (_c("days") - x0) / (x1 - x0), y0, y1)).to_series()

@@ -1,0 +1,145 @@
+"""A factsheet as one HTML file, with no script and nothing to fetch."""
+
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import polars as pl
+
+from krindex.analysis import statistics
+from krindex.errors import UsageError, missing_extra
+from krindex.evaluator.run import Run
+from krindex.language import numeric
+from krindex.output import charts
+from krindex.output.rulebook import rulebook
+from krindex.spec.document import parse_document
+from krindex.spec.reader import prose
+
+LANGUAGES = ("en", "ko")
+_TOP_HOLDINGS, _LOG_ENTRIES, _SLICES = 10, 40, 7
+_SMALL = (320, 120)
+_c = pl.col
+
+
+def _resource(*path: str) -> str:
+    return resources.files("krindex.output").joinpath(*path).read_text(encoding="utf-8")
+
+
+def _number(value: Any, decimals: int | None = 2) -> str:
+    if not isinstance(value, float):
+        return "\u2013" if value is None else str(value)
+    places = 4 if decimals is None else decimals
+    return f"{numeric.rounded_value(value, places):,.{places}f}".replace("-", "\u2212")
+
+
+def _percent(value: float | None, decimals: int = 2, sign: str = "") -> str:
+    return _number(None) if value is None else _number(value * 100, decimals) + sign
+
+
+def _duration(run: Run, levels: pl.DataFrame) -> pl.DataFrame:
+    """The output that says it is the duration, or else each basket's own, where the data gives it."""
+    for name, output in run.spec.outputs.items():
+        if output.role == "duration":
+            return levels.select("date", series=pl.lit(name), value=name).drop_nulls()
+    frames = [pl.DataFrame(schema={"date": pl.Date, "series": pl.String, "value": pl.Float64})]
+    for name in run.baskets if run.universe.has("coupon") else ():
+        rows = run.holdings(name).rows
+        held = pl.DataFrame({"date": rows.daily(run.timeline.dates), "duration": rows.field("duration"), "value": rows.field("price") * rows.field("face")})
+        mean = pl.when(_c("duration").null_count() == 0).then((_c("duration") * _c("value")).sum() / _c("value").sum())
+        frames.append(held.group_by("date", maintain_order=True).agg(series=pl.lit(name), value=mean).fill_nan(None))
+    return pl.concat(frames).filter(_c("date").is_in(levels["date"].implode())).drop_nulls()
+
+
+def _composition(held: pl.DataFrame, other: str) -> str:
+    """A basket's weights at each month's end, by the first attribute that tells its securities apart."""
+    every = "1mo" if held["date"].n_unique() > 200 else "1d"
+    held = held.filter(_c("date") == _c("date").max().over(_c("date").dt.truncate(every)))
+    by = next((name for name in ("kind", "sector", "issuer") if name in held.columns and held[name].n_unique() > 1), "")
+    if by:
+        held = held.with_columns(series=_c(by).fill_null(other))
+    elif "maturity" in held.columns:
+        years = (_c("maturity") - _c("date")).dt.total_days() / 365.25
+        left = years.cast(pl.Int64)
+        held = held.with_columns(series=pl.format("{}\u2013{}Y", left, left + 1).fill_null(other))
+    else:
+        held = held.with_columns(series="id")
+    largest = held.group_by("series").agg(_c("weight").sum()).sort("weight", "series", descending=True)["series"]
+    shown = largest.head(_SLICES if len(largest) > _SLICES + 1 else _SLICES + 1).to_list()
+    held = held.with_columns(series=pl.when(_c("series").is_in(shown)).then("series").otherwise(pl.lit(other)))
+    shares = held.group_by("date", "series").agg(value=_c("weight").sum() * 100).sort("date", "series")
+    return charts.shares(shares, _SMALL, list(dict.fromkeys([*sorted(shown), *shares["series"]])))
+
+
+def _monthly(series: pl.DataFrame) -> list[tuple[int, list[float | None], float]]:
+    months = {(day.year, day.month): value for day, value in statistics.returns_by(series, "1mo").items()}
+    years = statistics.returns_by(series, "1y")
+    return [(day.year, [months.get((day.year, month)) for month in range(1, 13)], years[day]) for day in sorted(years, reverse=True)]
+
+
+def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str) -> str:
+    if language not in LANGUAGES:
+        raise UsageError(f"a report is in {' or '.join(LANGUAGES)}, not `{language}`")
+    try:
+        import jinja2
+    except ImportError:
+        raise missing_extra("report", "a report") from None
+    spec, root, main = run.spec, run.spec.document.root, run.spec.output_named(None)
+    if spec.outputs[main].node.type != "number":
+        raise UsageError(f"{spec.id} has no level to report on")
+    words = {key: both[LANGUAGES.index(language)] for key, both in parse_document(_resource("wording.yaml"), "")[0].plain().items()}
+    labels = {name: output.label.text(language) or name for name, output in spec.outputs.items()}
+    series = {name: levels.select("date", level=name).drop_nulls() for name, output in spec.outputs.items() if output.level or name == main}
+    if series[main].is_empty():
+        raise UsageError("the run has no day to report on")
+    summaries = {name: statistics.summary(values) for name, values in series.items()}
+    growing = {name: values for name, values in series.items() if summaries[name]["return"] is not None}
+    first, last = levels["date"][0], levels["date"][-1]
+    whole = "annual_return" if statistics.years(levels) > 1 else "return"
+
+    curves = pl.concat(values.select("date", series=pl.lit(labels[name]), value="level") for name, values in series.items())
+    small = []
+    if main in growing:
+        falls = series[main].select("date", value=statistics.drawdown(series[main]) * 100)
+        small.append((words["drawdown"], charts.shortfall(falls, _SMALL)))
+    if (duration := _duration(run, levels)).height:
+        small.append((words["duration"], charts.lines(duration, _SMALL, from_zero=True)))
+    baskets = []
+    for (name,), held in holdings.group_by("basket", maintain_order=True):
+        small.append((f"{words['composition']}: {name}", _composition(held, words["other"])))
+        today = held.filter(_c("date") == last).sort("weight", "id", descending=[True, False], nulls_last=True)
+        baskets += [(name, today.height, today.head(_TOP_HOLDINGS).to_dicts())] * bool(today.height)
+    log = run.journal.log().filter(_c("date") >= first)
+    notices = {name: message.text(language) for name, (_, message) in spec.warnings.items()}
+
+    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    page.filters |= {"number": _number, "percent": _percent}
+    return page.from_string(_resource("templates", "report.html.jinja")).render(
+        style=_resource("templates", "report.css"),
+        language=language,
+        t=words,
+        spec=spec,
+        name=spec.name.text(language),
+        description=prose(root["description"]).text(language),
+        source=prose(root["source"]).text(language),
+        simulated=run.dataset.simulated,
+        first=first,
+        last=last,
+        base=(run.timeline.base_date, run.base_level) if spec.recurrences else None,
+        main=main,
+        labels=labels,
+        latest=levels.row(-1, named=True),
+        summary=summaries[main],
+        yearly=whole == "annual_return",
+        chart=charts.lines(curves, (440, 215)),
+        small=small,
+        returns={name: [*statistics.trailing_returns(values).values(), summaries[name][whole]] for name, values in growing.items()},
+        monthly=_monthly(series[main]) if main in growing else [],
+        turnover=statistics.turnover(run, first),
+        baskets=baskets,
+        columns=[name for name in ("name", "issuer", "kind", "maturity") if name in holdings.columns],
+        warnings=run.journal.warnings,
+        log=[(day, kind, subject, notices.get(subject, detail) if kind == "notice" else detail) for day, kind, subject, detail in log.tail(_LOG_ENTRIES).reverse().rows()],
+        log_count=log.height,
+        rulebook=rulebook(spec, language),
+        fingerprints=fingerprints,
+    )
