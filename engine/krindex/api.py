@@ -51,7 +51,7 @@ def evaluate(
     """Calculate an index's closing levels."""
     first = optional_date(start, "the start date")
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
-    result = Result(Run(request.spec, request.dataset, request.options), first)
+    result = Result(Run(*request), first)
     refuse_warnings(result.warnings, strict)
     return result
 
@@ -72,7 +72,7 @@ def replay(
     from krindex.intraday.replay import replay as replay_day
 
     request = Request.of(spec, data, parameters, names, date, base_date, base_level)
-    result = IntradayResult(replay_day(LiveDay(request.spec, request.dataset, request.options)))
+    result = IntradayResult(replay_day(LiveDay(*request)))
     refuse_warnings(result.warnings, strict)
     return result
 
@@ -168,4 +168,4 @@ def sweep(
 
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
     first = optional_date(start, "the start date")
-    return run_sweep(request.spec, request.dataset, request.options, vary, output, first, scheduler, progress)[0]
+    return run_sweep(*request, vary, output, first, scheduler, progress)[0]

@@ -3,9 +3,8 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from krindex.data import cells
 from krindex.data.dataset import Dataset
@@ -51,8 +50,7 @@ def run_options(end: Date | None, base_date: Date | None, base_level: float | No
     return Options(optional_date(end, "the end date"), optional_date(base_date, "the base date"), level)
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     spec: Methodology
     dataset: Dataset
     options: Options

@@ -209,7 +209,7 @@ class MarketMaker:
                 passing[run.spec.row_sets[name].table].append(run.row_set(name).rows.own[SOURCE_ROW])
                 continue
             basket = run.spec.baskets[name]
-            rows = candidates(basket_changes(run, basket))
+            rows = candidates(basket_changes(run, basket), basket.steps)
             rows.own["held"] = pl.repeat(False, rows.height, eager=True)
             counts = rows.number.filter(verdict(rows, basket.steps[0])).alias("number").value_counts().sort("number")
             passing["securities"].append(counts.filter(_c("count") >= _c("count").max() * 0.8)["number"])

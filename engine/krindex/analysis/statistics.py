@@ -6,7 +6,8 @@ import math
 import polars as pl
 
 from krindex.evaluator.run import Run
-from krindex.market.periods import Period
+from krindex.market.calendars import DAY
+from krindex.market.periods import Period, clamped_date
 
 YEAR_DAYS = 365.25
 _level = pl.col("level")
@@ -56,6 +57,8 @@ def trailing_returns(levels: pl.DataFrame) -> dict[str, float | None]:
     """The return over each usual period that the history covers. Those over a year are yearly rates."""
     last, level = levels.row(-1)
     starts = {text: Period(int(text[:-1]), text[-1]).after(last, -1) for text in ("1M", "3M", "6M", "1Y", "3Y", "5Y")}
+    if (last + DAY).day == 1:  # from a month's end, periods reach back to months' ends
+        starts = {text: clamped_date(day.year, day.month, 31) for text, day in starts.items()}
     starts = dict(list(starts.items())[:3]) | {"YTD": dt.date(last.year - 1, 12, 31)} | starts
     found: dict[str, float | None] = {}
     for name, start in starts.items():

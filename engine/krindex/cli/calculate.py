@@ -3,18 +3,19 @@
 import math
 import sys
 from pathlib import Path
-from typing import Annotated
 
+import click
 import polars as pl
-import typer
 
 from krindex import api
 from krindex.cli import options as o
 from krindex.errors import DataError, UsageError
 from krindex.evaluator.run import Run
 from krindex.output import files, terminal
-from krindex.request import Request, optional_date
+from krindex.request import optional_date
 from krindex.result import IntradayResult, Result, input_files, published, published_decimals
+
+_SHOWN_WARNINGS = 10
 
 
 def _title(run: Run) -> str:
@@ -39,46 +40,48 @@ def _give_table(table: pl.DataFrame, name: str, run: Run, out: Path | None) -> N
         terminal.show_table(table, {}, _title(run), short=table.height > 200)
 
 
-def evaluate(
-    spec: o.Spec, data: o.Data = None, settings: o.Set = None, start: o.From = None, end: o.To = None,
-    base_date: o.BaseDate = None, base_level: o.BaseLevel = None, names: o.Names = None, strict: o.Strict = False,
-    raw: o.Raw = False, out: o.Out = None,
-) -> None:  # fmt: skip
+@click.command("eval")
+@o.spec
+@o.raw
+@o.out
+@o.shared
+def evaluate(spec: str, raw: bool, out: Path | None, given: o.Shared) -> None:
     """Calculate an index's closing levels."""
     if out:
         files.check_target(out)
-    result = api.evaluate(
-        spec, data, parameters=o.pairs(settings, "--set"), names=o.pairs(names, "--name"),
-        start=start, end=end, base_date=base_date, base_level=base_level,
-    )  # fmt: skip
-    o.announce(result.simulated, result.warnings, strict)
+    result = api.evaluate(spec, start=given.start, **given.keywords())
+    given.announce(result.simulated, result.warnings)
     if note := result._run.end_note():
         terminal.tell(f"note: {note}")
     _give_levels(result, raw, out)
 
 
-def holdings(
-    spec: o.Spec, date: o.Day, data: o.Data = None, settings: o.Set = None, start: o.From = None, end: o.To = None,
-    base_date: o.BaseDate = None, base_level: o.BaseLevel = None, names: o.Names = None, strict: o.Strict = False,
-    out: o.Out = None,
-) -> None:  # fmt: skip
-    """Show the baskets that earn a day's return; for the next business day, the pro-forma ones."""
+@click.command()
+@o.spec
+@o.date
+@o.out
+@o.shared
+def holdings(spec: str, date: str, out: Path | None, given: o.Shared) -> None:
+    """Show the baskets that earn a day's return.
+
+    For the business day after the last close, these are the pro-forma baskets.
+    """
     from krindex.analysis.holdings import holdings_on
 
-    day = o.day_within(date, start, end)
-    request = Request.of(spec, data, o.pairs(settings, "--set"), o.pairs(names, "--name"), day, base_date, base_level)
-    run = Run(request.spec, request.dataset, request.options)
-    table = holdings_on(run, day)
-    o.announce(run.dataset.simulated, run.journal.warnings, strict)
+    run = Run(*given.request(spec, given.day(date)))
+    table = holdings_on(run, given.day(date))
+    given.announce(run.dataset.simulated, run.journal.warnings)
     _give_table(table, "holdings", run, out)
 
 
-def intraday(
-    spec: o.Spec, date: o.Day, data: o.Data = None, settings: o.Set = None, start: o.From = None, end: o.To = None,
-    base_date: o.BaseDate = None, base_level: o.BaseLevel = None, names: o.Names = None, strict: o.Strict = False,
-    raw: o.Raw = False, out: o.Out = None,
-    follows: Annotated[bool, typer.Option("--follow", help="Read ticks from standard input, as CSV or JSON lines.")] = False,
-) -> None:  # fmt: skip
+@click.command()
+@o.spec
+@o.date
+@click.option("--follow", "follows", is_flag=True, help="Read ticks from standard input, as CSV or JSON lines.")
+@o.raw
+@o.out
+@o.shared
+def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, given: o.Shared) -> None:
     """Calculate a day's intraday levels from ticks."""
     from krindex.intraday.day import LiveDay
     from krindex.intraday.follow import follow
@@ -86,45 +89,40 @@ def intraday(
 
     if follows and out:
         raise UsageError("--follow writes each level to standard output as it comes, so it takes no --out")
-    day = o.day_within(date, start, end)
-    request = Request.of(spec, data, o.pairs(settings, "--set"), o.pairs(names, "--name"), day, base_date, base_level)
-    live = LiveDay(request.spec, request.dataset, request.options)
+    live = LiveDay(*given.request(spec, given.day(date)))
     if not follows:
         result = IntradayResult(replay(live))
-        o.announce(result.simulated, result.warnings, strict)
+        given.announce(result.simulated, result.warnings)
         _give_levels(result, raw, out)
         return
-    o.announce(request.dataset.simulated, live.run.journal.warnings, strict)
+    given.announce(live.run.dataset.simulated, live.run.journal.warnings)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
-    terminal.say(",".join(("time", *live.rules.outputs)))
-    for levels in follow(live, sys.stdin.buffer, lambda warning: o.announce(False, [warning], strict)):
+    terminal.say_exactly(",".join(("time", *live.rules.outputs)) + "\n")
+    for levels in follow(live, sys.stdin.buffer, lambda warning: given.announce(False, [warning])):
         terminal.say_exactly(files.csv_text(published(levels, decimals), decimals, header=False))
 
 
-def sweep(
-    spec: o.Spec,
-    vary: Annotated[list[str], typer.Option("--vary", metavar="NAME=A,B,C", help="A parameter's values. Repeat it for a grid.")],
-    data: o.Data = None, settings: o.Set = None, start: o.From = None, end: o.To = None,
-    base_date: o.BaseDate = None, base_level: o.BaseLevel = None, names: o.Names = None, strict: o.Strict = False,
-    output: o.Output = None, out: o.Out = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-) -> None:  # fmt: skip
-    """Run a grid of parameters, and give each run's return, risk and turnover."""
+@click.command()
+@o.spec
+@click.option("--vary", required=True, multiple=True, callback=o.pairs, metavar="NAME=A,B,C", help="A parameter's values; repeat it for a grid.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@o.output
+@o.out
+@o.shared
+def sweep(spec: str, vary: dict[str, str], scheduler: str | None, output: str | None, out: Path | None, given: o.Shared) -> None:
+    """Run a grid of parameters, for return, risk and turnover."""
     from krindex.analysis.sweep import run_sweep
 
     if out:
         files.check_target(out)
-    grid = {name: o.listed(values) for name, values in o.pairs(vary, "--vary").items()}
-    request = Request.of(spec, data, o.pairs(settings, "--set"), o.pairs(names, "--name"), end, base_date, base_level)
-    first = optional_date(start, "--from")
+    grid, first = {name: o.listed(values) for name, values in vary.items()}, optional_date(given.start, "--from")
     with terminal.progress("runs", math.prod(map(len, grid.values()))) as done:
-        table, warnings, run = run_sweep(request.spec, request.dataset, request.options, grid, output, first, scheduler, done)
-    errors = table["error"].drop_nulls()
-    warnings = warnings[:10] + [f"and {len(warnings) - 10:,} more warnings"] * (len(warnings) > 10)
-    o.announce(request.dataset.simulated, warnings, strict)
+        table, warnings, run = run_sweep(*given.request(spec), grid, output, first, scheduler, done)
+    more = len(warnings) - _SHOWN_WARNINGS
+    given.announce(run.dataset.simulated, warnings[:_SHOWN_WARNINGS] + [f"and {more:,} more warnings"] * (more > 0))
     _give_table(table, "sweep", run, out)
-    if len(errors):
+    if len(errors := table["error"].drop_nulls()):
         failed = f"{len(errors):,} of {table.height:,} runs failed; the first: {errors[0]}"
-        if strict or len(errors) == table.height:
+        if len(errors) == table.height:
             raise DataError(failed)
-        o.announce(False, [failed])
+        given.announce(False, [failed])

@@ -1,73 +1,52 @@
 """The `krindex` command. Exit status: 0, or 1 when `compare` or `test` finds a difference, or 2 for bad input."""
 
 import errno
-import functools
 import os
 import sys
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from krindex.cli import calculate, setup, workbench
 from krindex.errors import KrindexError
 from krindex.output import terminal
 
-_SETTINGS: dict[str, Any] = {"no_args_is_help": True, "add_completion": False, "pretty_exceptions_enable": False, "rich_markup_mode": None}
-app = typer.Typer(help="Rule-based rate and bond indices, from YAML.", context_settings={"help_option_names": ["-h", "--help"]}, **_SETTINGS)
-fetch = typer.Typer(help="Download data.", **_SETTINGS)
 
+class _Krindex(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
-def _guarded(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
-    def run(*args: Any, **options: Any) -> None:
+    def invoke(self, ctx: click.Context) -> Any:
         try:
-            command(*args, **options)
+            return super().invoke(ctx)
         except KrindexError as error:
             terminal.tell(error)
-            raise typer.Exit(2) from None
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries to flush it again
             # A reader that has seen enough, such as `head`, closes the pipe. Windows reports that as EINVAL.
-            if error.errno not in (errno.EPIPE, errno.EINVAL):
-                terminal.tell(f"error: {error}")
-                raise typer.Exit(2) from None
-
-    return run
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        from importlib import metadata
-
-        terminal.say(f"krindex {metadata.version('krindex')}")
-        raise typer.Exit
+            if error.errno in (errno.EPIPE, errno.EINVAL):
+                sys.exit(0)
+            terminal.tell(f"error: {error}")
+        except KeyboardInterrupt:
+            sys.exit(130)  # click's own status, 1, would say that a difference was found
+        sys.exit(2)
 
 
-@app.callback()
-def _top(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
-    pass
+@click.group(cls=_Krindex, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="krindex")
+def app() -> None:
+    """Rule-based rate and bond indices, from YAML.
+
+    SPEC is a spec's path, or an id from `krindex list`. Try: krindex eval kis_mmf
+    """
 
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "eval": calculate.evaluate,
-    "holdings": calculate.holdings,
-    "intraday": calculate.intraday,
-    "sweep": calculate.sweep,
-    "check": workbench.check,
-    "explain": workbench.explain,
-    "test": workbench.test,
-    "compare": workbench.compare,
-    "report": workbench.report,
-    "new": setup.new,
-    "list": setup.list_specs,
-    "schema": setup.schema,
-    "sample": setup.sample,
-}
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_guarded(_command))
-fetch.command("ecos")(_guarded(setup.ecos))
-app.add_typer(fetch, name="fetch")
+for _command in (
+    *(calculate.evaluate, calculate.holdings, calculate.intraday, calculate.sweep),
+    *(workbench.check, workbench.explain, workbench.test, workbench.compare, workbench.report),
+    *(setup.new, setup.list_specs, setup.schema, setup.sample, setup.fetch),
+):
+    app.add_command(_command)
 
 
 def main() -> None:

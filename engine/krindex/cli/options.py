@@ -1,55 +1,30 @@
-"""The arguments that commands share."""
+"""The options that commands share."""
 
 import datetime as dt
+import functools
 import re
-from collections.abc import Sequence
-from enum import StrEnum
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from krindex.errors import Problem, UsageError
 from krindex.output.terminal import tell
-from krindex.request import as_date, optional_date, refuse_warnings
+from krindex.request import Request, as_date, optional_date, refuse_warnings
+
+Command = Callable[..., None]
 
 
-class Format(StrEnum):
-    text = "text"
-    json = "json"
-
-
-Spec = Annotated[str, typer.Argument(metavar="SPEC", help="A spec's path, or an id from `krindex list`.")]
-Specs = Annotated[list[str], typer.Argument(metavar="SPEC...", help="Specs' paths, or ids from `krindex list`.")]
-Data = Annotated[
-    list[str] | None,
-    typer.Option("--data", metavar="PATH", help="A folder, a file or TABLE=FILE. Repeat it for more. Default: the simulated sample market."),
-]
-Names = Annotated[
-    list[str] | None,
-    typer.Option("--name", metavar="THEIRS=OURS", help="Read a file's header or series under our name."),
-]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")]
-From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="Leave out earlier rows. The levels stay the same.")]
-To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day. Default: the last that the data supports.")]
-BaseDate = Annotated[str | None, typer.Option("--base-date", metavar="DATE", help="Restart the index on this day.")]
-BaseLevel = Annotated[float | None, typer.Option("--base-level", metavar="LEVEL", help="Its level on the base date.")]
-Strict = Annotated[bool, typer.Option("--strict", help="Make every warning an error.")]
-Raw = Annotated[bool, typer.Option("--raw", help="Leave the levels unrounded.")]
-Out = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write .csv, .xlsx, .parquet or .json.")]
-Day = Annotated[str, typer.Option("--date", metavar="DATE", help="The day.")]
-Output = Annotated[str | None, typer.Option("--output", metavar="NAME", help="Which output. Default: the first level.")]
-As = Annotated[Format, typer.Option("--format", help="How to print the answer.")]
-
-
-def pairs(given: Sequence[str] | None, option: str) -> dict[str, str]:
+def pairs(_: click.Context, option: click.Parameter, given: Sequence[str]) -> dict[str, str]:
     found: dict[str, str] = {}
-    for text in given or ():
+    for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or not name:
-            raise UsageError(Problem(f"{option} cannot be `{text}`", help=f"write {option} NAME=VALUE"))
+            raise UsageError(Problem(f"{option.opts[0]} cannot be `{text}`", help=f"write it as {option.metavar}"))
         if found.setdefault(name, value) != value:
-            raise UsageError(f"{option} gives `{name}` twice")
+            raise UsageError(f"{option.opts[0]} gives `{name}` twice")
     return found
 
 
@@ -58,17 +33,76 @@ def listed(text: str) -> list[str]:
     return [value.strip() for value in re.findall(r"(?:\[[^\]]*\]|\{[^}]*\}|[^,])+", text)]
 
 
-def day_within(date: str, start: str | None, end: str | None) -> dt.date:
-    """A command about one day takes --from and --to like any other, and they must not rule that day out."""
-    day = as_date(date, "--date")
-    if not (optional_date(start, "--from") or day) <= day <= (optional_date(end, "--to") or day):
-        raise UsageError(f"--date {day} is outside --from and --to")
-    return day
+PATH = click.Path(path_type=Path)
+spec = click.argument("spec")
+specs = click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
+date = click.option("--date", required=True, metavar="DATE", help="The day.")
+raw = click.option("--raw", is_flag=True, help="Leave the levels unrounded.")
+out = click.option("--out", type=PATH, metavar="FILE", help="Write .csv, .xlsx, .parquet or .json.")
+output = click.option("--output", metavar="NAME", help="Which output. Default: the first level.")
+shape = click.option("--format", "shape", type=click.Choice(["text", "json"]), default="text", help="Default: text.")
+parameters = click.option(
+    "--set", "parameters", multiple=True, callback=pairs, metavar="NAME=VALUE", help="Set a parameter."
+)
+_SHARED = (
+    click.option(
+        "--data",
+        multiple=True,
+        metavar="PATH",
+        help="A folder, a file or TABLE=FILE; repeat it for more. Default: the simulated sample market.",
+    ),
+    parameters,
+    click.option("--from", "start", metavar="DATE", help="Leave out earlier rows. The levels stay the same."),
+    click.option("--to", "end", metavar="DATE", help="The last day. Default: the last that the data supports."),
+    click.option("--base-date", metavar="DATE", help="Restart the index on this day."),
+    click.option("--base-level", type=float, metavar="LEVEL", help="Its level on the base date."),
+    click.option(
+        "--name", "names", multiple=True, callback=pairs, metavar="THEIRS=OURS", help="Rename a header or series."
+    ),
+    click.option("--strict", is_flag=True, help="Make every warning an error."),
+)
 
 
-def announce(simulated: bool, warnings: Sequence[str] = (), strict: bool = False) -> None:
-    if simulated:
-        tell("note: this run is on simulated sample data, so no figure is a real level. Give your own with --data")
-    refuse_warnings(warnings, strict)
-    for warning in warnings:
-        tell(f"warning: {warning}")
+@dataclass(frozen=True)
+class Shared:
+    data: tuple[str, ...]
+    parameters: dict[str, str]
+    start: str | None
+    end: str | None
+    base_date: str | None
+    base_level: float | None
+    names: dict[str, str]
+    strict: bool
+
+    def keywords(self) -> dict[str, Any]:
+        """As the Python API takes them."""
+        shared = ("parameters", "names", "end", "base_date", "base_level")
+        return {"data": self.data or None, **{name: getattr(self, name) for name in shared}}
+
+    def request(self, spec: str, day: dt.date | None = None) -> Request:
+        return Request.of(spec, **self.keywords() | {"end": day or self.end})
+
+    def day(self, date: str) -> dt.date:
+        """A command about one day takes --from and --to like any other, and they must not rule that day out."""
+        day = as_date(date, "--date")
+        if not (optional_date(self.start, "--from") or day) <= day <= (optional_date(self.end, "--to") or day):
+            raise UsageError(f"--date {day} is outside --from and --to")
+        return day
+
+    def announce(self, simulated: bool, warnings: Sequence[str]) -> None:
+        if simulated:
+            tell("note: this run is on simulated sample data, so no figure is a real level. Give your own with --data")
+        refuse_warnings(warnings, self.strict)
+        for warning in warnings:
+            tell(f"warning: {warning}")
+
+
+def shared(command: Command) -> Command:
+    """Give a command the shared options, as its argument `given`."""
+
+    @functools.wraps(command)
+    def gathered(**options: Any) -> None:
+        given = Shared(**{field.name: options.pop(field.name) for field in fields(Shared)})
+        command(given=given, **options)
+
+    return functools.reduce(lambda wrapped, option: option(wrapped), _SHARED[::-1], gathered)

@@ -5,13 +5,11 @@ import datetime as dt
 import io
 import json
 import os
-from enum import StrEnum
 from importlib import resources
 from pathlib import Path
-from typing import Annotated
 
+import click
 import polars as pl
-import typer
 
 from krindex.cli import options as o
 from krindex.data.cells import KOREAN_TIME
@@ -25,17 +23,14 @@ from krindex.spec.schema import schema_text
 SCHEMA_FILE = "methodology.schema.json"
 
 
-class Kind(StrEnum):
-    rate = "rate"
-    basket = "basket"
-    blend = "blend"
+@click.command()
+@click.argument("path", metavar="FILE", type=o.PATH)
+@click.option("--kind", type=click.Choice(["rate", "basket", "blend"]), default="rate", help="Default: rate.")
+def new(path: Path, kind: str) -> None:
+    """Start a commented, working spec.
 
-
-def new(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="The spec to create, such as my_index.yaml.")],
-    kind: Annotated[Kind, typer.Option(help="What to start from.")] = Kind.rate,
-) -> None:
-    """Start a commented, working spec, with the schema beside it for completion in editors."""
+    The schema is written beside it, for completion in editors.
+    """
     path = path if path.suffix in (".yaml", ".yml") else Path(f"{path}.yaml")
     if os.path.lexists(path):
         raise UsageError(Problem(f"{path} exists already", help="choose another name"))
@@ -47,6 +42,7 @@ def new(
     terminal.tell(f"wrote {path}. Next: krindex eval {path}")
 
 
+@click.command("list")
 def list_specs() -> None:
     """Show the bundled specs."""
     roots = {spec: parse_document(read_text(path), path.name)[0] for spec, path in bundled_specs().items()}
@@ -54,33 +50,41 @@ def list_specs() -> None:
     terminal.show_table(pl.DataFrame(rows, ["id", "name", "name_ko"], orient="row"), {}, "Bundled specs", short=False)
 
 
+@click.command()
 def schema() -> None:
     """Print the JSON Schema of a spec."""
     terminal.say_exactly(schema_text())
 
 
-def sample(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
-    """Write the simulated sample market as CSV files, which also show each table's layout."""
+@click.command()
+@click.argument("folder", metavar="DIR", type=o.PATH)
+def sample(folder: Path) -> None:
+    """Write the simulated sample market as CSV files."""
     from krindex.data.sample import sample_market
 
     files.write_market(folder, sample_market())
     terminal.tell(f"wrote the simulated sample market to {folder}")
 
 
-def ecos(
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The rates file to create or update.")] = Path("rates.csv"),
-    series: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Which series. Default: all nine.")] = None,
-    start: Annotated[str | None, typer.Option("--from", metavar="DATE", help="Default: where the file ends, or 2010.")] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="Default: today.")] = None,
-    url: Annotated[str | None, typer.Option(envvar="ECOS_API_URL", help="Another address for the service.")] = None,
-) -> None:
-    """Download or update Korean market rates from the Bank of Korea, with the key in ECOS_API_KEY."""
+@click.group()
+def fetch() -> None:
+    """Download data."""
+
+
+@fetch.command()
+@click.option("--out", type=o.PATH, default="rates.csv", show_default=True, help="The file to create or update.")
+@click.option("--series", multiple=True, metavar="A,B", help="Which series. Default: all nine.")
+@click.option("--from", "start", metavar="DATE", help="Default: where the file ends, or 2010.")
+@click.option("--to", "end", metavar="DATE", help="Default: today.")
+@click.option("--url", envvar="ECOS_API_URL", help="Another address for the service.")
+def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None, url: str | None) -> None:
+    """Download or update the Bank of Korea's market rates, with the key in ECOS_API_KEY."""
     from krindex.data import ecos
 
     if not (key := os.environ.get("ECOS_API_KEY", "").strip()):
         raise UsageError(Problem("ECOS_API_KEY is not set", help="get a key from the Bank of Korea's ECOS site, and set it"))
     files.check_target(out, endings=(".csv",))
-    names = list(dict.fromkeys(name.upper() for text in series or () for name in o.listed(text))) or list(ecos.ITEMS)
+    names = list(dict.fromkeys(name.upper() for text in series for name in o.listed(text))) or list(ecos.ITEMS)
     first, last = optional_date(start, "--from"), optional_date(end, "--to") or dt.datetime.now(KOREAN_TIME).date()
     if first and first > last:
         raise UsageError(f"--from {first} is after --to {last}")
@@ -89,5 +93,6 @@ def ecos(
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     files.write_text(out, text.getvalue(), "utf-8-sig")
-    o.announce(False, notices)
+    for notice in notices:
+        terminal.tell(f"warning: {notice}")
     terminal.tell(f"{out} has {len(rows) - 1:,} days, up to {rows[-1][0]}")

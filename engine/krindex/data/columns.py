@@ -20,6 +20,7 @@ from krindex.market.tables import CLOSED_VALUES, DTYPES, ColumnType
 
 MONEY = ("outstanding", "amount", "volume", "face")
 SHOWN = 5
+_PLAIN_ID = r"^[A-Za-z_-]*[0-9][A-Za-z0-9_-]*$"
 _NOT_NEGATIVE = (0.0, 1e18, "it cannot be negative")
 _LIMITS: Mapping[str, tuple[float, float, str]] = {
     **dict.fromkeys(("price", "cashflow", *MONEY), _NOT_NEGATIVE),
@@ -82,6 +83,12 @@ def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) 
         column.type
     ]
     return lambda cell: None if cells.is_missing(cell) else parse(cell)
+
+
+def by_chunk(values: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """A changed column in the same chunks. A frame whose columns are chunked differently gets copied whole."""
+    chunks = values.get_chunks()
+    return pl.concat(map(change, chunks), rechunk=False) if len(chunks) > 1 else change(values)
 
 
 def _native(column: Column) -> pl.DataType:
@@ -177,9 +184,12 @@ class ColumnReader:
 
     def _by_distinct(self, column: Column, given: pl.Series) -> pl.Series:
         assert isinstance(given.dtype, pl.Categorical)
-        values = self._parsed(column, given.dtype.categories.to_series().to_list(), given)
-        dtype = pl.Enum(sorted({v for v in values if v is not None})) if column.name == "id" else DTYPES[column.type]
-        return pl.Series(values, dtype=dtype).gather(given.to_physical())
+        values = given.dtype.categories.to_series()
+        if column.name != "id" or not values.str.contains(_PLAIN_ID).all():
+            values = pl.Series(self._parsed(column, values.to_list(), given), dtype=DTYPES[column.type])
+        if column.name == "id":
+            values = values.cast(pl.Enum(values.drop_nulls().unique().sort()))
+        return by_chunk(given.to_physical(), values.gather)
 
     def _rest(self, column: Column, given: pl.Series, quick: pl.Series) -> pl.Series:
         """Fill in, by the tolerant parser, the cells that polars' own could not read."""

@@ -1,10 +1,10 @@
 """The one path by which any table is read: find the files, open them, arrange, type, merge and validate."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
@@ -17,6 +17,7 @@ from krindex.data.sheets import Grid, Sheet
 from krindex.errors import DataError, Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
 
+_T = TypeVar("_T")
 SIMULATED_MARK = "SIMULATED.md"
 
 
@@ -41,6 +42,7 @@ class Dataset:
         self.paths: list[Path] = list(extensions)
         self._waiting: dict[str, list[Path]] = {}
         self._parts: dict[str, list[Part]] = {}
+        self._derived: dict[Hashable, Any] = {}
         self._read: dict[tuple[str, frozenset[str]], Piece] = {}
         for source in given:
             if source.content not in extensions if isinstance(source.content, Path) else True:
@@ -156,6 +158,13 @@ class Dataset:
             pieces = [piece for part in parts for piece in rates.read_rates(part, wanted, problems)]
             self._read[key] = self._merged(self.tables["rates"], pieces, problems)
         return self._read[key]
+
+    def once(self, key: Hashable, derive: Callable[[], _T]) -> _T:
+        """Something worked out from this data alone, kept for the next run on it."""
+        if key not in self._derived:
+            self._derived[key] = derive()
+        found: _T = self._derived[key]
+        return found
 
     def unnamed_series(self) -> list[Problem]:
         return [problem for part in self.parts("rates") if (problem := rates.unnamed_problem(part))]

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from krindex.data.columns import SHOWN
+from krindex.data.columns import SHOWN, by_chunk
 from krindex.data.parts import Piece
 from krindex.errors import Problem
 from krindex.language import numeric
@@ -21,7 +21,7 @@ def _stacked(pieces: Sequence[Piece]) -> Piece:
     frames = [piece.frame for piece in pieces]
     if "id" in frames[0].columns:
         ids = pl.Enum(pl.concat([known_ids(frame) for frame in frames]).unique().sort())
-        frames = [f.with_columns(id=known_ids(f).cast(ids).gather(f["id"].to_physical())) for f in frames]
+        frames = [f.with_columns(id=by_chunk(f["id"].to_physical(), known_ids(f).cast(ids).gather)) for f in frames]
     starts = [0, *accumulate(frame.height for frame in frames)]
 
     def place(row: int) -> str:

@@ -2,11 +2,11 @@
 
 import datetime as dt
 import functools
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
-from krindex.data.columns import SHOWN
+from krindex.data.columns import SHOWN, by_chunk
 from krindex.data.dataset import Dataset
 from krindex.data.merging import known_ids
 from krindex.data.parts import Piece
@@ -14,10 +14,12 @@ from krindex.errors import DataError, Problem
 from krindex.market.tables import DTYPES
 
 INDEX = pl.UInt32
+# Long columns are worked through in blocks: fresh memory costs more than the arithmetic done in it.
+BLOCK_ROWS = 400_000
 
 
 def nulls(height: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
-    return pl.repeat(None, height, dtype=dtype, eager=True)
+    return pl.Series(dtype=dtype).clear(height)
 
 
 def counting(height: int) -> pl.Series:
@@ -49,19 +51,24 @@ class Universe:
         self.ids = known_ids((self.securities if self.listed else self.prices).frame).alias("id")
         self._order = self.securities.frame["id"].to_physical().arg_sort()
         self._static = self.securities.frame[self._order].drop("id") if self.listed else pl.DataFrame()
-        self._daily = self.prices.frame.drop("id", "date") if self.prices.frame.height else pl.DataFrame()
+        self._daily = {c.name: c for c in self.prices.frame if c.name not in ("id", "date") and len(c)}
         self.dates = self.prices.frame["date"]
+        self._days = self.dates.clear(), nulls(0, INDEX)  # the last dates asked about, and their first cells
         self.span = date_range(self.dates)
-        self.price_numbers = self.numbers(self.prices, problems)
+        self.price_numbers = self.numbers(self.prices, problems, narrow=True)
         self._check_terms(problems)
         self.problems = tuple(problems)
 
-    def numbers(self, piece: Piece, problems: list[Problem] | None = None) -> pl.Series:
-        """The number of each row's security. An unknown one is missing, and is reported if there are `problems`."""
-        own, codes = known_ids(piece.frame), piece.frame["id"].to_physical().cast(INDEX)
+    def numbers(self, piece: Piece, problems: list[Problem] | None = None, narrow: bool = False) -> pl.Series:
+        """The number of each row's security. An unknown one is missing, and is reported if there are `problems`.
+
+        With `narrow`, the numbers may be of a smaller integer type, which saves a copy.
+        """
+        own, codes = known_ids(piece.frame), piece.frame["id"].to_physical()
         if own.equals(self.ids, check_names=False):
-            return codes
-        numbers = own.cast(pl.Enum(self.ids), strict=False).to_physical().cast(INDEX)
+            return codes if narrow else codes.cast(INDEX)
+        found = self.ids.search_sorted(own).clip(0, max(len(self.ids) - 1, 0))
+        numbers = pl.select(pl.when(self.ids.extend_constant(None, 1).gather(found) == own).then(found)).to_series()
         unknown = own.filter(numbers.is_null())
         if problems is not None and len(unknown):
             padded = {name.lstrip("0"): name for name in self.ids}
@@ -73,7 +80,7 @@ class Universe:
                 more = (f"and {len(unknown) - SHOWN:,} more ids",) if count == SHOWN < len(unknown) else ()
                 message = f"{piece.place(row)}, column `id`: `{name}` is not in {table}"
                 problems.append(Problem(message, notes=more, help=cure))
-        return numbers.gather(codes)
+        return by_chunk(codes, numbers.gather)
 
     def _check_terms(self, problems: list[Problem]) -> None:
         for piece in (self.securities, self.prices):
@@ -86,7 +93,7 @@ class Universe:
                 ]  # fmt: skip
 
     def is_daily(self, name: str) -> bool:
-        return name in self._daily.columns
+        return name in self._daily
 
     def has(self, name: str) -> bool:
         return name == "id" or name in self._static.columns or self.is_daily(name)
@@ -99,48 +106,61 @@ class Universe:
 
     def daily(self, name: str, rows: pl.Series) -> pl.Series:
         """A column of `prices`, at the rows that `rows_of` found."""
-        return self._daily[name].gather(rows) if self.is_daily(name) else nulls(len(rows), DTYPES[self.columns[name]])
+        if not self.is_daily(name):
+            return nulls(len(rows), DTYPES[self.columns[name]])
+        values, first, last = self._daily[name], rows.min(), rows.max()
+        if isinstance(first, int) and isinstance(last, int) and last - first < 4 * len(rows):
+            # Picking from one contiguous stretch is several times quicker than from the chunks of a whole file.
+            return values.slice(first, last - first + 1).rechunk().gather(rows - first)
+        return values.gather(rows)
 
     @functools.cached_property
-    def _slots(self) -> tuple[pl.Series, pl.DataFrame | None]:
-        """The row in `prices` for each slot, and each security's stretch of slots if they do not form a grid.
-
-        A grid has a slot for every day and security. Where securities come and go, that would be mostly empty,
-        so each security gets only the days from its first row to its last.
-        """
+    def _cells(self) -> int:
         assert self.span is not None
-        days, count = (self.span[1] - self.span[0]).days + 1, len(self.ids)
-        rows = pl.DataFrame({"number": self.price_numbers, "day": self.dates.to_physical()})
-        day, number = pl.col("day") - self._first_day, pl.col("number")
-        if days * count <= min(4 * rows.height + 1_000_000, 2**32 - 1):
-            size, lives = days * count, None
-            slots = rows.lazy().select(day.cast(INDEX) * count + number).collect().to_series()
-        else:
-            found = rows.lazy().group_by("number").agg(first=day.min(), last=day.max()).collect()
-            lives = counting(count).to_frame("number").join(found, "number", "left", maintain_order="left")
-            length = (pl.col("last") - pl.col("first") + 1).fill_null(0).cast(pl.Int64)
-            size = lives.select(length.sum()).item()
-            lives = lives.select("first", "last", origin=length.cum_sum() - length - pl.col("first"))
-            slots = (lives["origin"].gather(rows["number"]) + rows.select(day).to_series()).cast(INDEX)
-        return nulls(size, INDEX).scatter(slots, counting(rows.height)), lives
+        return ((self.span[1] - self.span[0]).days + 1) * len(self.ids)
 
-    @property
-    def _first_day(self) -> int:
+    def _cell(self, dates: pl.Series) -> pl.Series:
+        """Each day's first cell in a grid of calendar days by securities."""
         assert self.span is not None
-        return (self.span[0] - dt.date(1970, 1, 1)).days
+        days = dates.to_physical() - (self.span[0] - dt.date(1970, 1, 1)).days
+        return days.cast(INDEX if self._cells < 2**32 else pl.UInt64, strict=False) * len(self.ids)
+
+    def _price_cells(self) -> Iterator[tuple[int, pl.Series]]:
+        for first in range(0, len(self.dates), BLOCK_ROWS):
+            yield first, self._cell(self.dates.slice(first, BLOCK_ROWS)) + self.price_numbers.slice(first, BLOCK_ROWS)
+
+    @functools.cached_property
+    def _grid(self) -> pl.Series:
+        """Each cell's row in `prices`, plus 1; 0 where it has none."""
+        grid = pl.zeros(self._cells, INDEX, eager=True).rechunk()
+        for first, cells in self._price_cells():
+            grid.scatter(cells.rechunk(), pl.int_range(first + 1, first + 1 + len(cells), dtype=INDEX, eager=True))
+        return grid
+
+    @functools.cached_property
+    def _filled(self) -> tuple[pl.Series, pl.Series | None]:
+        """The cells that have a row, in order, and those rows if the table is not in that order itself."""
+        cells = pl.concat([cells for _, cells in self._price_cells()], rechunk=True)
+        if cells.is_sorted():
+            return cells, None
+        order = cells.arg_sort()
+        return cells.gather(order), order
 
     def rows_of(self, numbers: pl.Series, dates: pl.Series, at: pl.Series) -> pl.Series:
         """For each security, its row in `prices` on the date at its place `at` in `dates`; missing if it has none."""
         if self.span is None:
             return nulls(len(numbers), INDEX)
-        slots, lives = self._slots
-        inside = pl.when(dates.is_between(*self.span)).then(dates.to_physical() - self._first_day)
-        days = pl.select(inside).to_series()
-        if lives is None:
-            return slots.gather((days.cast(INDEX) * len(self.ids)).gather(at) + numbers)
-        day = pl.lit(days.gather(at))
-        first, last, origin = (pl.lit(column.gather(numbers)) for column in lives)
-        return slots.gather(pl.select(pl.when((day >= first) & (day <= last)).then(origin + day)).to_series())
+        if self._days[0] is not dates:
+            self._days = dates, self._cell(pl.select(pl.when(dates.is_between(*self.span)).then(dates)).to_series())
+        cells = self._days[1].gather(at) + numbers
+        if self._cells <= min(4 * len(self.dates) + 1_000_000, 2**32 - 1):
+            rows = self._grid.gather(cells)
+            return rows - 1 if rows.min() else (rows.cast(pl.Int64) - 1).cast(INDEX, strict=False)
+        # Where securities come and go, a grid would be mostly empty.
+        filled, order = self._filled
+        found = filled.search_sorted(cells).clip(0, len(filled) - 1)
+        rows = pl.select(pl.when(filled.gather(found) == cells).then(found)).to_series()
+        return rows if order is None else order.gather(rows)
 
     def place(self, row: int | None, number: int) -> str:
         """Where a row of `prices`, or else the security's row in `securities`, came from."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import INDEX, nulls
+from krindex.data.universe import INDEX
 from krindex.evaluator.timeline import Timeline
 from krindex.language import numeric
 from krindex.language.compiler import arguments
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def aggregate(node: Node, rows: "Rows", owner: pl.Series, height: int) -> pl.Series:
     """One value for each of `height` owners; `owner` must be in order. A missing value makes its owner's missing."""
-    columns = [owner.alias("owner").set_sorted()]
+    columns = [owner.alias("owner")]
 
     def column(arg: Node) -> pl.Expr:
         columns.append(rows.column(arg).alias(str(len(columns))))
@@ -25,12 +25,14 @@ def aggregate(node: Node, rows: "Rows", owner: pl.Series, height: int) -> pl.Ser
 
     dtype, value = DTYPES[node.type], node.value.build(*arguments(node, column))
     gaps = [pl.col(values.name).null_count() for values in columns[1:] if values.has_nulls()]
-    found = pl.DataFrame(columns).group_by("owner").agg(value.cast(dtype).alias("value"), *gaps)
+    # Held in one piece, a day's rows are added in the same order whatever other days are there.
+    frame = pl.DataFrame(columns).rechunk().set_sorted("owner")
+    found = frame.lazy().group_by("owner").agg(value.cast(dtype).alias("value"), *gaps).collect(engine="in-memory")
     result = numeric.finite(pl.col("value")) if node.type == "number" else pl.col("value")
     if gaps:
         result = pl.when(pl.sum_horizontal(pl.exclude("owner", "value")) == 0).then(result)
     empty = OVER_NO_ROWS.get(node.value.name)
-    values = nulls(height, dtype) if empty is None else pl.repeat(empty, height, dtype=dtype, eager=True)
+    values = pl.Series([empty], dtype=dtype).new_from_index(0, height)
     return values.scatter(found["owner"], found.select(result).to_series())
 
 

@@ -14,6 +14,7 @@ from krindex.market import bonds
 from krindex.market.tables import DTYPES
 
 if TYPE_CHECKING:
+    from krindex.evaluator.holdings import Holdings
     from krindex.evaluator.run import Run
 
 _c = pl.col
@@ -121,11 +122,12 @@ class Events:
         }
         return events.select(replaced[name]).to_series()
 
-    def record(self, basket: str, held: Rows) -> None:
+    def record(self, holdings: "Holdings") -> None:
         """Log the events of a basket's holdings, and warn of what the rules leave to the user."""
         run, timeline = self.run, self.run.timeline
         if self.table.is_empty():
             return
+        basket, held = holdings.basket.name, holdings.of(self.table["number"])
         if self.rules is None:
             hit = self.table.filter(_c("number").is_in(held.number.unique().implode()), _c("date") > timeline.base_date)
             if hit.height and not (run.spec.intraday and run.spec.intraday.events):
@@ -138,15 +140,17 @@ class Events:
             what = event["type"] + (f" to {event['rating']}" if event["rating"] else "")
             detail = f"{what} on {event['date']} at {event['time']}; it leaves {basket} at {worth or 0:,.2f}"
             run.journal.record("event", timeline.dates.slice(event["day"], 1), event["id"], detail, f"{event['id']}: {detail}")
-        self._warn_of_issuers(basket, held)
+        self._warn_of_issuers(holdings)
 
-    def _warn_of_issuers(self, basket: str, held: Rows) -> None:
+    def _warn_of_issuers(self, holdings: "Holdings") -> None:
         assert self.exits is not None
         defaults = self.exits.filter(_c("type") == "default")
         issuers = defaults.select(issuer=quotes.given(self.rows(defaults), "issuer"), since="day", defaulted="id")
         if issuers["issuer"].null_count() == issuers.height:
             return
-        suspects = held.take(held.field("issuer").is_in(issuers["issuer"].drop_nulls().implode()).arg_true())
+        known, basket = self.run.universe.static("issuer"), holdings.basket.name
+        daily = self.run.universe.is_daily("issuer")
+        suspects = holdings.of((known.is_in(issuers["issuer"].drop_nulls().implode()) | daily).arg_true())
         others = (
             pl.DataFrame({"issuer": suspects.field("issuer"), "id": suspects.field("id"), "day": suspects.day})
             .with_columns(out=self.last_day.gather(suspects.number))

@@ -1,13 +1,18 @@
 """Checks on the prices of holdings, for the mistakes that would give a wrong level without any gap."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import polars as pl
 
+from krindex.data.universe import INDEX, nulls
 from krindex.errors import Problem
 from krindex.evaluator import quotes
 from krindex.evaluator.scopes import Rows
 from krindex.market import bonds
+
+if TYPE_CHECKING:
+    from krindex.evaluator.run import Run
 
 _c = pl.col
 # Per 10,000 face. A 50-year strip at 8% is still worth 198.
@@ -16,9 +21,9 @@ _PRICE_JUMP, _YIELD_JUMP = 0.25, 0.03
 _DISTRESSED = ["D", "C", "CC", "CCC-", "CCC", "CCC+"]
 
 
-def _within_run(rows: Rows, test: pl.Series) -> Rows:
-    """The rows at which `test` is true, unless an event or a redemption explains them."""
-    found, timeline = rows.take(test.arg_true()), rows.run.timeline
+def _within_run(rows: Rows, places: pl.Series) -> Rows:
+    """The rows at `places`, unless an event or a redemption explains them."""
+    found, timeline = rows.take(places), rows.run.timeline
     usual = ~quotes.redeemed(found) & found.day.ne_missing(rows.run.events.last_day.gather(found.number))
     return found.take((usual & found.day.is_between(timeline.base, timeline.end)).arg_true())
 
@@ -29,44 +34,69 @@ def _first(rows: Rows) -> tuple[str, str]:
     return subject, rows.run.universe.place(rows.price_row[0], rows.number[0])
 
 
-def _scale(rows: Rows, per_par: bool) -> Iterator[Problem]:
-    price = quotes.given(rows, "price")
-    least, most = price.min(), price.max()
-    low, high = (_LEAST_PRICE, _MOST_PRICE) if per_par else (1e-300, 1e300)
-    if not isinstance(least, float) or not isinstance(most, float) or low <= least <= most <= high:
-        return
-    odd = _within_run(rows, ~price.is_between(low, high))
+def _outside(values: pl.Series, low: float, high: float) -> pl.Series:
+    """The places of the values outside a range. Most columns have none, which two numbers show."""
+    least, most = values.min(), values.max()
+    inside = not isinstance(least, float) or not isinstance(most, float) or low <= least <= most <= high
+    return nulls(0, INDEX) if inside else (~values.is_between(low, high)).arg_true()
+
+
+def _off_scale(rows: Rows) -> pl.Series:
+    run = rows.run
+    # A pure ratio of prices is right on any scale.
+    per_par = run.universe.has("maturity") or {"cashflow", "accrued"} & set(run.needs.fields) or run.spec.intraday
+    return _outside(quotes.given(rows, "price"), *((_LEAST_PRICE, _MOST_PRICE) if per_par else (1e-300, 1e300)))
+
+
+def _jumps(rows: Rows, name: str) -> pl.Series:
+    now, before = quotes.given(rows, name), quotes.given(rows.previous(1), name)
+    if name == "price":
+        return _outside(now / before, 1 - _PRICE_JUMP, 1 + _PRICE_JUMP)
+    return _outside(now - before, -_YIELD_JUMP, _YIELD_JUMP)
+
+
+def _checks_settlement(run: "Run") -> bool:
+    return "cashflow" in run.needs.fields and run.universe.has("maturity") and run.universe.is_daily("price")
+
+
+def suspects(rows: Rows) -> pl.Series:
+    """The places of the few holdings that `check_prices` has to look at."""
+    run, found = rows.run, [nulls(0, INDEX)]
+    if "price" in run.needs.fields:
+        found += [_jumps(rows, name) for name in ("price", "ytm") if run.universe.is_daily(name)]
+        found += [_off_scale(rows), _off_scale(rows.previous(1))] if run.universe.is_daily("price") else []
+        found += [(rows.field("cashflow") > 0).arg_true()] if _checks_settlement(run) else []
+    return pl.concat(found).unique().sort()
+
+
+def _scale(rows: Rows) -> Iterator[Problem]:
+    odd = _within_run(rows, _off_scale(rows))
     odd = odd.take((~odd.field("rating").is_in(_DISTRESSED)).fill_null(True).arg_true())
     if odd.height:
         (subject, place), value = _first(odd), quotes.given(odd, "price")[0]
-        cause = "that looks like a price per 100 face" if 0 < value < low else "that cannot be a price per 10,000 face"
-        cure = "prices are per 10,000 face: multiply prices, accrued and cash flows by 100" if 0 < value < low else "correct it"
-        notes = (f"{place}, column `price`", f"{odd.height:,} prices of holdings are like this")
-        yield Problem(f"the price of {subject} is {value:g}: {cause}", notes=notes, help=f"{cure}; enter a real collapse as an event")
+        cause, cure = "that cannot be a price per 10,000 face", "correct it"
+        if 0 < value < _LEAST_PRICE:
+            cause = "that looks like a price per 100 face"
+            cure = "prices are per 10,000 face: multiply prices, accrued and cash flows by 100"
+        notes = (f"{place}, column `price`", f"prices of holdings like this: {odd.height:,}")
+        cure += "; enter a real collapse as an event"
+        yield Problem(f"the price of {subject} is {value:g}: {cause}", notes=notes, help=cure)
 
 
-def _warn_of_jumps(rows: Rows) -> None:
-    for name, limit in (("price", _PRICE_JUMP), ("ytm", _YIELD_JUMP)):
-        if rows.run.universe.is_daily(name):
-            now, before = quotes.given(rows, name), quotes.given(rows.previous(1), name)
-            move = now / before - 1 if name == "price" else now - before
-            least, most = move.min(), move.max()
-            if not isinstance(least, float) or not isinstance(most, float) or -limit <= least <= most <= limit:
-                continue
-            odd = _within_run(rows, move.abs() > limit)
-            if odd.height:
-                scale = 100 if name == "ytm" else 1
-                old, new = (quotes.given(some, name)[0] * scale for some in (odd.previous(1), odd))
-                (subject, place), more = _first(odd), f" (and {odd.height - 1:,} more jumps)" * (odd.height > 1)
-                rows.run.journal.warn(
-                    f"the {name} of {subject} jumps from {old:g} to {new:g}{more}, which looks like a typing error: {place}"
-                )
+def _warn_of_jumps(rows: Rows, name: str) -> None:
+    odd = _within_run(rows, _jumps(rows, name))
+    if odd.height:
+        old, new = (quotes.given(some, name)[0] * (100 if name == "ytm" else 1) for some in (odd.previous(1), odd))
+        (subject, place), more = _first(odd), f" (and {odd.height - 1:,} more jumps)" * (odd.height > 1)
+        rows.run.journal.warn(
+            f"the {name} of {subject} jumps from {old:g} to {new:g}{more}, which looks like a typing error: {place}"
+        )
 
 
 def _around_coupons(rows: Rows) -> tuple[Rows, pl.Series]:
     """The holdings on the days that count a coupon, and those coupons. A few thousand are enough to tell by."""
     paying = rows.take((rows.field("cashflow") > 0).arg_true())
-    paying = _within_run(paying, quotes.given(paying, "cashflow").is_null() & (paying.day > paying.run.timeline.base))
+    paying = _within_run(paying, (quotes.given(paying, "cashflow").is_null() & (paying.day > paying.run.timeline.base)).arg_true())
     paying = paying.take(pl.int_range(0, paying.height, paying.height // 5000 + 1, dtype=pl.UInt32, eager=True))
     return paying, paying.field("cashflow")
 
@@ -128,14 +158,10 @@ def _convincing(wrong: pl.DataFrame, among: pl.DataFrame) -> bool:
 
 
 def check_prices(rows: Rows) -> list[Problem]:
-    """The problems with a basket's prices. What only looks wrong becomes a warning."""
-    run, fields = rows.run, rows.run.needs.fields
-    if "price" not in fields or not rows.height:
+    """The problems with the suspects' prices. What only looks wrong becomes a warning."""
+    if not rows.height:
         return []
-    _warn_of_jumps(rows)
-    if not run.universe.is_daily("price"):
-        return []
-    # A pure ratio of prices is right on any scale.
-    per_par = run.universe.has("maturity") or bool({"cashflow", "accrued"} & set(fields)) or bool(run.spec.intraday)
-    problems = list(_scale(rows, per_par)) or list(_scale(rows.previous(1), per_par))
-    return problems or (list(_settlement(rows)) if "cashflow" in fields and run.universe.has("maturity") else [])
+    for name in ("price", "ytm"):
+        _warn_of_jumps(rows, name)
+    problems = list(_scale(rows)) or list(_scale(rows.previous(1)))
+    return problems or (list(_settlement(rows)) if _checks_settlement(rows.run) else [])

@@ -1,11 +1,12 @@
 """What a basket holds on each day: its choices, phased in, less what has been redeemed or put out since."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import INDEX, counting, nulls
+from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.errors import DataError, Problem
 from krindex.evaluator.scopes import Rows
 from krindex.evaluator.selection import Selection, select
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from krindex.evaluator.run import Run
 
 _c = pl.col
+_BLOCKS_FROM = 4
 
 
 class _Held(Rows):
@@ -23,7 +25,7 @@ class _Held(Rows):
 
     def __init__(self, run: "Run", day: pl.Series, picks: pl.DataFrame, pick: pl.Series) -> None:
         super().__init__(run.days, day, picks["number"].gather(pick), {"face": picks["face"].gather(pick)})
-        self.holder, self.picks, self.pick = self, picks, pick
+        self.picks, self.pick = picks, pick
 
     def field(self, name: str) -> pl.Series:
         if name == "rank" and name not in self.own:
@@ -40,7 +42,8 @@ class Holdings:
         self.run, self.basket = run, basket
         self.selection: Selection | None = None
         self.starts, self.picks = self._listed() if basket.table else self._chosen()
-        self.rows = self._daily_rows()
+        first = run.timeline.base if self.selection else self.starts[0] if len(self.starts) else run.timeline.height
+        self.known = first, run.timeline.height
         self._record_empty_days()
 
     def _chosen(self) -> tuple[pl.Series, pl.DataFrame]:
@@ -97,26 +100,54 @@ class Holdings:
         )
         return listed["day"].unique(maintain_order=True), picks.filter(_c("face") != 0)
 
-    def _daily_rows(self) -> Rows:
-        run, timeline, picks = self.run, self.run.timeline, self.picks
-        first = timeline.base if self.selection else self.starts[0] if len(self.starts) else timeline.height
-        days = pl.int_range(first, timeline.height, dtype=INDEX, eager=True)
+    @cached_property
+    def _last(self) -> pl.Series:
+        """By pick: the last day on which it can be held."""
+        run, maturity = self.run, self.picks["maturity"]
+        redeemed = pl.when(maturity.is_not_null()).then(run.timeline.settlement.search_sorted(maturity, side="left"))
+        out = run.events.last_day.gather(self.picks["number"])
+        return pl.select(pl.min_horizontal(redeemed, out).fill_null(run.timeline.height)).to_series()
+
+    def _ranges(self, periods: pl.Series) -> pl.DataFrame:
+        """For each `day`, its `period`, and the `first` and `end` of that period's stretch in `periods`."""
+        days = pl.int_range(*self.known, dtype=INDEX, eager=True)
         period = self.starts.search_sorted(days, side="right").clip(1) - 1
-        bounds = picks["period"].search_sorted(counting(len(self.starts) + 1), side="left")
-        ranges = pl.DataFrame({"day": days, "first": bounds.gather(period), "end": bounds.gather(period + 1)})
+        bounds = periods.search_sorted(counting(len(self.starts) + 1), side="left")
+        return pl.DataFrame({"day": days, "period": period, "first": bounds.gather(period), "end": bounds.gather(period + 1)})
+
+    def _rows(self, ranges: pl.DataFrame, among: pl.Series | None = None) -> "_Held":
         rows = ranges.select("day", pick=pl.int_ranges("first", "end", dtype=INDEX)).explode("pick")
-        redeemed = timeline.settlement.search_sorted(picks["maturity"], side="left")
-        last = pl.select(
-            pl.min_horizontal(
-                pl.when(picks["maturity"].is_not_null()).then(redeemed), run.events.last_day.gather(picks["number"])
-            )
-        ).to_series()
-        ends = self.starts.slice(1).extend_constant(timeline.height, 1).gather(picks["period"])
-        if (last + 1 < ends).any():
-            rows = rows.filter((last.gather(rows["pick"]) >= rows["day"]).fill_null(True))
-        held = _Held(run, rows["day"], picks, rows["pick"])
-        held.known = (first, timeline.height)
+        rows = rows if among is None else rows.with_columns(pick=among.gather(rows["pick"]))
+        if self._leave_early:
+            rows = rows.filter(self._last.gather(rows["pick"]) >= rows["day"])
+        held = _Held(self.run, rows["day"], self.picks, rows["pick"])
+        held.known = self.known
         return held
+
+    @cached_property
+    def _leave_early(self) -> bool:
+        ends = self.starts.slice(1).extend_constant(self.run.timeline.height, 1)
+        return bool((self._last + 1 < ends.gather(self.picks["period"])).any())
+
+    @cached_property
+    def rows(self) -> Rows:
+        held = self._rows(self._ranges(self.picks["period"]))
+        held.holder = held
+        return held
+
+    def of(self, numbers: pl.Series) -> Rows:
+        """The holdings of some securities."""
+        among = self.picks["number"].is_in(numbers.implode()).arg_true()
+        return self._rows(self._ranges(self.picks["period"].gather(among)), among)
+
+    def blocks(self) -> Iterator[tuple[Rows, int, int]]:
+        """The holdings in stretches of days, each with its first day and its number of days."""
+        ranges = self._ranges(self.picks["period"])
+        block = (ranges["end"] - ranges["first"]).cast(pl.Int64).cum_sum() // BLOCK_ROWS
+        if block.n_unique() < _BLOCKS_FROM:
+            yield self.rows, self.known[0], ranges.height
+        else:
+            yield from ((self._rows(part), part["day"][0], part.height) for part in ranges.with_columns(block=block).partition_by("block"))
 
     def on(self, day: int) -> pl.Series:
         """The places of one day's holdings in `rows`."""
@@ -125,8 +156,9 @@ class Holdings:
 
     def _record_empty_days(self) -> None:
         timeline = self.run.timeline
-        days = pl.int_range(max(timeline.base + 1, self.rows.known[0]), timeline.end + 1, dtype=INDEX, eager=True)
-        empty = days.filter(self.rows.day.search_sorted(days, side="left") == self.rows.day.search_sorted(days, side="right"))
+        lasts = pl.DataFrame({"period": self.picks["period"], "last": self._last}).group_by("period").max()
+        days = self._ranges(self.picks["period"]).join(lasts, "period", "left", maintain_order="left")
+        empty = days.filter((_c("day") > _c("last")).fill_null(True), _c("day").is_between(timeline.base + 1, timeline.end))["day"]
         summary = f"{self.basket.name} holds nothing {{days}}"
         self.run.journal.record("empty", timeline.dates.gather(empty), self.basket.name, "no holdings", summary)
 

@@ -3,9 +3,9 @@
 import contextlib
 import datetime as dt
 import math
-import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import polars as pl
 
@@ -21,8 +21,8 @@ from krindex.language.names import FIXED_COUPON
 from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
 
+_T = TypeVar("_T")
 _DESCRIPTIVE = ("name", "issuer", "kind", "sector")
-_UNIVERSES: weakref.WeakKeyDictionary[Dataset, dict[frozenset[str], Universe]] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,7 @@ class Inputs:
             return
         self.rates = self.dataset.series(self.needs.series)
         self.problems += self.rates.problems
-        given = self.rates.frame.drop_nulls("value").sort("date")
-        for name in sorted(self.needs.series):
-            self.series[name] = given.filter(pl.col("series") == name).drop("series")
+        self.series = self.dataset.once(("series", self.needs.series), self._by_series)
         for name, reach in self.needs.feeds.items():
             feed = self.spec.feeds[name]
             chain = [(step.series, step.lag) for step in feed.fallback if step.series]
@@ -102,9 +100,16 @@ class Inputs:
             for position, (series, lag) in enumerate(present):
                 bounds = position == 0 and not feed.index
                 self._cover(series, self.series[series]["date"], reach.earlier(lag, lag) if bounds else None)
-                self.problems += plausibility.impossible_rates(series, self.rates) if feed.percent else []
+                self.problems += self._judged(plausibility.impossible_rates, series) if feed.percent else []
         if self.spec.fixings:
             self._follow_fixings(self.spec.fixings)
+
+    def _by_series(self) -> dict[str, pl.DataFrame]:
+        given = self.rates.frame.drop_nulls("value").sort("date")
+        return {name: given.filter(pl.col("series") == name).drop("series") for name in self.needs.series}
+
+    def _judged(self, judge: Callable[..., list[_T]], series: str, *settings: Hashable) -> list[_T]:
+        return self.dataset.once((judge, series, *settings), lambda: judge(series, self.rates, *settings))
 
     def _no_series(self, series: str, needed_by: str) -> list[Problem]:
         if unnamed := self.dataset.unnamed_series():
@@ -153,10 +158,7 @@ class Inputs:
             columns |= {"tenor", *find_needs(self.spec, self.spec.intraday.formulas).fields}
         if not dataset.parts("prices") and not dataset.parts("securities"):
             raise DataError(Problem("the data has no `prices` or `securities` table", help="see docs/data.md"))
-        known = _UNIVERSES.setdefault(dataset, {})
-        if (key := frozenset(columns)) not in known:
-            known[key] = Universe(dataset, columns)
-        universe = self.universe = known[key]
+        universe = self.universe = dataset.once(frozenset(columns), lambda: Universe(dataset, columns))
         self.problems += universe.problems
         given = dataset.columns("securities") | dataset.columns("prices")
         for name in sorted(fields):
@@ -200,8 +202,8 @@ class Inputs:
         ]
         for feed in (spec.feeds[name] for name in sorted(self.needs.feeds)):
             for series in (feed.series * (not feed.index), *(step.series for step in feed.fallback)):
-                if series in self.series:
-                    found += plausibility.series_warnings(series, self.rates, feed.percent, self.calendar, first, last)
+                if series in self.series and self.series[series].height:
+                    found += self._judged(plausibility.series_warnings, series, feed.percent, self.calendar, first, last)
         if self.calendar is not self.usual_calendar:
             usual, fixed = (set(c.business_days(first, last)) for c in (self.usual_calendar, self.calendar))
             for days, has, taken in ((usual - fixed, "no fixing", "closed"), (fixed - usual, "a fixing", "open")):

@@ -95,7 +95,8 @@ def _price(rows: "Rows") -> pl.Series:
     def at_yield(lacking: "Rows", _: pl.Series) -> pl.Series:
         return bonds.at_yield(terms(lacking).with_columns(ytm=given(lacking, "ytm")), ["price"]).to_series()
 
-    price = where(redeemed(rows), 0.0, given(rows, "price"))
+    price = given(rows, "price")
+    price = where(redeemed(rows), 0.0, price) if rows.run.universe.has("maturity") else price
     return _with_event(rows, "price", _derived(rows, price, at_yield))
 
 

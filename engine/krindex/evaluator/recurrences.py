@@ -35,16 +35,14 @@ class _Circle:
         self.states = [member for member in self.members.values() if member.start]
         self._lines: dict[Key, Line] = {}
         self.lagged: Node | None = None
+        self.zeros = pl.zeros(scope.height, eager=True)
 
     def touches(self, node: Node) -> bool:
         return any(part.kind == "formula" and (part.name, part.rows) in self.members for part in node.walk())
 
-    def filled(self, value: float) -> pl.Series:
-        return pl.repeat(value, self.scope.height, dtype=pl.Float64, eager=True)
-
     def line(self, node: Node) -> Line:
         if not self.touches(node):
-            return self.filled(0), self.scope.column(node)
+            return self.zeros, self.scope.column(node)
         if node.kind == "formula":
             key = node.name, node.rows
             if key not in self._lines:
@@ -54,7 +52,7 @@ class _Circle:
             if node.back != 1 or node.args[0].kind != "formula" or node.args[0].name != self.states[0].name:
                 raise _NotLinearError
             self.lagged = node
-            return self.filled(1), self.filled(0)
+            return self.zeros + 1, self.zeros
         moving = [self.touches(arg) for arg in node.args]
         if node.name == "if" and not moving[0]:
             test, yes, no = self.scope.column(node.args[0]), self.line(node.args[1]), self.line(node.args[2])
@@ -100,6 +98,13 @@ def _linear(circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Se
     )
     if rows["gap"].any():
         raise _NotLinearError  # whether a gap spreads depends on the branches taken, which the loop follows exactly
+    if unborn is not None:  # one chain of days; most levels are a running product or a running sum
+        first = int(unborn.sum())
+        slopes, values = slope.slice(first + 1), rows["value"].slice(first + 1)
+        if (values == 0).all():
+            return pl.concat([rows["value"].head(first + 1), slopes]).cum_prod()
+        if (slopes == 1).all():
+            return rows["value"].cum_sum()
     return _scan(slope, rows["value"], rows["before"])
 
 

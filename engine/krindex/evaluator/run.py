@@ -30,7 +30,8 @@ from krindex.evaluator.journal import Journal
 from krindex.evaluator.needs import DERIVED, find_needs
 from krindex.evaluator.scopes import Days, Rows, Scope
 from krindex.evaluator.tables import RowSet, look_up
-from krindex.evaluator.timeline import Timeline, first_supported, last_supported
+from krindex.evaluator.timeline import Timeline, first_supported, last_supported, shared_timeline
+from krindex.evaluator.totals import Totals, total_up
 from krindex.language.tree import Grain, Node
 from krindex.market.calendars import LAST_DATE
 from krindex.spec.model import Methodology
@@ -60,6 +61,7 @@ class Run:
         self._children: dict[str, Run] = {}
         self._feeds: dict[str, pl.DataFrame] = {}
         self._holdings: dict[str, Holdings] = {}
+        self._totals: dict[str, Totals] = {}
         self._row_sets: dict[str, RowSet] = {}
         self._varies: dict[Node, frozenset[str]] = {}
         self.timeline = self._plan()
@@ -91,7 +93,7 @@ class Run:
                 raise UsageError(Problem(f"the run would end on {min(ends)}, before its base date {base}"))
             message = f"{self.last_supported[1]} ends on {min(ends)}, before the base date {base}"
             raise DataError(Problem(message, help="add later data, or restart the index with --base-date"))
-        return Timeline(calendar, base, min(ends), self.needs.lookback, spec.settlement, spec.every_day)
+        return shared_timeline(calendar, base, min(ends), self.needs.lookback, spec.settlement, spec.every_day)
 
     @property
     def universe(self) -> Universe:
@@ -134,7 +136,7 @@ class Run:
         if name not in self._feeds:
             feed, timeline = self.spec.feeds[name], self.timeline
             known = pl.col("date") <= self.known_until
-            series = {key: values.filter(known) for key, values in self.inputs.series.items()}
+            series = {key: values.filter(known) if self.options.live else values for key, values in self.inputs.series.items()}
             if child := self._children.get(name):
                 own = child.levels.select("date", value=feed.series).drop_nulls()
                 self.journal.include(child.journal, child.spec.id)
@@ -146,7 +148,8 @@ class Run:
             lag = max(reach.lag, 1) if self.options.live and not feed.lag else reach.lag
             last = timeline.end - int(lag) if math.isfinite(lag) else timeline.base
             used = pl.int_range(pl.len()).is_between(timeline.base + reach.first, last) & ~timeline.repeats
-            feeds.record_fallbacks(feed, found.with_columns(timeline.as_of).filter(used), self.journal)
+            if found["step"].max():
+                feeds.record_fallbacks(feed, found.with_columns(timeline.as_of).filter(used), self.journal)
         return self._feeds[name]
 
     def child(self, name: str) -> "Run | None":
@@ -160,8 +163,13 @@ class Run:
     def holdings(self, name: str) -> Holdings:
         if name not in self._holdings:
             self._holdings[name] = Holdings(self, self.spec.baskets[name])
-            self.events.record(name, self._holdings[name].rows)
+            self.events.record(self._holdings[name])
         return self._holdings[name]
+
+    def totals(self, name: str) -> Totals:
+        if name not in self._totals:
+            self._totals[name] = total_up(self.holdings(name))
+        return self._totals[name]
 
     def row_set(self, name: str) -> RowSet:
         if name not in self._row_sets:
@@ -220,7 +228,7 @@ class Run:
         timeline = self.timeline
         self.journal.warn(*self.inputs.warnings(timeline.as_of[timeline.base], min(timeline.end_date, self.known_until)))
         self._check_start()
-        if problems := [problem for name in self.baskets for problem in guards.check_prices(self.holdings(name).rows)]:
+        if problems := [problem for name in self.baskets for problem in guards.check_prices(self.totals(name).suspects)]:
             raise DataError(*problems)
 
     def _check_start(self) -> None:

@@ -54,6 +54,10 @@ class Scope:
                 return self._kept(("formula", node.name, node.rows), lambda: self.formula(node))
         return self.leaf(node)
 
+    def whole(self, node: Node) -> pl.Series:
+        """`values`, kept for the many rows elsewhere that will pick from them."""
+        return self._kept(node, lambda: self.values(node))
+
     def _kept(self, key: Any, make: Callable[[], pl.Series]) -> pl.Series:
         found: pl.Series = self.keep(key, make)
         return found
@@ -128,6 +132,9 @@ class Days(Scope):
         return self._kept(("aggregate", node.text), lambda: self.aggregate(node))
 
     def aggregate(self, node: Node) -> pl.Series:
+        closing = self is self.run.days and node.rows in self.run.spec.baskets
+        if closing and node.text in (totals := self.run.totals(node.rows).aggregates):
+            return totals[node.text]
         rows = self.group(node.rows)
         first, last = rows.known
         values = aggregate(node, rows, rows.slot, self.height)
@@ -204,8 +211,8 @@ class Rows(Scope):
         if node.kind == "constant" or self.opens(node):
             return super().values(node)
         if self.run.varies_by(node) == {"security"}:
-            return self.run.securities.column(node).gather(self.number)
-        values = self.days.values(node)
+            return self.run.securities.whole(node).gather(self.number)
+        values = self.days.whole(node)
         return values if len(values) == 1 else values.gather(self.slot)
 
     def opens(self, node: Node) -> bool:
@@ -217,6 +224,8 @@ class Rows(Scope):
         return not (varies <= {"change", "day"} and isinstance(self.days, Changes))
 
     def leaf(self, node: Node) -> pl.Series:
+        if node.name == "redemption" and not self.run.universe.has("maturity") and self.run.events.exits is None:
+            return pl.Series([0.0])
         return self.own[node.name] if node.rows else self.field(node.name)
 
     def field(self, name: str) -> pl.Series:

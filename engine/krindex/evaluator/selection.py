@@ -1,11 +1,15 @@
 """Choose a basket's securities, for all of its changes at once."""
 
+import functools
+import itertools
+import operator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import INDEX, counting, nulls
+from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.evaluator.gaps import require
 from krindex.evaluator.journal import some
 from krindex.evaluator.scopes import Changes, Rows
@@ -40,40 +44,68 @@ def basket_changes(run: "Run", basket: Basket) -> Changes:
     return Changes(run, pl.DataFrame({"date": data, "effective": effective, "scheduled": list(due.values())}))
 
 
-def candidates(changes: Changes) -> Rows:
-    """The securities that are issued by each change's data day, and neither redeemed nor out before it takes effect.
-
-    One whose issue date or maturity is not known is a candidate on the days that it has a row in the prices.
-    """
-    run, dates = changes.run, changes.dates
-    universe, timeline = run.universe, run.timeline
-    starts = timeline.rows_from(dates["effective"])
-    settled = timeline.settlement.gather(starts - 1)
-    issue, maturity = universe.static("issue_date"), universe.static("maturity")
-    dated = issue.is_not_null() & maturity.is_not_null()
-    out = run.events.last_day.fill_null(timeline.height)
+def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> Iterator[pl.DataFrame]:
+    universe, settled = changes.run.universe, changes.run.timeline.settlement.gather(starts - 1)
     lives = pl.DataFrame(
         {
-            "number": counting(len(dated)),
-            "first": dates["date"].search_sorted(issue, side="left"),
-            "end": settled.search_sorted(maturity, side="left"),
-            "out": starts.search_sorted(out, side="right"),
+            "number": counting(len(among)),
+            "first": changes.dates["date"].search_sorted(universe.static("issue_date"), side="left"),
+            "end": settled.search_sorted(universe.static("maturity"), side="left").clip(None, starts.search_sorted(out, side="right")),
         }
-    ).filter(dated)
-    pairs = lives.select("number", change=pl.int_ranges("first", pl.min_horizontal("end", "out"), dtype=INDEX))
-    pairs = pairs.explode("change")
-    if not dated.all():
-        on_day = universe.dates.is_in(dates["date"].implode()).arg_true()
-        number = universe.price_numbers.gather(on_day)
-        listed = Rows(changes, dates["date"].search_sorted(universe.dates.gather(on_day)), number)
-        alive = (
-            ~dated.gather(number)
-            & (listed.field("issue_date") <= dates["date"].gather(listed.slot)).fill_null(True)
-            & (listed.field("maturity") > settled.gather(listed.slot)).fill_null(True)
-            & (out.gather(number) >= starts.gather(listed.slot))
-        )
-        pairs = pl.concat([pairs, pl.DataFrame({"number": number, "change": listed.slot}).filter(alive)])
-    return Rows(changes, pairs["change"], pairs["number"])
+    ).filter(among & (_c("first") < _c("end")))
+    lives = lives.with_columns(block=(_c("end") - _c("first")).cast(pl.Int64).cum_sum() // BLOCK_ROWS)
+    for block in lives.partition_by("block") or [lives]:
+        yield block.select("number", change=pl.int_ranges("first", "end", dtype=INDEX)).explode("change")
+
+
+def _by_prices(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> pl.DataFrame:
+    universe, dates = changes.run.universe, changes.dates["date"]
+    on_day = universe.dates.to_frame("date").lazy().select(_c("date").is_in(dates.implode()).arg_true()).collect().to_series()
+    number = universe.price_numbers.gather(on_day).cast(INDEX)
+    listed = Rows(changes, dates.search_sorted(universe.dates.gather(on_day)), number)
+    alive = among.gather(number) & (out.gather(number) >= starts.gather(listed.slot))
+    if universe.has("issue_date"):
+        alive &= (listed.field("issue_date") <= dates.gather(listed.slot)).fill_null(True)
+    if universe.has("maturity"):
+        alive &= (listed.field("maturity") > changes.run.timeline.settlement.gather(starts - 1).gather(listed.slot)).fill_null(True)
+    return pl.DataFrame({"number": number, "change": listed.slot}).filter(alive)
+
+
+def candidates(changes: Changes, steps: tuple[Rules, ...]) -> Rows:
+    """The securities that are issued by each change's data day, and neither redeemed nor out before it takes effect,
+    in order of change and number. One whose issue date or maturity is not known counts on the days that it is priced.
+
+    Those that fail a rule at every step are dropped, the cheapest rules first.
+    """
+    run = changes.run
+    starts, out = run.timeline.rows_from(changes.dates["effective"]), run.events.last_day.fill_null(run.timeline.height)
+    by_cost: list[list[list[Node]]] = [[], [], []]
+    for name in steps[0]:
+        versions = list(dict.fromkeys(rules[name] for rules in steps))
+        varies = frozenset().union(*map(run.varies_by, versions))
+        if "held" not in varies:
+            by_cost[0 if varies == {"security"} else 2 if "row" in varies else 1].append(versions)
+    possible = pl.repeat(True, len(out), eager=True)
+    for versions in by_cost[0]:
+        possible &= _may_pass(run.securities, versions)
+    dated = run.universe.static("issue_date").is_not_null() & run.universe.static("maturity").is_not_null()
+    listed = [] if dated.all() else [_by_prices(changes, possible & ~dated, starts, out)]
+    kept = []
+    for pairs in itertools.chain(_by_terms(changes, possible & dated, starts, out), listed):
+        rows = _narrowed(Rows(changes, pairs["change"], pairs["number"]), by_cost[1])
+        kept.append(rows.slot.cast(pl.Int64) * 2**32 + rows.number)
+    ordered = pl.concat(kept).sort()
+    return _narrowed(Rows(changes, (ordered // 2**32).cast(INDEX), (ordered % 2**32).cast(INDEX)), by_cost[2])
+
+
+def _may_pass(rows: Rows, versions: list[Node]) -> pl.Series:
+    return functools.reduce(operator.or_, map(rows.column, versions)).fill_null(True)
+
+
+def _narrowed(rows: Rows, rules: list[list[Node]]) -> Rows:
+    for versions in rules:
+        rows = rows.take(_may_pass(rows, versions).arg_true())
+    return rows
 
 
 def verdict(rows: Rows, rules: Rules) -> pl.Series:
@@ -82,17 +114,6 @@ def verdict(rows: Rows, rules: Rules) -> pl.Series:
     for rule in rules.values():
         passes = passes & rows.column(rule)
     return passes
-
-
-def _narrowed(rows: Rows, steps: tuple[Rules, ...]) -> Rows:
-    """Drop the candidates that fail a rule at every step, starting with the rules that need no daily data."""
-    versions = [list(dict.fromkeys(rules[name] for rules in steps)) for name in steps[0]]
-    for nodes in sorted(versions, key=lambda nodes: any("row" in rows.run.varies_by(node) for node in nodes)):
-        possible = rows.column(nodes[0])
-        for node in nodes[1:]:
-            possible = possible | rows.column(node)
-        rows = rows.take(possible.fill_null(True).arg_true())
-    return rows
 
 
 def _sort_key(values: pl.Series, change: pl.Series) -> pl.Series:
@@ -117,7 +138,6 @@ class _Chooser:
 
     def eligible(self, rows: Rows) -> tuple[Rows, pl.Series]:
         """The candidates that pass, and the first step at which each does."""
-        rows = _narrowed(rows, self.basket.steps)
         step = nulls(rows.height, pl.Int32)
         for number, rules in enumerate(self.basket.steps):
             passes = verdict(rows, rules)
@@ -150,10 +170,11 @@ class _Chooser:
         if keys:
             falling = [False, False, *(descending for _, descending in basket.order), False]
             ranking = ranking.sort("change", "step", *keys, "number", descending=falling, nulls_last=True).drop(*keys)
-        else:
-            ranking = ranking.sort(_c("change").cast(pl.Int64) * 2**32 + _c("number"))
         group = ["change", "within"] if basket.within else ["change"]
         first = pl.struct("change", "one_per").is_first_distinct() if basket.one_per else pl.repeat(True, pl.len())
+        if not keys:
+            firsts = rows.slot.search_sorted(counting(self.changes.height), side="left")
+            return ranking.with_columns(first=True, rank=counting(rows.height) + 1 - firsts.gather(rows.slot), chosen=True)
         return (
             ranking.with_columns(first=first)
             .with_columns(rank=_c("first").cum_sum().over(group))
@@ -165,7 +186,6 @@ class _Chooser:
 
     def in_turn(self, rows: Rows) -> pl.DataFrame:
         """Rules that read `held` make each choice depend on the one before, so the changes go one by one."""
-        rows = rows.take(rows.slot.arg_sort())
         bounds = rows.slot.search_sorted(counting(self.changes.height + 1), side="left")
         rankings, members = [], nulls(0, INDEX)
         for change in range(self.changes.height):
@@ -206,7 +226,7 @@ class _Chooser:
 
 def select(run: "Run", basket: Basket) -> Selection:
     changes = basket_changes(run, basket)
-    chooser, rows = _Chooser(basket, changes), candidates(changes)
+    chooser, rows = _Chooser(basket, changes), candidates(changes, basket.steps)
     reads_held = any("held" in run.varies_by(node) for node in basket.formulas)
     ranking = chooser.in_turn(rows) if reads_held else chooser.rank(rows)
     return Selection(changes, ranking, chooser.record(ranking))

@@ -1,6 +1,7 @@
 """The days of a run: where it starts and ends, and a row for each index day with enough history before them."""
 
 import datetime as dt
+import functools
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -64,3 +65,7 @@ class Timeline:
     def rows_from(self, dates: pl.Series | Sequence[dt.date]) -> pl.Series:
         """The first row that sees the market of each date, or of a later one."""
         return self.as_of.search_sorted(pl.Series(dates, dtype=pl.Date), side="left").cast(INDEX)
+
+
+# A sweep's runs mostly have the same days.
+shared_timeline = functools.lru_cache(maxsize=8)(Timeline)

@@ -77,7 +77,8 @@ def follow(live: LiveDay, lines: Iterable[str | bytes], report: Callable[[str], 
         fixed = live.fixing(live.times[upto - 1])
         due = [tick for tick in waiting if tick[0] <= fixed]
         waiting[:] = [tick for tick in waiting if tick[0] > fixed]
-        batch = live.advance(pl.DataFrame(due, TICK_SCHEMA, orient="row"), upto - live.done)
+        columns = dict(zip(TICK_SCHEMA, zip(*due, strict=True), strict=False))
+        batch = live.advance(pl.DataFrame(columns or None, TICK_SCHEMA), upto - live.done)
         for time, name, kind, _, reason in batch.dropped.rows():
             report(f"the {kind} of {name} at {time} was dropped: {reason}")
         return batch.levels

@@ -22,17 +22,17 @@ class Yields:
 
     def __init__(self, watchlist: Watchlist) -> None:
         self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
+        self._quotes = bool({"mid", "last_yield"} & set(self.rules.sources))
         self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
         empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
         self._last = pl.DataFrame(dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN})
 
     def _own(self, ticks: pl.DataFrame, count: int) -> pl.DataFrame:
         """The yields that each security's own valid ticks give, and the time of the tick behind each."""
-        size, cell = count * self.width, (_c("row") - 1) * self.width + _c("slot")
-        latest = {}
+        size, latest = count * self.width, {}
         for kind in ("trade", "bid", "ask"):
-            some = ticks.lazy().filter(_c("type") == kind).select("ytm", "time", cell=cell)
-            last = some.filter((_c("cell") != _c("cell").shift(-1)).fill_null(True)).collect()
+            last = ticks.filter(_c("type") == kind) if kind == "trade" or self._quotes else ticks.clear()
+            last = last.filter(last["cell"].ne_missing(last["cell"].shift(-1))) if last.height else last
             latest[kind] = nulls(size, pl.Float64).scatter(last["cell"], last["ytm"])
             latest[f"{kind} at"] = nulls(size, pl.Int64).scatter(last["cell"], last["time"])
         mid, mid_at = (_c("bid") + _c("ask")) / 2, (_c("bid at") + _c("ask at")) // 2
@@ -46,8 +46,10 @@ class Yields:
             pl.coalesce("trade at", mid_at).alias("last_yield at"),
             _c("trade at").alias("last_trade at"),
         )
-        slot = pl.int_range(pl.len()) % self.width
-        return pl.concat([self._last, fresh]).with_columns(_c("^last_.*$").forward_fill().over(slot))
+        lasting = [name for name in fresh.columns if name.startswith("last_")]
+        if count == 1:
+            return pl.concat([self._last, fresh.with_columns(_c(name).fill_null(self._last[name]) for name in lasting)])
+        return pl.concat([self._last, fresh]).with_columns(_c(lasting).forward_fill().over(pl.int_range(pl.len()) % self.width))
 
     def _moves(self, own: pl.DataFrame) -> dict[str, pl.Series]:
         """Today's move for each cell, by the benchmark and by the curve; missing where there is none yet."""
@@ -67,6 +69,7 @@ class Yields:
 
         `ticks` has `slot`, `time`, `type`, `ytm`, and the `row` of its fixing, from 1; in order of slot and time.
         """
+        ticks = ticks.with_columns(cell=(ticks["row"] - 1) * self.width + ticks["slot"])
         is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
         anchors = ticks.filter(is_anchor).with_columns(market=0.0)
         anchors = anchors.with_columns(reason=self.filter.judge(anchors))
@@ -74,7 +77,7 @@ class Yields:
         moves = self._moves(own)
         others = ticks.filter(~is_anchor)
         market = pl.select(pl.coalesce(*(moves[s] for s in self.rules.sources if s in moves), pl.zeros(own.height))).to_series()
-        others = others.with_columns(market=market.gather((others["row"] - 1) * self.width + others["slot"]))
+        others = others.with_columns(market=market.gather(others["cell"]))
         others = others.with_columns(reason=self.filter.judge(others))
         judged = pl.concat([anchors, others])
         own = self._own(judged.filter(_c("reason").is_null()), count) if others.height else own

@@ -36,6 +36,8 @@ def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callabl
     The result has one value if every argument has one.
     """
     function: Function = node.value
+    if node.name == "if" and node.args[0].kind == "constant" and node.args[0].value is not None:
+        return values(node.args[1 if node.args[0].value else 2])
     if function.form == "series":
         given = arguments(node, values)
         height = _common_height([arg for arg in given if isinstance(arg, pl.Series)])

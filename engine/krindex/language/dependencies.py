@@ -116,6 +116,7 @@ def find_reach(
             if wider := widen(("group", node.rows, ""), reach):
                 chosen = Reach(1 - group.lag, wider.lag + group.lag) if group.lag else wider
                 work += [(rule, chosen) for rule in group.rules]
+            widen((node.kind, node.text, node.rows), reach)
             if node.name == "turnover":
                 widen(("field", "price", ""), reach.earlier(1, 1))
         elif node.kind in ("feed", "field", "lookup"):

@@ -7,6 +7,7 @@ Whole periods compound, and the broken period before the next payment earns simp
 import datetime as dt
 import functools
 from collections.abc import Sequence
+from typing import Literal
 
 import polars as pl
 
@@ -27,6 +28,11 @@ _count = pl.when(_c("frequency") == 0).then(_left.clip(0, 1)).otherwise(_left)
 def _month_starts() -> pl.Series:
     last = dt.date(_FIRST_YEAR + _YEARS, 1, 1)
     return pl.date_range(dt.date(_FIRST_YEAR, 1, 1), last, "1mo", eager=True).to_physical()
+
+
+def _engine(terms: pl.DataFrame) -> Literal["streaming", "in-memory"]:
+    """Streaming keeps a long column's many steps in cache, but takes longer to start than a short one does to finish."""
+    return "streaming" if terms.height > 50_000 else "in-memory"
 
 
 def _month(date: pl.Expr) -> pl.Expr:
@@ -139,7 +145,7 @@ def at_yield(terms: pl.DataFrame, measures: Sequence[str] = MEASURES) -> pl.Data
             pl.when(_left == 0).then(0.0).when(fits & _c(name).is_finite()).then(_c(name)).alias(name)
             for name in measures
         )
-        .collect()
+        .collect(engine=_engine(terms))
     )
 
 
@@ -162,7 +168,7 @@ def yield_from_price(terms: pl.DataFrame) -> pl.Series:
             break
         miss = (_c("price") / _c("target")).log()
         stepped = pl.max_horizontal(_ytm + miss / _c("modified_duration"), (_ytm + _c("floor")) / 2)
-        rows = _measured(rows.lazy()).select(*rows.drop("ytm").columns, ytm=stepped, miss=miss.abs()).collect()
+        rows = _measured(rows.lazy()).select(*rows.drop("ytm").columns, ytm=stepped, miss=miss.abs()).collect(engine=_engine(rows))
         done = rows.filter(_c("miss") < 1e-11)
         solved.scatter(done["row"], done["ytm"])
         rows = rows.filter((_c("miss") >= 1e-11) & _c("miss").is_finite()).drop("miss")
@@ -172,22 +178,22 @@ def yield_from_price(terms: pl.DataFrame) -> pl.Series:
 def accrued(terms: pl.DataFrame) -> pl.Series:
     """Interest accrued at settlement: 0 before issue, after maturity, and on a bond that pays only at maturity."""
     interest = pl.when(_left == 0).then(0.0).otherwise(_coupon * _c("elapsed"))
-    return _position(terms).select(interest).collect().to_series()
+    return _position(terms).select(interest).collect(engine=_engine(terms)).to_series()
 
 
 def payments_left(terms: pl.DataFrame) -> pl.Series:
-    return _position(terms).select(_count.cast(pl.Float64)).collect().to_series()
+    return _position(terms).select(_count.cast(pl.Float64)).collect(engine=_engine(terms)).to_series()
 
 
 def next_payment_date(terms: pl.DataFrame) -> pl.Series:
     """The first payment date after settlement."""
     date = pl.when(_c("frequency") == 0).then("maturity").otherwise(_c("next").cast(pl.Date))
-    return _position(terms).select(pl.when(_left > 0).then(date)).collect().to_series()
+    return _position(terms).select(pl.when(_left > 0).then(date)).collect(engine=_engine(terms)).to_series()
 
 
 def paid_since(terms: pl.DataFrame, since: pl.Series) -> pl.DataFrame:
     """The `coupons` and the `redemption` dated after `since`, up to and including settlement."""
-    before = _position(terms.with_columns(settlement=since)).select(_left).collect().to_series()
+    before = _position(terms.with_columns(settlement=since)).select(_left).collect(engine=_engine(terms)).to_series()
     redeemed = (_left == 0) & (_c("before") > 0)
     return (
         _position(terms.with_columns(before=before))
@@ -195,7 +201,7 @@ def paid_since(terms: pl.DataFrame, since: pl.Series) -> pl.DataFrame:
             coupons=(_c("before") - _left) * _coupon,
             redemption=pl.when(redeemed).then(_principal).when(~redeemed).then(0.0),
         )
-        .collect()
+        .collect(engine=_engine(terms))
     )
 
 

@@ -102,4 +102,9 @@ class Calendar:
             return pl.Series(dtype=pl.Date)
         margin = DAY * margin_days
         first, last = max(first, FIRST_DATE + margin) - margin, min(last, LAST_DATE - margin) + margin
-        return pl.Series(self.business_days(first, last), dtype=pl.Date)
+        return _column(self, first, last)
+
+
+@functools.lru_cache(maxsize=16)
+def _column(calendar: Calendar, first: dt.date, last: dt.date) -> pl.Series:
+    return pl.Series(calendar.business_days(first, last), dtype=pl.Date)

@@ -15,7 +15,7 @@ _CONFIG = {
     "view": {"stroke": None},
     "axis": {"labelColor": "#5b6675", "labelFontSize": 10, "gridColor": "#e8ebef", "domainColor": "#b9bfc7", "tickColor": "#b9bfc7", "title": None},
     "axisY": {"domain": False, "ticks": False, "tickCount": 5, "labelPadding": 6, "minExtent": 30},
-    "legend": {"orient": "bottom", "title": None, "labelFontSize": 10, "labelColor": "#2b3440", "offset": 6, "columns": 4, "columnPadding": 16},
+    "legend": {"orient": "bottom", "title": None, "labelFontSize": 10, "labelColor": "#2b3440", "offset": 6, "columns": 4, "columnPadding": 14},
 }
 
 
@@ -51,7 +51,8 @@ def lines(frame: pl.DataFrame, size: tuple[int, int], from_zero: bool = False) -
     """`frame` has `date`, `series` and `value`."""
     series = frame["series"].unique(maintain_order=True).to_list()
     mark = {"type": "line", "strokeWidth": 1.0 if from_zero else 1.5, "strokeJoin": "round"}
-    return _drawn(frame, size, mark, {"scale": {"zero": from_zero}}, series)
+    # Reversed, so that the first series is drawn last, on top.
+    return _drawn(frame.reverse(), size, mark, {"scale": {"zero": from_zero}}, series)
 
 
 def shortfall(frame: pl.DataFrame, size: tuple[int, int]) -> str:
@@ -60,5 +61,5 @@ def shortfall(frame: pl.DataFrame, size: tuple[int, int]) -> str:
 
 
 def shares(frame: pl.DataFrame, size: tuple[int, int], series: list[str]) -> str:
-    mark = {"type": "area", "interpolate": "step-before"}
+    mark = {"type": "area", "interpolate": "step-after"}
     return _drawn(frame, size, mark, {"stack": "zero", "impute": {"value": 0}, "scale": {"domain": [0, 100], "clamp": True}}, series)

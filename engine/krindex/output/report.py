@@ -42,7 +42,7 @@ def _duration(run: Run, levels: pl.DataFrame) -> pl.DataFrame:
         if output.role == "duration":
             return levels.select("date", series=pl.lit(name), value=name).drop_nulls()
     frames = [pl.DataFrame(schema={"date": pl.Date, "series": pl.String, "value": pl.Float64})]
-    for name in run.baskets if run.universe.has("coupon") else ():
+    for name in run.baskets if run.baskets and run.universe.has("coupon") else ():
         rows = run.holdings(name).rows
         held = pl.DataFrame({"date": rows.daily(run.timeline.dates), "duration": rows.field("duration"), "value": rows.field("price") * rows.field("face")})
         mean = pl.when(_c("duration").null_count() == 0).then((_c("duration") * _c("value")).sum() / _c("value").sum())
@@ -51,9 +51,9 @@ def _duration(run: Run, levels: pl.DataFrame) -> pl.DataFrame:
 
 
 def _composition(held: pl.DataFrame, other: str) -> str:
-    """A basket's weights at each month's end, by the first attribute that tells its securities apart."""
-    every = "1mo" if held["date"].n_unique() > 200 else "1d"
-    held = held.filter(_c("date") == _c("date").max().over(_c("date").dt.truncate(every)))
+    """A basket's mean weights in each quarter, month or day, by the first attribute that tells its securities apart."""
+    days = held["date"].n_unique()
+    stretch = _c("date").dt.truncate("1q" if days > 1000 else "1mo" if days > 200 else "1d")
     by = next((name for name in ("kind", "sector", "issuer") if name in held.columns and held[name].n_unique() > 1), "")
     if by:
         held = held.with_columns(series=_c(by).fill_null(other))
@@ -66,7 +66,9 @@ def _composition(held: pl.DataFrame, other: str) -> str:
     largest = held.group_by("series").agg(_c("weight").sum()).sort("weight", "series", descending=True)["series"]
     shown = largest.head(_SLICES if len(largest) > _SLICES + 1 else _SLICES + 1).to_list()
     held = held.with_columns(series=pl.when(_c("series").is_in(shown)).then("series").otherwise(pl.lit(other)))
-    shares = held.group_by("date", "series").agg(value=_c("weight").sum() * 100).sort("date", "series")
+    shares = held.group_by(stretch, "series").agg(value=_c("weight").sum()).sort("date", "series")
+    shares = shares.with_columns(_c("date").clip(held["date"][0]), (_c("value") * 100 / _c("value").sum().over("date")).fill_nan(0))
+    shares = pl.concat([shares, shares.filter(_c("date") == _c("date").max()).with_columns(date=held["date"][-1])]).unique(maintain_order=True)
     return charts.shares(shares, _SMALL, list(dict.fromkeys([*sorted(shown), *shares["series"]])))
 
 
@@ -130,7 +132,7 @@ def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprin
         latest=levels.row(-1, named=True),
         summary=summaries[main],
         yearly=whole == "annual_return",
-        chart=charts.lines(curves, (440, 215)),
+        chart=charts.lines(curves, (420, 225)),
         small=small,
         returns={name: [*statistics.trailing_returns(values).values(), summaries[name][whole]] for name, values in growing.items()},
         monthly=_monthly(series[main]) if main in growing else [],

@@ -15,8 +15,8 @@ duration: ["Duration, years", 듀레이션(년)]
 composition: ["Composition, % of basket", 구성 비중(%)]
 returns: ["Returns, %", 기간별 수익률(%)]
 returns_note:
-  - Returns over more than a year are yearly rates. Volatility is that of daily returns, scaled to a year.
-  - 1년을 넘는 기간은 연율로 표시한다. 변동성은 일별 수익률의 표준편차를 연율화한 값이다.
+  - Returns over more than a year are yearly rates. Volatility is that of daily returns, scaled to a year. Turnover is one way.
+  - 1년을 넘는 기간은 연율로 표시한다. 변동성은 일별 수익률의 표준편차를 연율화한 값이고, 회전율은 편도 기준이다.
 monthly: ["Monthly returns, %", 월별 수익률(%)]
 monthly_note: [The first and last month and year may be partial., 처음과 마지막 달과 해는 일부 기간일 수 있다.]
 months:
@@ -35,7 +35,7 @@ settlement: [Settlement, 결제일]
 same_day: [Same day, 당일]
 next_day: [Next day, 익일]
 next_business_day: [Next business day, 익영업일]
-turnover: ["Turnover a year, one way", 연 회전율(편도)]
+turnover: [Yearly turnover, 연 회전율]
 holdings: [Top holdings, 상위 편입 종목]
 holdings_note: [Weights are shares of each basket at the previous close., 비중은 전일 종가 기준 바스켓 내 비중이다.]
 of_securities: ["{shown} of {count} securities", "{count}종목 중 {shown}종목"]

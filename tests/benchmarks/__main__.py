@@ -1,0 +1,20 @@
+"""Run the benchmarks, or those named, each in a process of its own. They print the table in docs/performance.md."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.closing import market_value, money_market, reading, whole_process
+from tests.benchmarks.live import intraday
+from tests.benchmarks.pricing import bond_arithmetic
+
+JOBS = {job.__name__: job for job in (market_value, money_market, whole_process, reading, bond_arithmetic, intraday)}
+
+if len(sys.argv) == 2:
+    with tempfile.TemporaryDirectory() as scratch:
+        JOBS[sys.argv[1]](Path(scratch))
+else:
+    print("| Job | Measured | Target | Times |\n| --- | --- | --- | --- |", flush=True)
+    for name in sys.argv[1:] or JOBS:
+        subprocess.run([sys.executable, "-m", "tests.benchmarks", name], check=True)

@@ -1,0 +1,148 @@
+"""The closing indices: against a hand-written query, other engines, and the cost of reading."""
+
+import importlib.util
+from pathlib import Path
+
+import polars as pl
+
+import krindex
+from krindex.data.columns import by_chunk
+from krindex.data.dataset import Dataset
+from krindex.data.sample import sample_market
+from tests.benchmarks import simulated
+from tests.benchmarks.harness import best_of, command, peak_gigabytes, same_levels, show
+
+c = pl.col
+REAL_RATES = Path(__file__).resolve().parents[3] / "shared/data/rates.csv"
+
+
+def by_hand(path):
+    """The job as one polars query with one large join, and no validation or calendar."""
+    prices, days = pl.scan_parquet(path), pl.scan_parquet(path).select(c("date").unique().sort())
+    opens = (c("date").dt.month() != c("date").shift(-1).dt.month()) | (c("date") == c("date").min())
+    days = days.with_columns(opens=opens.fill_null(False)).with_columns(period=c("opens").cum_sum().shift()).collect()
+    chosen = prices.join(days.lazy().filter("opens").select("date", period=c("period").fill_null(0) + 1), "date")
+    faces = chosen.select("period", "id", face="outstanding")
+    opening = chosen.group_by("period").agg(opening=(c("price") * c("outstanding")).sum())
+    held = prices.select("date", "id", "price").join(days.lazy().drop("opens"), "date", "left").join(faces, ["period", "id"], "left")
+    values = held.group_by("date", "period").agg(value=(c("price") * c("face")).sum()).drop_nulls().join(opening, "period")
+    before = c("value").shift().over("period").fill_null(c("opening"))
+    return [100.0, *values.sort("date").select(100 * (c("value") / before).cum_prod()).collect().to_series()]
+
+
+def _targets(path):
+    """Prices as a matrix, and the weights to trade to at each month's last close."""
+    import pandas as pd
+
+    frame = pl.read_parquet(path).sort("date", "id")
+    dates, names = pd.DatetimeIndex(frame["date"].unique().sort().to_list()), frame["id"].unique().sort().to_list()
+    price, amount = (
+        pd.DataFrame(frame[name].to_numpy().reshape(len(dates), -1), dates, names) for name in ("price", "outstanding")
+    )
+    trades = dates.to_series().shift(-1).dt.month.fillna(dates[-1].month) != dates.month
+    trades.iloc[0] = True
+    value = price * amount
+    return price, value.div(value.sum(axis=1), axis=0).where(trades, axis=0)
+
+
+def by_vectorbt(path):
+    import vectorbt
+
+    price, weights = _targets(path)
+    fund = vectorbt.Portfolio.from_orders(
+        price, weights, size_type="targetpercent", group_by=True, cash_sharing=True, call_seq="auto", init_cash=1e12
+    )
+    return list(fund.value() / 1e10)
+
+
+def by_bt(path):
+    import bt
+
+    price, weights = _targets(path)
+    strategy = bt.Strategy("index", [bt.algos.WeighTarget(weights.dropna()), bt.algos.Rebalance()])
+    test = bt.Backtest(strategy, price, integer_positions=False, initial_capital=1e6)
+    test.run()
+    return list(test.strategy.prices)[1:]
+
+
+def market_value(scratch):
+    def ours(path):
+        return lambda: krindex.evaluate("market_value", {"prices": path}).levels["price_return"].to_list()
+
+    def memory(path):
+        return peak_gigabytes(f"import krindex; krindex.evaluate('market_value', {{'prices': {str(path)!r}}})")
+
+    small, large = scratch / "small.parquet", scratch / "large.parquet"
+    simulated.write_panel(small, 2500, 2000)
+    (took, hand), (levels, expected) = best_of(7, ours(small), lambda: by_hand(small))
+    same_levels(levels, expected, "the query")
+    show("`market_value`, 5 million rows, over the query", took / hand, "x", f"{took:.2f} s, {hand:.2f} s", most=2)
+    for name, peer, runs, least in (("vectorbt", by_vectorbt, 2, 15), ("bt", by_bt, 1, None)):
+        if importlib.util.find_spec(name):
+            (theirs,), (answer,) = best_of(runs, lambda peer=peer: peer(small))
+            same_levels(levels, answer, name)
+            show(f"{name}, over `market_value`", theirs / took, "x", f"{theirs:.1f} s", least=least)
+        else:
+            print(f"| {name} | not installed | | |")
+    show("its peak memory", memory(small), " GB", most=1)
+    simulated.write_panel(large, 2500, 20_000)
+    (longer, took), (levels, _) = best_of(3, ours(large), ours(small))
+    same_levels(levels, by_hand(large), "the query")
+    show("`market_value`, 50 million rows, over 5 million", longer / took, "x", f"{longer:.2f} s, {took:.2f} s", most=12)
+    show("its peak memory", memory(large), " GB", most=5)
+
+
+def money_market(scratch):
+    simulated.write_money_market(scratch, 2000, 20_000)
+    (took, read), _ = best_of(
+        3,
+        lambda: krindex.evaluate("kis_mmf", scratch).levels.height,
+        lambda: [pl.read_parquet(path).height for path in scratch.glob("*.parquet")],
+    )
+    show("`kis_mmf`, 20,000 live securities, over reading", took / read, "x", f"{took:.2f} s, {read:.2f} s", most=5)
+
+
+def whole_process(scratch):
+    rates, kind = REAL_RATES, "real"
+    if not rates.exists():
+        rates, kind = scratch / "rates.csv", "simulated"
+        sample_market()["rates"].write_csv(rates)
+    variants = ",".join(str(n / 10) for n in range(100))
+    (bare, one, hundred), _ = best_of(
+        7,
+        command("-c", "import polars"),
+        command("-m", "krindex", "eval", "kap_cd", "--data", rates),
+        command("-m", "krindex", "sweep", "kap_cd", "--data", rates, "--vary", f"opening_holidays={variants}"),
+    )
+    show(f"`eval kap_cd` on {kind} rates, over importing polars", one / bare, "x", f"{one:.2f} s, {bare:.2f} s", most=3)
+    show("`sweep` of 100 variants, over one `eval`", hundred / one, "x", f"{hundred:.2f} s", most=5)
+
+
+def _strictly(scan):
+    """What a reader with no tolerance must still do: number the ids in order, and check ranges and repeats."""
+    codes = pl.Categories.random()
+    frame = scan.with_columns(c("id").cast(pl.Categorical(codes))).collect()
+    ids = codes.to_series()
+    frame = frame.with_columns(by_chunk(frame["id"].to_physical(), ids.cast(pl.Enum(ids.sort())).gather).alias("id"))
+    for name in ("date", "price", "outstanding"):
+        assert frame[name].min() <= frame[name].max()
+    assert frame["price"].sum() + frame["outstanding"].sum() < float("inf")
+    key = c("date").to_physical().cast(pl.Int64) * 2**32 + c("id").to_physical().cast(pl.Int64)
+    assert frame.lazy().select((key.diff() > 0).all()).collect().item()
+    return frame.height
+
+
+def reading(scratch):
+    parquet, csv = scratch / "prices.parquet", scratch / "prices.csv"
+    simulated.write_panel(parquet, 2500, 2000)
+    pl.read_parquet(parquet).write_csv(csv)
+    schema = {"date": pl.Date, "id": pl.String, "price": pl.Float64, "outstanding": pl.Float64}
+    for path, scan in ((csv, lambda: pl.scan_csv(csv, schema=schema)), (parquet, lambda: pl.scan_parquet(parquet))):
+        (took, strict, bare), _ = best_of(
+            25,
+            lambda path=path: Dataset(path).table("prices", schema).frame.height,
+            lambda scan=scan: _strictly(scan()),
+            lambda scan=scan: scan().collect().height,
+        )
+        detail = f"{took:.3f} s, {strict:.3f} s; polars with no checks {bare:.3f} s"
+        show(f"reading clean {path.suffix[1:]}, over a strict reader", took / strict, "x", detail, most=1.1)
