@@ -8,9 +8,13 @@
 The names below are the whole public API. Anything in a submodule may change.
 """
 
-from krindex.api import check, compare, evaluate, replay, sweep, test
+from typing import TYPE_CHECKING
+
 from krindex.errors import DataError, KrindexError, SpecError, UsageError
-from krindex.result import IntradayResult, Result
+
+if TYPE_CHECKING:
+    from krindex.api import check, compare, evaluate, replay, sweep, test
+    from krindex.result import IntradayResult, Result
 
 __all__ = [
     "DataError",
@@ -26,3 +30,16 @@ __all__ = [
     "sweep",
     "test",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The engine is loaded on first use, which lets the command line prepare for it."""
+    if name not in __all__:
+        raise AttributeError(f"module 'krindex' has no attribute '{name}'")
+    import importlib
+
+    return getattr(importlib.import_module("krindex.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

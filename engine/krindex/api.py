@@ -95,7 +95,9 @@ def check(
     return check_spec(loaded, dataset, run_options(end, base_date, base_level))
 
 
-def test(spec: Spec, *, parameters: Parameters = None, markets: int = 25, save: str | Path | None = None) -> "TestReport":
+def test(
+    spec: Spec, *, parameters: Parameters = None, markets: int = 25, save: str | Path | None = None
+) -> "TestReport":
     """Run a spec's examples and the conformance properties. Failing markets are saved under `save`."""
     from krindex.analysis.conformance import failure_folder, run_tests
 
@@ -137,7 +139,9 @@ def compare(
     sides = [
         Side(side._run.spec.id + _settings(side._run), side._run, side.levels)
         if isinstance(side, Result)
-        else Side(str(side) if isinstance(side, str | Path) else "the frame", dataset=Dataset({"rates": side}, names=names))
+        else Side(
+            str(side) if isinstance(side, str | Path) else "the frame", dataset=Dataset({"rates": side}, names=names)
+        )
         for side in (a, b)
     ]
     period = optional_date(start, "the start date"), optional_date(end, "the end date")

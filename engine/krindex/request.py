@@ -71,4 +71,6 @@ class Request(NamedTuple):
 
 def refuse_warnings(warnings: Sequence[str], strict: bool) -> None:
     if strict and warnings:
-        raise DataError(*(Problem(warning, help="this is a warning, which --strict makes an error") for warning in warnings))
+        raise DataError(
+            *(Problem(warning, help="this is a warning, which --strict makes an error") for warning in warnings)
+        )

@@ -67,8 +67,13 @@ class _Levels:
             about = {"index": self._run.spec.name.en, **self.fingerprints}
             about |= {"notice": files.SIMULATED} if self.simulated else {}
             about |= {f"warning {number}": warning for number, warning in enumerate(self.warnings, 1)}
-            sheets |= details() | {"log": self.log, "fingerprints": pl.DataFrame({"item": list(about), "value": list(about.values())})}
-        files.write_table(path, sheets, {} if raw else published_decimals(self._run, self.levels.columns), self.simulated)
+            sheets |= details() | {
+                "log": self.log,
+                "fingerprints": pl.DataFrame({"item": list(about), "value": list(about.values())}),
+            }
+        files.write_table(
+            path, sheets, {} if raw else published_decimals(self._run, self.levels.columns), self.simulated
+        )
 
 
 class Result(_Levels):

@@ -3,12 +3,12 @@
 import importlib.util
 from pathlib import Path
 
-import polars as pl
-
 import krindex
+import polars as pl
 from krindex.data.columns import by_chunk
 from krindex.data.dataset import Dataset
 from krindex.data.sample import sample_market
+
 from tests.benchmarks import simulated
 from tests.benchmarks.harness import best_of, command, peak_gigabytes, same_levels, show
 
@@ -24,8 +24,14 @@ def by_hand(path):
     chosen = prices.join(days.lazy().filter("opens").select("date", period=c("period").fill_null(0) + 1), "date")
     faces = chosen.select("period", "id", face="outstanding")
     opening = chosen.group_by("period").agg(opening=(c("price") * c("outstanding")).sum())
-    held = prices.select("date", "id", "price").join(days.lazy().drop("opens"), "date", "left").join(faces, ["period", "id"], "left")
-    values = held.group_by("date", "period").agg(value=(c("price") * c("face")).sum()).drop_nulls().join(opening, "period")
+    held = (
+        prices.select("date", "id", "price")
+        .join(days.lazy().drop("opens"), "date", "left")
+        .join(faces, ["period", "id"], "left")
+    )
+    values = (
+        held.group_by("date", "period").agg(value=(c("price") * c("face")).sum()).drop_nulls().join(opening, "period")
+    )
     before = c("value").shift().over("period").fill_null(c("opening"))
     return [100.0, *values.sort("date").select(100 * (c("value") / before).cum_prod()).collect().to_series()]
 
@@ -88,7 +94,9 @@ def market_value(scratch):
     simulated.write_panel(large, 2500, 20_000)
     (longer, took), (levels, _) = best_of(3, ours(large), ours(small))
     same_levels(levels, by_hand(large), "the query")
-    show("`market_value`, 50 million rows, over 5 million", longer / took, "x", f"{longer:.2f} s, {took:.2f} s", most=12)
+    show(
+        "`market_value`, 50 million rows, over 5 million", longer / took, "x", f"{longer:.2f} s, {took:.2f} s", most=12
+    )
     show("its peak memory", memory(large), " GB", most=5)
 
 

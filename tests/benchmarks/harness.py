@@ -28,8 +28,8 @@ def peak_gigabytes(code):
     return int(command("-c", code + report)()) * 1024 / 1e9
 
 
-def resident_megabytes():
-    with open("/proc/self/statm") as file:
+def resident_megabytes(process):
+    with open(f"/proc/{process}/statm") as file:
         return int(file.read().split()[1]) * resource.getpagesize() / 1e6
 
 

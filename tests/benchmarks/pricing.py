@@ -4,8 +4,8 @@ import datetime as dt
 
 import polars as pl
 import QuantLib as ql
-
 from krindex.market import bonds
+
 from tests.benchmarks.harness import best_of, same_levels, show
 from tests.benchmarks.simulated import business_days, uniform
 from tests.quantlib import quantlib_bond, quantlib_date
@@ -21,7 +21,9 @@ def bond_arithmetic(_):
         coupon=(uniform(number, 1) * 0.05).round(4),
         frequency=2.0 + 2 * (number % 2),
     )
-    rows = terms.join(dates.to_frame("settlement"), how="cross").with_columns(ytm=0.01 + uniform(pl.int_range(pl.len()), 2) / 25)
+    rows = terms.join(dates.to_frame("settlement"), how="cross").with_columns(
+        ytm=0.01 + uniform(pl.int_range(pl.len()), 2) / 25
+    )
     days, yields = [quantlib_date(day) for day in dates], rows["ytm"].to_list()
 
     def loop():
@@ -38,4 +40,10 @@ def bond_arithmetic(_):
     (took,), (ours,) = best_of(5, lambda: bonds.at_yield(rows, ["price", "duration"]))
     (theirs,), (prices,) = best_of(1, loop)
     same_levels(ours["price"], prices, "QuantLib")
-    show("QuantLib loop, over a million prices and durations", theirs / took, "x", f"{theirs:.1f} s, {took:.2f} s", least=20)
+    show(
+        "QuantLib loop, over a million prices and durations",
+        theirs / took,
+        "x",
+        f"{theirs:.1f} s, {took:.2f} s",
+        least=20,
+    )

@@ -3,7 +3,6 @@
 import datetime as dt
 
 import polars as pl
-
 from krindex.market import bonds
 from krindex.market.calendars import Calendar
 
@@ -75,13 +74,22 @@ def write_money_market(folder, days, live):
         terms = securities[part["number"]].with_columns(
             date=dates.gather(part["day"]), settlement=settled.gather(part["day"]), coupon=c("coupon") / 100
         )
-        terms = terms.with_columns(c("frequency").cast(pl.Float64), ytm=(0.02 + uniform(pl.int_range(pl.len()), 6) / 1e4).round(5))
+        terms = terms.with_columns(
+            c("frequency").cast(pl.Float64), ytm=(0.02 + uniform(pl.int_range(pl.len()), 6) / 1e4).round(5)
+        )
         chunks.append(
-            terms.hstack(bonds.at_yield(terms, ["price", "duration"])).filter(c("price") > 0).select(
-                "date", "id", c("price").round(2), (c("ytm") * 100).round(3), c("duration").round(4),
-                outstanding=(c("number") % 50 + 1) * 1e10, rating="rating",
+            terms.hstack(bonds.at_yield(terms, ["price", "duration"]))
+            .filter(c("price") > 0)
+            .select(
+                "date",
+                "id",
+                c("price").round(2),
+                (c("ytm") * 100).round(3),
+                c("duration").round(4),
+                outstanding=(c("number") % 50 + 1) * 1e10,
+                rating="rating",
             )
-        )  # fmt: skip
+        )
     pl.concat(chunks).write_parquet(folder / "prices.parquet")
     securities.drop("number", "rating").write_parquet(folder / "securities.parquet")
     dates.to_frame().with_columns(KOFR=2.0, CALL=2.0, CD91=2.1).write_parquet(folder / "rates.parquet")

@@ -40,8 +40,12 @@ def _slopes(run: Run, node: Node, day: int) -> list[float]:
             return [1]
         case "-", [float()]:
             return [-1]
-        case name, [float(a), float(b)] if name in ("+", "-", "*", "/"):
-            return {"+": [1, 1], "-": [1, -1], "*": [b, a]}.get(name) or ([1 / b, -a / b / b] if b else [])
+        case "+" | "-", [float(), float()]:
+            return [1, 1 if node.name == "+" else -1]
+        case "*", [float(a), float(b)]:
+            return [b, a]
+        case "/", [float(a), float(b)] if b:
+            return [1 / b, -a / b / b]
     return []
 
 
@@ -83,7 +87,11 @@ def _by_holding(run: Run, slopes: list[tuple[Node, float]], day: int) -> Iterato
             unmoved, gains = _unmoved(rows), pl.zeros(rows.height, eager=True)
             for node, slope in sums:
                 gains += (rows.column(node.args[0]) - unmoved.column(node.args[0])) * slope
-            yield from (Contribution(name, id, gain) for id, gain in zip(rows.field("id"), gains, strict=True) if gain is not None)
+            yield from (
+                Contribution(name, id, gain)
+                for id, gain in zip(rows.field("id"), gains, strict=True)
+                if gain is not None
+            )
 
 
 def contributions(run: Run, output: Node, day: int) -> tuple[float | None, list[Contribution]]:
@@ -99,7 +107,9 @@ def contributions(run: Run, output: Node, day: int) -> tuple[float | None, list[
         feed = node.args[0] if node.kind == "prev" else node
         if feed.kind == "feed" and (run.spec.feeds[feed.name].percent or node is feed):
             values = run.days.column(node)
-            earned[feed.name] += slope * (values[day] - (0 if run.spec.feeds[feed.name].percent else values[day - 1] or 0))
+            earned[feed.name] += slope * (
+                values[day] - (0 if run.spec.feeds[feed.name].percent else values[day - 1] or 0)
+            )
     rest = total - sum(part.contribution for part in parts)
     # Rates are named only if they account for the rest; otherwise the formula is not a plain accrual of them.
     if earned and abs(rest - sum(earned.values())) <= 1e-3 * abs(rest) + _NEGLIGIBLE:

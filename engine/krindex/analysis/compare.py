@@ -72,10 +72,15 @@ class Comparison:
             yield from ("", f"{found.output} {verdict} {found.days:,} days, at a tolerance of {self.tolerance:g}")
             yield from [f"  first difference: {found.first}"] * bool(found.first)
             yield from (f"  largest: {found.largest}", f"  last: {found.last}")
-            yield from [f"  tracking error: {(found.tracking_error or 0) * 10_000:.4g} bp a year"] * (found.tracking_error is not None)
+            yield from [f"  tracking error: {(found.tracking_error or 0) * 10_000:.4g} bp a year"] * (
+                found.tracking_error is not None
+            )
             yield from (f"  pattern: {pattern}" for pattern in found.patterns)
         for basket in self.baskets:
-            yield from ("", f"{basket['basket']} differs on {basket['days_different']:,} days, first on {basket['first_date']}")
+            yield from (
+                "",
+                f"{basket['basket']} differs on {basket['days_different']:,} days, first on {basket['first_date']}",
+            )
             for key, words in (("only_in_a", "only in A"), ("only_in_b", "only in B"), ("reweighted", "other weight")):
                 yield from [f"  {words}: {some(pl.Series(basket[key], dtype=pl.String), 8)}"] * bool(basket[key])
         yield from ("", *self.notes) if self.notes else ()
@@ -95,11 +100,22 @@ def published_levels(dataset: Dataset, label: str, outputs: Sequence[str], colum
         matched = {likely[0]: outputs[0]} if len(likely) == 1 else {}
     if not matched:
         message = f"cannot tell which column of {label} holds the levels"
-        raise UsageError(Problem(message, notes=(f"it has: {', '.join(names[:30]) or 'no dated columns'}",), help="name one with --column"))
+        raise UsageError(
+            Problem(
+                message,
+                notes=(f"it has: {', '.join(names[:30]) or 'no dated columns'}",),
+                help="name one with --column",
+            )
+        )
     piece = dataset.series(list(matched))
     if piece.problems:
         raise DataError(*piece.problems)
-    return piece.frame.drop_nulls().pivot("series", index="date", values="value").rename(matched, strict=False).sort("date")
+    return (
+        piece.frame.drop_nulls()
+        .pivot("series", index="date", values="value")
+        .rename(matched, strict=False)
+        .sort("date")
+    )
 
 
 def as_published(exact: pl.Series, other: pl.Series, decimals: int | None) -> pl.Series:
@@ -114,37 +130,52 @@ def _resolution(values: pl.Series) -> float:
     return next((10.0**-n for n in range(11) if (values.round(n) == values).all()), 0.0)
 
 
-def _patterns(both: pl.DataFrame, everything: tuple[pl.DataFrame, pl.DataFrame], calendar: Calendar, tolerance: float) -> Iterator[str]:
+def _patterns(
+    both: pl.DataFrame, everything: tuple[pl.DataFrame, pl.DataFrame], calendar: Calendar, tolerance: float
+) -> Iterator[str]:
     a, b = _c("a"), _c("b")
-    noise = max(tolerance, _resolution(both["a"]), _resolution(both["b"])) * (1 + 1e-6) + _SLACK * both["a"].abs().sort()[-1]
+    noise = (
+        max(tolerance, _resolution(both["a"]), _resolution(both["b"])) * (1 + 1e-6)
+        + _SLACK * both["a"].abs().sort()[-1]
+    )
     if both.height < 3:
         return
     ratio = both.select((a / b).median()).item()
-    if ratio and both.select(((a - b * ratio).abs() <= noise * max(ratio, 1)).all() & (abs(ratio - 1) * b.abs().max() > noise)).item():
+    if (
+        ratio
+        and both.select(
+            ((a - b * ratio).abs() <= noise * max(ratio, 1)).all() & (abs(ratio - 1) * b.abs().max() > noise)
+        ).item()
+    ):
         yield f"A is B times {ratio:.10g} throughout: check the base level, the base date and the first day's step"
         return
-    for (ahead, behind), (first, second) in zip((everything, everything[::-1]), ("AB", "BA"), strict=True):
+    for (ahead, behind), (first, second) in zip((everything, everything[::-1]), (("A", "B"), ("B", "A")), strict=True):
         days = calendar.around(ahead["date"], 20)
         moved = ahead.with_columns(date=days.gather(days.search_sorted(ahead["date"], side="right")))
         paired = moved.join(behind, "date")
-        if paired.height >= 3 and (paired["level"] - paired["level_right"]).abs().le(noise).mean() >= 0.95:  # type: ignore[operator]
+        if paired.height >= 3 and (paired["level"] - paired["level_right"]).abs().le(noise).mean() >= 0.95:
             yield f"{second} is {first} one business day late: check the dates, and the lag of the rates"
             return
     days = calendar.around(both["date"], 20)
     after, before = days.search_sorted(both["date"], side="right"), days.search_sorted(both["date"], side="left")
     both = both.with_columns(
-        eve=(days.gather(after) - _c("date")).dt.total_days() > 1, dense=_c("date").shift() == days.gather(before.clip(1) - 1)
+        eve=(days.gather(after) - _c("date")).dt.total_days() > 1,
+        dense=_c("date").shift() == days.gather(before.clip(1) - 1),
     )
     steps = both.with_columns(gap=a.pct_change() - b.pct_change(), morning=_c("eve").shift()).filter("dense")
     eves, mornings = (steps.filter(_c(x) & ~_c(y))["gap"] for x, y in (("eve", "morning"), ("morning", "eve")))
-    cancels = len(eves) >= 3 and abs(eves.sum() + mornings.sum()) < 0.3 * abs(eves.sum()) > 0.25 * steps["gap"].abs().sum()
+    early, late, size = (float(gaps.sum()) for gaps in (eves, mornings, steps["gap"].abs()))
+    # What one side gains before each weekend it gives back after it, and that is most of what the two differ by.
+    cancels = len(eves) >= 3 and abs(early + late) < 0.3 * abs(early) and abs(early) > 0.25 * size
     odd = both.filter((a - b).abs() > noise)
     if cancels or (odd.height and odd["eve"].all() and not both["eve"].all()):
-        side = "A" if (eves.sum() if cancels else (odd["a"] - odd["b"]).sum()) > 0 else "B"
+        side = "A" if (early if cancels else (odd["a"] - odd["b"]).sum()) > 0 else "B"
         yield f"weekends are counted on the other side: {side} earns them on the day before, the other on the day after"
 
 
-def compare_series(name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float) -> SeriesComparison:
+def compare_series(
+    name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float
+) -> SeriesComparison:
     """`a` and `b` are frames of `date` and `level` with some dates in common."""
     both = a.rename({"level": "a"}).join(b.rename({"level": "b"}), "date").sort("date")
     both = both.with_columns(difference=_c("a") - _c("b"))
@@ -183,7 +214,9 @@ def compare_baskets(a: pl.DataFrame, b: pl.DataFrame) -> list[dict[str, Any]]:
     sides = (side.select(*key, "weight", held=True) for side in (a, b))
     both = next(sides).join(next(sides), key, "full", coalesce=True)
     both = both.filter(_c("date").is_between(max(a["date"][0], b["date"][0]), min(a["date"][-1], b["date"][-1])))
-    odd = both.filter(_c("held").ne_missing(_c("held_right")) | ((_c("weight") - _c("weight_right")).abs() > 1e-9)).sort(key)
+    odd = both.filter(
+        _c("held").ne_missing(_c("held_right")) | ((_c("weight") - _c("weight_right")).abs() > 1e-9)
+    ).sort(key)
     for (basket,), rows in odd.group_by("basket", maintain_order=True):
         first = rows.filter(_c("date") == rows["date"][0])
         found.append(

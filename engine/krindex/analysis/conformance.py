@@ -106,9 +106,14 @@ class _Search:
         )
         budget = len(self.outcomes) + markets + _SHRINK_TRIES
         quiet = hypothesis.settings(
-            max_examples=markets, derandomize=True, database=None, deadline=None, verbosity=hypothesis.Verbosity.quiet,
-            suppress_health_check=list(hypothesis.HealthCheck), phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        )  # fmt: skip
+            max_examples=markets,
+            derandomize=True,
+            database=None,
+            deadline=None,
+            verbosity=hypothesis.Verbosity.quiet,
+            suppress_health_check=list(hypothesis.HealthCheck),
+            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+        )
 
         def fails(recipe: Recipe) -> bool:
             return (recipe in self.outcomes or len(self.outcomes) < budget) and failing in self.outcome(recipe).failures

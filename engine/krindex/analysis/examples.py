@@ -23,9 +23,7 @@ def _agrees(found: Any, wanted: Any, tolerance: float) -> bool:
 
 
 def _values(spec: Methodology, example: Example) -> Iterator[tuple[Expectation, Any]]:
-    grids = {
-        table: formats.read_bytes(text.encode(), f"the example's {table}") for table, text in example.data.items()
-    }
+    grids = {table: formats.read_bytes(text.encode(), f"the example's {table}") for table, text in example.data.items()}
     dataset = Dataset(grids, spec.all_tables())
     options = Options(None, example.base_date, example.base_level)
     if closes := [expected for expected in example.expect if expected.time is None]:
@@ -56,7 +54,8 @@ def example_failures(spec: Methodology, example: Example) -> list[str]:
     except KrindexError as error:
         return [str(error)]
     return [
-        f"{e.name} on {e.date}{f' at {e.time}' if e.time else ''} is {_shown(value)}, not {_shown(e.value)} ({e.span.place})"
+        f"{e.name} on {e.date}{f' at {e.time}' if e.time else ''} is {_shown(value)}, "
+        f"not {_shown(e.value)} ({e.span.place})"
         for e, value in found
         if not _agrees(value, e.value, example.tolerance)
     ]

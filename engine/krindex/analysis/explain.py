@@ -48,7 +48,8 @@ class Explanation:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
-        yield f"{self.spec} on {self.date}{f' at {self.time}' if self.time else ''}{' (simulated data)' * self.simulated}"
+        time = f" at {self.time}" if self.time else ""
+        yield f"{self.spec} on {self.date}{time}{' (simulated data)' * self.simulated}"
         if days := self.days_accrued:
             yield f"days: {days['since_previous']} since {days['previous']}, {days['until_next']} until {days['next']}"
         for step in self.steps:
@@ -74,7 +75,12 @@ class Explanation:
 def _opening(run: Run, day: int) -> Explanation:
     date, previous = run.timeline.days[day], run.timeline.days[day - 1]
     following = run.calendar.add(date, 1)
-    days = {"previous": previous, "since_previous": (date - previous).days, "next": following, "until_next": (following - date).days}
+    days = {
+        "previous": previous,
+        "since_previous": (date - previous).days,
+        "next": following,
+        "until_next": (following - date).days,
+    }
     return Explanation(run.spec.id, date, run.dataset.simulated, days_accrued=days)
 
 
@@ -96,7 +102,11 @@ def _basket_notes(run: Run, name: str, day: int) -> Iterator[str]:
         yield note
     moved = [*sorted(before - today), *sorted(today - before)] if day > run.timeline.base else []
     for number in moved[:_SHOWN]:
-        yield f"  {ids[number]} entered" if number in today else f"  {ids[number]} is out: {security_verdict(run, name, number, day).reason}"
+        yield (
+            f"  {ids[number]} entered"
+            if number in today
+            else f"  {ids[number]} is out: {security_verdict(run, name, number, day).reason}"
+        )
     yield from [f"  and {len(moved) - _SHOWN:,} more changes"] * (len(moved) > _SHOWN)
 
 
@@ -109,13 +119,17 @@ def explain_day(run: Run, date: dt.date, id: str | None = None, output: str | No
             found.verdicts = [security_verdict(run, name, number, day) for name in run.baskets]
         found.verdicts += [verdict for name in row_sets for verdict in row_verdicts(run, name, day, id)]
         if not found.verdicts:
-            label = did_you_mean(id, known.head(20_000)) or "give a security's id, or a trade's issuer, time or row number"
+            label = (
+                did_you_mean(id, known.head(20_000)) or "give a security's id, or a trade's issuer, time or row number"
+            )
             raise UsageError(Problem(f"nothing on {date} is called `{id}`", label=label))
         # A security can be asked about even where there is no level: on the pro-forma day, or at a gap in the data.
         with contextlib.suppress(DataError):
             run.close()
             parts = contributions(run, run.spec.outputs[run.spec.output_named(output)].node, day)[1]
-            found.notes = [f"it adds {p.contribution * 10_000:+.6f} bp to the day's return" for p in parts if p.id == id]
+            found.notes = [
+                f"it adds {p.contribution * 10_000:+.6f} bp to the day's return" for p in parts if p.id == id
+            ]
         return found
     node = run.spec.outputs[run.spec.output_named(output)].node
     run.close()
@@ -140,7 +154,9 @@ def explain_moment(batch: Batch, time: dt.time, id: str | None = None, output: s
     wanted = pl.lit(True) if id is None else _c("id") == id
     if run.baskets:
         if id is not None and id not in run.universe.ids:
-            raise UsageError(Problem(f"there is no security `{id}`", label=did_you_mean(id, run.universe.ids.head(20_000))))
+            raise UsageError(
+                Problem(f"there is no security `{id}`", label=did_you_mean(id, run.universe.ids.head(20_000)))
+            )
         found.prices = batch.sources().filter(_c("time") == found.time, wanted).drop("time").to_dicts()
         if (slot := live.watchlist.benchmark) is not None:
             found.notes = [f"the benchmark is {live.watchlist.frame['id'][slot]}"]

@@ -30,7 +30,9 @@ def _table(name: str, rows: Rows) -> pl.DataFrame:
     opening = rows.at(rows.days_earlier(1).clip(run.timeline.base))
     priced = run.universe.has("price") or run.universe.has("ytm")
     listed = run.spec.baskets[name].table
-    price = require_field(opening, "price", f"the weights of {name}") if priced and not listed else opening.field("price")
+    price = (
+        require_field(opening, "price", f"the weights of {name}") if priced and not listed else opening.field("price")
+    )
     value = pl.col("face") * pl.col("previous_price")
     frame = pl.DataFrame({"date": rows.daily(run.timeline.dates), "face": rows.field("face"), "previous_price": price})
     return frame.select(
@@ -38,7 +40,10 @@ def _table(name: str, rows: Rows) -> pl.DataFrame:
         pl.lit(name).alias("basket"),
         rows.field("id").alias("id"),
         "face",
-        pl.when(value.null_count().over("date") == 0).then(value / value.sum().over("date")).fill_nan(None).alias("weight"),
+        pl.when(value.null_count().over("date") == 0)
+        .then(value / value.sum().over("date"))
+        .fill_nan(None)
+        .alias("weight"),
         "previous_price",
         *(opening.field(column).alias(column) for column in _DETAILS if run.universe.has(column)),
     )

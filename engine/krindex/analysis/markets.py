@@ -60,7 +60,10 @@ class _Constants:
                     parts = [part for arg in node.args for part in arg.walk()]
                     for column in (part for part in parts if part.kind in ("field", "lookup")):
                         self.by_column[column.name] += [
-                            value for part in parts if part.type.endswith(column.type) for value in self._values(spec, part)
+                            value
+                            for part in parts
+                            if part.type.endswith(column.type)
+                            for value in self._values(spec, part)
                         ]
 
     @staticmethod
@@ -80,7 +83,10 @@ class MarketMaker:
         self.needs = [find_needs(member, [*member.invariants.values()]) for member in self.family]
         self.constants = _Constants(self.family)
         self.lookback = sum(needs.lookback for needs in self.needs) + 2
-        self.lookback += max((step.lag + step.mean_of_last for m in self.family for f in m.feeds.values() for step in f.fallback), default=0)
+        self.lookback += max(
+            (step.lag + step.mean_of_last for m in self.family for f in m.feeds.values() for step in f.fallback),
+            default=0,
+        )
         self.lookback += max((feed.lag for member in self.family for feed in member.feeds.values()), default=0)
         self.starts = self._starts()
         self._pools: dict[dt.date, tuple[Market, dict[str, list[pl.Series]]]] = {}
@@ -89,7 +95,9 @@ class MarketMaker:
         """The base date, and days just before scheduled changes, so that short markets meet some."""
         base = max((member.base_date for member in self.family if member.base_date), default=dt.date(2024, 1, 2))
         last = min(base + DAY * 800, (self.spec.end_date or dt.date.max) - DAY * 10)
-        schedules = [b.rebalance for member in self.family for b in member.baskets.values() if b.rebalance.every != "day"]
+        schedules = [
+            b.rebalance for member in self.family for b in member.baskets.values() if b.rebalance.every != "day"
+        ]
         due = [day for s in schedules for day in list(s.occurrences(self.calendar, base, base + DAY * 10, last))[:2]]
         return [base, *(self.calendar.add(day, -3) for day in due[:3])]
 
@@ -105,7 +113,8 @@ class MarketMaker:
         usual = {"kind": ["KTB", "CORPORATE"], "sector": ["PUBLIC", "CORPORATE", "FINANCIAL"]}
         numbers = [value for value in seen if isinstance(value, float) and value > 0]
         pools: dict[str, list[Any]] = {
-            "text": [v for v in seen if v not in UNFIT_KINDS] * 2 + usual.get(name, [f"{name} {n}" for n in range(1 if seen else 200)]),
+            "text": [v for v in seen if v not in UNFIT_KINDS] * 2
+            + usual.get(name, [f"{name} {n}" for n in range(1 if seen else 200)]),
             "boolean": [False, False, True],
             "rating": [*seen, *seen, "AAA", "A1", "BBB0"],
             "time": [*seen, *(dt.time(hour, 15) for hour in range(8, 18))],
@@ -113,7 +122,7 @@ class MarketMaker:
             "number": [v * scale for v in numbers for scale in (0.9, 1, 2, 5)] or [1.0, 2.0, 5.0, 10.0],
             "date": self._maturities(start) if kind == "date" else [],
         }
-        pool = list(CLOSED_VALUES.get((table.name, name), ())) or pools[kind]
+        pool: list[Any] = list(CLOSED_VALUES.get((table.name, name), ())) or pools[kind]
         if name in ("outstanding", "volume", "amount", "face"):
             pool = [value for value in pool if value > 1e6] + [1e10, 5e10, 2e11, 1e12]
         if name == "frequency":
@@ -125,7 +134,14 @@ class MarketMaker:
         dates = [period.after(start) for period in found["period"] if period.most_days < 20_000] + found["date"]
         dates += [start + DAY * int(n) for n in found["number"] if 5 <= n <= 400]
         dates += [start + DAY * n for n in (50, 80, 200, 700, 1500, 3000, 6000, 9500)]
-        return sorted({day + DAY * shift for day in dates for shift in (-20, -1, 0, 1, 20, 45) if day + DAY * shift > start + DAY * 5})
+        return sorted(
+            {
+                day + DAY * shift
+                for day in dates
+                for shift in (-20, -1, 0, 1, 20, 45)
+                if day + DAY * shift > start + DAY * 5
+            }
+        )
 
     def _drawn(self, table: Table, names: list[str], count: int, start: dt.date, random: Random) -> pl.DataFrame:
         drawers = {name: self._drawer(table, name, start, random) for name in names}
@@ -136,7 +152,13 @@ class MarketMaker:
         table = self.tables["securities"]
         used = {"kind", "issuer", "maturity", "coupon", "frequency"}.union(*(needs.fields for needs in self.needs))
         used |= {key for needs in self.needs for name in needs.lookups for key in self.tables[name].key}
-        frame = self._drawn(table, [n for n in table.columns if n in used and n not in ("id", "issue_date", "tenor")], _POOL, start, random)
+        frame = self._drawn(
+            table,
+            [n for n in table.columns if n in used and n not in ("id", "issue_date", "tenor")],
+            _POOL,
+            start,
+            random,
+        )
         tenors = [int(n) for n in self.constants.by_column["tenor"] if 1 <= n <= 60]
         issued, matures = [], frame["maturity"].to_list()
         for row in range(_POOL):
@@ -152,7 +174,9 @@ class MarketMaker:
         )
 
     def _rates(self, days: list[dt.date], random: Random, outage: dt.date | None) -> pl.DataFrame:
-        feeds = [member.feeds[name] for member, needs in zip(self.family, self.needs, strict=True) for name in needs.feeds]
+        feeds = [
+            member.feeds[name] for member, needs in zip(self.family, self.needs, strict=True) for name in needs.feeds
+        ]
         columns: dict[str, list[Any]] = {}
         for series in sorted(set().union(*(needs.series for needs in self.needs))):
             users = [feed for feed in feeds if series in (feed.series, *(step.series for step in feed.fallback))]
@@ -165,19 +189,27 @@ class MarketMaker:
                 columns[series][days.index(outage)] = None
         return pl.DataFrame({"date": days, **columns})
 
-    def _own_table(self, table: Table, market: Market, days: list[dt.date], start: dt.date, random: Random) -> pl.DataFrame:
+    def _own_table(
+        self, table: Table, market: Market, days: list[dt.date], start: dt.date, random: Random
+    ) -> pl.DataFrame:
         """A keyed table with a row for each security or other key, the same on every date."""
         keys = [key for key in table.key if key != "date"]
         known = market.get("securities", pl.DataFrame())
         frame = known.select(keys).unique(maintain_order=True) if keys and set(keys) <= set(known.columns) else None
         if frame is None:
-            frame = self._drawn(table, keys, 5, start, random).unique(maintain_order=True) if keys else pl.DataFrame({"date": days})
+            frame = (
+                self._drawn(table, keys, 5, start, random).unique(maintain_order=True)
+                if keys
+                else pl.DataFrame({"date": days})
+            )
         if table.name == "holdings" and "maturity" in known.columns:
             frame = known.filter(_c("issue_date") < start).select("id")
         values = [name for name in table.columns if name not in table.key]
         frame = frame.hstack(self._drawn(table, values, frame.height, start, random)) if values else frame
         if "date" in table.key and keys:
-            frame = pl.DataFrame({"date": days[:1] if table.carried or table.name == "holdings" else days}).join(frame, how="cross")
+            frame = pl.DataFrame({"date": days[:1] if table.carried or table.name == "holdings" else days}).join(
+                frame, how="cross"
+            )
         return frame
 
     def _pool(self, start: dt.date) -> tuple[Market, dict[str, list[pl.Series]]]:
@@ -224,14 +256,22 @@ class MarketMaker:
             rows = pl.DataFrame({"date": days, "ytm": drift}).join(market["securities"].with_row_index(), how="cross")
             rows = rows.filter(_c("date") < _c("maturity"))
             wobble = (_c("index") * 7 + _c("date").dt.day() * (_c("index") % 5)) % 11
-            own = [name for name in self.tables["prices"].columns if name in QUOTES or name in STANDARD_TABLES["prices"].columns]
-            market["prices"] = rows.with_columns((_c("ytm") + wobble / 100).round(2)).select(n for n in own if n in ("date", "id", "ytm", *daily))
+            own = [
+                name
+                for name in self.tables["prices"].columns
+                if name in QUOTES or name in STANDARD_TABLES["prices"].columns
+            ]
+            market["prices"] = rows.with_columns((_c("ytm") + wobble / 100).round(2)).select(
+                n for n in own if n in ("date", "id", "ytm", *daily)
+            )
             market["securities"] = market["securities"].drop(daily)
         return market
 
     def _least_securities(self) -> int:
         caps = [cap.most for m in self.family for basket in m.baskets.values() for cap in basket.caps if not cap.where]
-        limits = [cap.value for cap in caps if cap.grain == Grain.RUN and isinstance(cap.value, float) and cap.value > 0]
+        limits = [
+            cap.value for cap in caps if cap.grain == Grain.RUN and isinstance(cap.value, float) and cap.value > 0
+        ]
         return min(max([4, *(2 * math.ceil(1 / limit) for limit in limits)]), 300)
 
     def market(self, recipe: Recipe) -> Market:
@@ -244,10 +284,17 @@ class MarketMaker:
             return sorted({*some, *random.sample(range(_POOL), others)})
 
         if "securities" in pool:
-            market["securities"] = pool["securities"][chosen("securities", self._least_securities() + recipe.securities, recipe.securities)]
+            market["securities"] = pool["securities"][
+                chosen("securities", self._least_securities() + recipe.securities, recipe.securities)
+            ]
         for name, frame in pool.items():
             if name != "securities" and not self.tables[name].key:
-                picked = [frame[chosen(name, random.randint(day in (days[0], days[-1]), recipe.rows), recipe.rows - 1)].with_columns(date=day) for day in days]
+                picked = [
+                    frame[
+                        chosen(name, random.randint(day in (days[0], days[-1]), recipe.rows), recipe.rows - 1)
+                    ].with_columns(date=day)
+                    for day in days
+                ]
                 market[name] = frame = pl.concat(picked)
             if name != "securities" and "id" in frame.columns and "securities" in market:
                 market[name] = frame.filter(_c("id").is_in(market["securities"]["id"].implode()))
@@ -255,5 +302,7 @@ class MarketMaker:
         market = self._completed(market, days, random, middle if recipe.outage else None)
         if recipe.event and "securities" in market and self.spec.events and market["securities"].height:
             unlucky = random.choice(market["securities"]["id"].to_list())
-            market["events"] = pl.DataFrame({"id": unlucky, "date": middle, "time": dt.time(11), "type": "default", "price": 7000.0})
+            market["events"] = pl.DataFrame(
+                {"id": unlucky, "date": middle, "time": dt.time(11), "type": "default", "price": 7000.0}
+            )
         return market

@@ -101,7 +101,12 @@ def security_verdict(run: Run, name: str, number: int, day: int) -> Verdict:
     everyone = holdings.selection.ranking
     ranking = everyone.filter(_c("change") == change)
     before = everyone.filter("chosen", _c("change").cast(pl.Int64) == change - 1)["number"]
-    one = Rows(changes, pl.Series([change], dtype=INDEX), pl.Series([number], dtype=INDEX), {"held": pl.Series([number in before])})
+    one = Rows(
+        changes,
+        pl.Series([change], dtype=INDEX),
+        pl.Series([number], dtype=INDEX),
+        {"held": pl.Series([number in before])},
+    )
     entry = next(ranking.filter(_c("number") == number).iter_rows(named=True), None)
     step = entry["step"] if entry else holdings.selection.reached[change]
     results = _results(one, basket.steps[step], 0)
@@ -136,5 +141,7 @@ def row_verdicts(run: Run, name: str, day: int, wanted: str | None) -> list[Verd
             results = _results(rows, found.spec.where, row)
             shown = results if wanted else [result for result in results if not result.passed]
             subject = f"{' '.join(labels)} ({place})".strip()
-            verdicts.append(Verdict(name, subject, bool(passed), "it passes every rule" if passed else _failure(results), shown))
+            verdicts.append(
+                Verdict(name, subject, bool(passed), "it passes every rule" if passed else _failure(results), shown)
+            )
     return verdicts

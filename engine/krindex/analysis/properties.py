@@ -45,7 +45,9 @@ class Trial:
             return "the two runs have different days"
         for name in ours.columns[1:]:
             a, b = ours[name], theirs[name]
-            odd = a.ne_missing(b) & (((a - b).abs() > 1e-11 * a.abs().clip(1)).fill_null(True) if a.dtype == pl.Float64 else True)
+            odd = a.ne_missing(b) & (
+                ((a - b).abs() > 1e-11 * a.abs().clip(1)).fill_null(True) if a.dtype == pl.Float64 else True
+            )
             for row in odd.arg_true().head(1):
                 return f"{name} on {ours['date'][row]} is {a[row]!r} in one run and {b[row]!r} in the other"
         return ""
@@ -70,7 +72,11 @@ def _order_and_strangers(trial: Trial) -> str:
         market["rates"] = market["rates"].with_columns(pl.lit(9.0).alias("UNRELATED SERIES"))
     if "securities" in market:
         # Its id sorts first, so every other security's number changes.
-        old = market["securities"].head(1).with_columns(id=pl.lit("0 redeemed"), issue_date=dt.date(1989, 1, 2), maturity=_LONG_AGO)
+        old = (
+            market["securities"]
+            .head(1)
+            .with_columns(id=pl.lit("0 redeemed"), issue_date=dt.date(1989, 1, 2), maturity=_LONG_AGO)
+        )
         market["securities"] = pl.concat([market["securities"], old])
     return trial.differs(market)
 
@@ -96,21 +102,41 @@ def _disobeyed(holdings: Holdings) -> str:
 
     def first(wrong: pl.Series, what: str) -> str:
         at = wrong.arg_true().head(1)
-        return "".join(f"{rows.field('id')[n]} was chosen for {changes.dates['effective'][rows.slot[n]]}, {what}" for n in at)
+        return "".join(
+            f"{rows.field('id')[n]} was chosen for {changes.dates['effective'][rows.slot[n]]}, {what}" for n in at
+        )
 
     found = [first((rows.field("issue_date") > changes.dates["date"].gather(rows.slot)), "before its issue")]
     for step, rules in enumerate(basket.steps):
-        found += [first((chosen["step"] == step) & ~rows.column(r).fill_null(False), f"but fails `{name}`") for name, r in rules.items()]
+        found += [
+            first((chosen["step"] == step) & ~rows.column(r).fill_null(False), f"but fails `{name}`")
+            for name, r in rules.items()
+        ]
     if basket.one_per:
-        found.append(first(pl.DataFrame([rows.slot.alias(""), rows.column(basket.one_per)]).is_duplicated(), f"with another of its {basket.one_per.text}"))
+        found.append(
+            first(
+                pl.DataFrame([rows.slot.alias(""), rows.column(basket.one_per)]).is_duplicated(),
+                f"with another of its {basket.one_per.text}",
+            )
+        )
     if basket.count:
         group = pl.DataFrame({"change": rows.slot, "within": rows.column(basket.within) if basket.within else 0})
-        found.append(first(group.select(pl.len().over("change", "within")).to_series() > rows.column(basket.count), "beyond the count"))
+        found.append(
+            first(
+                group.select(pl.len().over("change", "within")).to_series() > rows.column(basket.count),
+                "beyond the count",
+            )
+        )
     held = holdings.rows
     change = changes.dates["effective"].search_sorted(held.daily(run.timeline.dates), side="right").clip(1) - 1
     allowed = pl.concat([chosen.select(_c("change") + lag, "number") for lag in range(1 + (basket.phase_steps > 1))])
-    stray = pl.DataFrame({"change": change, "number": held.number, "day": held.day}).join(allowed, ["change", "number"], "anti")
-    found += [f"{run.universe.ids[n]} is held on {run.timeline.days[day]}, but was not chosen" for _, n, day in stray.head(1).rows()]
+    stray = pl.DataFrame({"change": change, "number": held.number, "day": held.day}).join(
+        allowed, ["change", "number"], "anti"
+    )
+    found += [
+        f"{run.universe.ids[n]} is held on {run.timeline.days[day]}, but was not chosen"
+        for _, n, day in stray.head(1).rows()
+    ]
     return next((f"{basket.name}: {failure}" for failure in found if failure), "")
 
 
@@ -122,7 +148,9 @@ def _rules(trial: Trial) -> str:
 def _invariant(name: str) -> Callable[[Trial], str]:
     def check(trial: Trial) -> str:
         run, node = trial.run, trial.run.spec.invariants[name]
-        broken = ~run.days.column(node).fill_null(False) & run.days.day.is_between(run.timeline.base + 1, run.timeline.end)
+        broken = ~run.days.column(node).fill_null(False) & run.days.day.is_between(
+            run.timeline.base + 1, run.timeline.end
+        )
         return "".join(f"`{node.text}` is not true on {run.timeline.days[day]}" for day in broken.arg_true().head(1))
 
     return check

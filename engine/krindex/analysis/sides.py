@@ -37,14 +37,23 @@ def _levels(side: Side, outputs: list[str], column: str | None) -> pl.DataFrame:
         return compare.published_levels(side.dataset, side.label, outputs, column)
     assert side.run is not None and side.levels is not None
     shared = [name for name in outputs if name in side.levels.columns]
-    return side.levels.select("date", *shared or [pl.col(side.run.spec.output_named(None)).alias(outputs[0])])
+    main = {} if shared else {outputs[0]: side.run.spec.output_named(None)}
+    return side.levels.select("date", *shared, **main)
 
 
 def compare_sides(
-    a: Side, b: Side, tolerance: float, output: str | None, column: str | None, period: tuple[dt.date | None, dt.date | None]
+    a: Side,
+    b: Side,
+    tolerance: float,
+    output: str | None,
+    column: str | None,
+    period: tuple[dt.date | None, dt.date | None],
 ) -> compare.Comparison:
     runs = [side.run for side in (a, b) if side.run]
-    outputs, within = _outputs(runs, output), pl.col("date").is_between(period[0] or dt.date.min, period[1] or dt.date.max)
+    outputs, within = (
+        _outputs(runs, output),
+        pl.col("date").is_between(period[0] or dt.date.min, period[1] or dt.date.max),
+    )
     if not outputs:
         raise UsageError(f"{runs[0].spec.id} has no output that is a number")
     left, right = (_levels(side, outputs, column).filter(within) for side in (a, b))
@@ -54,13 +63,15 @@ def compare_sides(
         pair = [frame.select("date", level=pl.col(name).cast(pl.Float64)).drop_nulls() for frame in (left, right)]
         if len(runs) == 1:
             own = 0 if a.run else 1
-            level = compare.as_published(pair[own]["level"], pair[1 - own]["level"], runs[0].spec.outputs[name].decimals)
+            level = compare.as_published(
+                pair[own]["level"], pair[1 - own]["level"], runs[0].spec.outputs[name].decimals
+            )
             pair[own] = pair[own].with_columns(level=level)
         if pair[0]["date"].is_in(pair[1]["date"].implode()).any():
             calendar = runs[0].calendar if runs else Calendar()
             found.series.append(compare.compare_series(name, pair[0], pair[1], calendar, tolerance))
     if not found.series:
-        spans = (f"{side.label}: {f['date'].min()} to {f['date'].max()}" for side, f in ((a, left), (b, right)))
+        spans = (f"{side.label}: {f['date'].min()!s} to {f['date'].max()!s}" for side, f in ((a, left), (b, right)))
         raise UsageError(Problem("the two have no date in common", notes=tuple(spans)))
     found.notes = compare.unmatched_days(left["date"], right["date"], (a.run is None, b.run is None))
     if a.run and b.run and a.run.baskets and b.run.baskets:

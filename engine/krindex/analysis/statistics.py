@@ -50,7 +50,9 @@ def turnover(run: Run, first: dt.date) -> dict[str, float | None]:
     last = timeline.days[timeline.end]
     span, counted = (last - first).days / YEAR_DAYS, timeline.dates.is_between(first, last, closed="right")
     daily = {name: run.holdings(name).turnover.filter(counted) for name in run.baskets}
-    return {name: values.sum() / span if span and not values.has_nulls() else None for name, values in daily.items()}
+    return {
+        name: float(values.sum()) / span if span and not values.has_nulls() else None for name, values in daily.items()
+    }
 
 
 def trailing_returns(levels: pl.DataFrame) -> dict[str, float | None]:

@@ -28,7 +28,12 @@ def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, sta
             raise UsageError(f"the run has no levels from {start}")
         traded = list(statistics.turnover(run, levels["date"][0]).values())
         turnover = sum(value or 0 for value in traded) / len(traded) if traded and None not in traded else None
-        return {**statistics.summary(levels), "turnover": turnover, "end": levels["date"][-1], "warnings": run.journal.warnings}
+        return {
+            **statistics.summary(levels),
+            "turnover": turnover,
+            "end": levels["date"][-1],
+            "warnings": run.journal.warnings,
+        }
     except KrindexError as error:
         return {"error": error.problems[0].message}
 
@@ -41,7 +46,9 @@ def _remote_rows(job: bytes, frames: Sequence[Any]) -> list[Row]:
     return [_row(spec, dataset, *settings) for spec in specs]
 
 
-def _on_cluster(address: str, specs: dict[int, Methodology], dataset: Dataset, *settings: Any) -> Iterator[tuple[int, Row]]:
+def _on_cluster(
+    address: str, specs: dict[int, Methodology], dataset: Dataset, *settings: Any
+) -> Iterator[tuple[int, Row]]:
     """Workers get the specs and the validated tables themselves, so they need none of the files."""
     try:
         import cloudpickle
@@ -60,7 +67,12 @@ def _on_cluster(address: str, specs: dict[int, Methodology], dataset: Dataset, *
         numbers = list(specs)
         batches = [numbers[n :: threads * 4] for n in range(min(threads * 4, len(numbers)))]
         futures = {
-            client.submit(_remote_rows, cloudpickle.dumps(([specs[n] for n in batch], dataset.simulated, settings)), frames, pure=False): batch
+            client.submit(
+                _remote_rows,
+                cloudpickle.dumps(([specs[n] for n in batch], dataset.simulated, settings)),
+                frames,
+                pure=False,
+            ): batch
             for batch in batches
         }
         for future in dask.as_completed(futures):
@@ -109,5 +121,11 @@ def run_sweep(
     own = (*_FIGURES, "end", "error")
     varied = {f"{name} (parameter)" if name in own else name: _column([p[name] for p in grid]) for name in vary}
     schema = dict.fromkeys(_FIGURES, pl.Float64) | {"end": pl.Date, "error": pl.String}
-    table = pl.DataFrame(varied).hstack(pl.DataFrame([{name: row.get(name) for name in own} for row in ordered], schema))
-    return table, list(dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])), first
+    table = pl.DataFrame(varied).hstack(
+        pl.DataFrame([{name: row.get(name) for name in own} for row in ordered], schema)
+    )
+    return (
+        table,
+        list(dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])),
+        first,
+    )

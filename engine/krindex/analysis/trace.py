@@ -77,7 +77,7 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
     seen = set() if seen is None else seen
     run, step = scope.run, Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
-        scope, row = scope.days, scope.slot[row]
+        row, scope = scope.slot[row], scope.days
     if node.kind == "formula" and node.name in seen:
         step.note = "see above"
     elif node.kind in ("formula", "call"):

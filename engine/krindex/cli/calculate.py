@@ -1,5 +1,6 @@
 """Commands that give tables: eval, holdings, intraday and sweep."""
 
+import gc
 import math
 import sys
 from pathlib import Path
@@ -98,18 +99,29 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
     given.announce(live.run.dataset.simulated, live.run.journal.warnings)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
     terminal.say_exactly(",".join(("time", *live.rules.outputs)) + "\n")
+    gc.freeze()
     for levels in follow(live, sys.stdin.buffer, lambda warning: given.announce(False, [warning])):
         terminal.say_exactly(files.csv_text(published(levels, decimals), decimals, header=False))
+        gc.collect()  # now that the level is out, so that memory stays flat and no later level waits for it
 
 
 @click.command()
 @o.spec
-@click.option("--vary", required=True, multiple=True, callback=o.pairs, metavar="NAME=A,B,C", help="A parameter's values; repeat it for a grid.")
+@click.option(
+    "--vary",
+    required=True,
+    multiple=True,
+    callback=o.pairs,
+    metavar="NAME=A,B,C",
+    help="A parameter's values; repeat it for a grid.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @o.output
 @o.out
 @o.shared
-def sweep(spec: str, vary: dict[str, str], scheduler: str | None, output: str | None, out: Path | None, given: o.Shared) -> None:
+def sweep(
+    spec: str, vary: dict[str, str], scheduler: str | None, output: str | None, out: Path | None, given: o.Shared
+) -> None:
     """Run a grid of parameters, for return, risk and turnover."""
     from krindex.analysis.sweep import run_sweep
 

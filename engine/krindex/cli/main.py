@@ -47,8 +47,3 @@ for _command in (
     *(setup.new, setup.list_specs, setup.schema, setup.sample, setup.fetch),
 ):
     app.add_command(_command)
-
-
-def main() -> None:
-    terminal.prepare_streams()
-    app(prog_name="krindex")

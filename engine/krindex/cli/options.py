@@ -80,7 +80,9 @@ class Shared:
         return {"data": self.data or None, **{name: getattr(self, name) for name in shared}}
 
     def request(self, spec: str, day: dt.date | None = None) -> Request:
-        return Request.of(spec, **self.keywords() | {"end": day or self.end})
+        keywords = self.keywords()
+        keywords["end"] = day or self.end
+        return Request.of(spec, **keywords)
 
     def day(self, date: str) -> dt.date:
         """A command about one day takes --from and --to like any other, and they must not rule that day out."""

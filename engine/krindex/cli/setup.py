@@ -34,7 +34,9 @@ def new(path: Path, kind: str) -> None:
     path = path if path.suffix in (".yaml", ".yml") else Path(f"{path}.yaml")
     if os.path.lexists(path):
         raise UsageError(Problem(f"{path} exists already", help="choose another name"))
-    template = resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml").read_text(encoding="utf-8")
+    template = (
+        resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml").read_text(encoding="utf-8")
+    )
     name = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
     text = template.replace("name: New index", f"name: {name}").replace("FILE", path.name)
     files.write_text(path.with_name(SCHEMA_FILE), schema_text())
@@ -82,7 +84,9 @@ def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None,
     from krindex.data import ecos
 
     if not (key := os.environ.get("ECOS_API_KEY", "").strip()):
-        raise UsageError(Problem("ECOS_API_KEY is not set", help="get a key from the Bank of Korea's ECOS site, and set it"))
+        raise UsageError(
+            Problem("ECOS_API_KEY is not set", help="get a key from the Bank of Korea's ECOS site, and set it")
+        )
     files.check_target(out, endings=(".csv",))
     names = list(dict.fromkeys(name.upper() for text in series for name in o.listed(text))) or list(ecos.ITEMS)
     first, last = optional_date(start, "--from"), optional_date(end, "--to") or dt.datetime.now(KOREAN_TIME).date()

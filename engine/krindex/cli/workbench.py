@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,9 @@ def check(specs: Sequence[str], given: o.Shared) -> None:
 @o.output
 @o.shape
 @o.shared
-def explain(spec: str, date: str, id: str | None, time: str | None, output: str | None, shape: str, given: o.Shared) -> None:
+def explain(
+    spec: str, date: str, id: str | None, time: str | None, output: str | None, shape: str, given: o.Shared
+) -> None:
     """Show why a level is what it is, or why a bond is in or out."""
     from krindex.analysis.explain import explain_day, explain_moment
     from krindex.intraday.day import LiveDay
@@ -111,7 +114,15 @@ def _shared_out(specs: Sequence[str], settings: dict[str, str]) -> list[dict[str
 @o.shape
 @o.shared
 def compare(
-    a: str, b: str, tolerance: float, set_b: dict[str, str], data_b: tuple[str, ...], column: str | None, output: str | None, shape: str, given: o.Shared
+    a: str,
+    b: str,
+    tolerance: float,
+    set_b: dict[str, str],
+    data_b: tuple[str, ...],
+    column: str | None,
+    output: str | None,
+    shape: str,
+    given: o.Shared,
 ) -> None:
     """Compare two specs, or a spec and published levels.
 
@@ -125,9 +136,11 @@ def compare(
     if data_b and not given.data and 0 in specs:
         raise UsageError("--data-b needs --data: the sample market is never set against your own data")
     for n, parameters in zip(specs, _shared_out([sides[n] for n in specs], given.parameters), strict=True):
-        own = {"parameters": parameters | (set_b if n else {})} | ({"data": data_b} if n and data_b else {})
-        sides[n] = api.evaluate(sides[n], **given.keywords() | own)
-    found = api.compare(*sides, tolerance=tolerance, output=output, column=column, start=given.start, end=given.end, names=given.names)
+        own = replace(given, parameters=parameters | (set_b if n else {}), data=data_b if n and data_b else given.data)
+        sides[n] = api.evaluate(sides[n], **own.keywords())
+    found = api.compare(
+        *sides, tolerance=tolerance, output=output, column=column, start=given.start, end=given.end, names=given.names
+    )
     given.announce(found.simulated, found.warnings)
     _answer(found, shape)
     sys.exit(0 if found.same else 1)

@@ -19,7 +19,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\x1a"))
 
-_WEEKDAY = re.compile(r"\(?\s*(?:[월화수목금토일]요일|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?)\s*\)?|\([월화수목금토일]\)")
+_WEEKDAY = re.compile(
+    r"\(?\s*(?:[월화수목금토일]요일|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?)\s*\)?|\([월화수목금토일]\)"
+)
 _CLOCK = re.compile(r"(?:(?<=\d)t|\s+)((?:오전|오후|am|pm)?\s*\d{1,2}:\d{2}.*)$")
 _PARTS = re.compile(r"(\d{1,4})\s*[-./년 ]\s*(\d{1,2})\s*[-./월 ]\s*(\d{1,4})\s*[.일]?")
 _TIME = re.compile(
@@ -52,7 +54,9 @@ def number(cell: str, units: dict[str, int], scale: int = 0) -> float:
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
     match = _NUMBER.fullmatch(re.sub("^[△]", "-", text))
-    if re.fullmatch(r"[-+]?[\d.]*\d,\d+\s*%?", text) and (not match or match[4].startswith(",") or match[4][:1].isdigit()):
+    if re.fullmatch(r"[-+]?[\d.]*\d,\d+\s*%?", text) and (
+        not match or match[4].startswith(",") or match[4][:1].isdigit()
+    ):
         raise ValueError("it has a decimal comma; save the file with decimal points")
     if not match or not re.match(r"\.?\d", match[2]) or (match[4] and match[4] not in units):
         raise ValueError("it is not a number" + (", or not in this column's unit" if match and match[2] else ""))

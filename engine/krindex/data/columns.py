@@ -3,6 +3,7 @@
 Anything but a number is parsed once for each distinct value, so tolerance costs a long table almost nothing.
 """
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -204,7 +205,7 @@ class ColumnReader:
         values = values * 10.0**column.scale if column.scale else values
         if given.dtype == pl.String:
             values = self._rest(column, given, values)
-        if not abs(values.sum()) < float("inf"):
+        if not math.isfinite(values.sum()):
             self.report(column, values.is_infinite(), given, lambda _: "it is not a number")
             values = values.fill_nan(None)
         if column.months:

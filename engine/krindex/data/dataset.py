@@ -62,7 +62,9 @@ class Dataset:
             self.simulated |= (path / SIMULATED_MARK).is_file()
             files = list(sources.folder_files(path, table, self.tables, self.aliases, self.notices))
             if not files:
-                raise DataError(Problem(f"{path} holds no data files", help=f"they end in {', '.join(formats.ENDINGS)}"))
+                raise DataError(
+                    Problem(f"{path} holds no data files", help=f"they end in {', '.join(formats.ENDINGS)}")
+                )
             own = sources.table_named(path.resolve().name, self.tables, self.aliases)
             for file, named in files:
                 self._open(file, named or own, required=bool(named or own))
@@ -86,7 +88,9 @@ class Dataset:
             self.notices.append(f"{path} was not read: {error.problems[0].message.removeprefix(f'{path} ')}")
 
     def _known(self, cell: str) -> bool:
-        return any(self.aliases.column(cell, table) for table in self.tables.values()) or self.aliases.is_known_series(cell)
+        return any(self.aliases.column(cell, table) for table in self.tables.values()) or self.aliases.is_known_series(
+            cell
+        )
 
     def _arrange(self, grid: Grid) -> Sheet | None:
         return arrange(grid, self._known, self.aliases)

@@ -54,13 +54,17 @@ class Client:
     def _failure(self, series: str, why: str, cure: str = "try again later") -> DataError:
         for secret in (self._key, quote(self._key, safe="")):
             why = re.sub(re.escape(secret), "[key]", why, flags=re.IGNORECASE)
-        return DataError(Problem(f"could not download {series}: {why[:300]}", notes=("nothing was written",), help=cure))
+        return DataError(
+            Problem(f"could not download {series}: {why[:300]}", notes=("nothing was written",), help=cure)
+        )
 
     def _get(self, series: str, path: str) -> dict[str, Any]:
         logger = logging.getLogger("httpx")
         was, logger.disabled = logger.disabled, True
         try:
-            reply = self._httpx.get(f"{self._url}/api/StatisticSearch/{quote(self._key, safe='')}/{path}", timeout=TIMEOUT_SECONDS)
+            reply = self._httpx.get(
+                f"{self._url}/api/StatisticSearch/{quote(self._key, safe='')}/{path}", timeout=TIMEOUT_SECONDS
+            )
             if reply.status_code >= 500:
                 raise _PassingError(f"HTTP {reply.status_code}")
             if reply.status_code != 200:
@@ -100,7 +104,9 @@ class Client:
                 found = {cells.date(row["TIME"]): (row["DATA_VALUE"] or "").strip() for row in page["row"]}
             except (KeyError, TypeError, ValueError, AttributeError):
                 found = {dt.date.min: ""}
-            sound = all(first <= day <= last and (cells.is_missing(v) or cells.looks_numeric(v)) for day, v in found.items())
+            sound = all(
+                first <= day <= last and (cells.is_missing(v) or cells.looks_numeric(v)) for day, v in found.items()
+            )
             if not sound or seen & set(found) or (total and not found):
                 raise self._failure(series, "the reply is not as ECOS describes it, or stops short")
             seen |= set(found)
@@ -148,4 +154,7 @@ def updated_rates(
             table[day][name] = value
         done()
     names = list(dict.fromkeys([*names, *series]))
-    return [["date", *names], *([str(day), *(table[day].get(name, "") for name in names)] for day in sorted(table))], notices
+    return [
+        ["date", *names],
+        *([str(day), *(table[day].get(name, "") for name in names)] for day in sorted(table)),
+    ], notices

@@ -105,7 +105,9 @@ def _scanned(path: Path, head: bytes) -> Sheet | None:
     with path.open("rb") as file:
         file.seek(-min(_HEAD, path.stat().st_size), io.SEEK_END)
         ends_alike = re.search(rb"\d{4}-\d\d-\d\d[^\n]*\s*$", file.read()[-4096:])
-    plain = all(cell and "\n" not in cell and not cell[0].isdigit() and not cells.looks_like_date(cell) for cell in headers)
+    plain = all(
+        cell and "\n" not in cell and not cell[0].isdigit() and not cells.looks_like_date(cell) for cell in headers
+    )
     if not (dated and ends_alike and plain and len(headers) == len(first) > 1 and separator != " "):
         return None
 
@@ -118,7 +120,7 @@ def _scanned(path: Path, head: bytes) -> Sheet | None:
     def careful() -> Grid:
         return read_bytes(path.read_bytes(), str(path))[0]
 
-    return Sheet(str(path), [cells.clean(cell) for cell in headers], scan, first, careful=careful)
+    return Sheet(str(path), [cells.clean(cell) for cell in headers], scan, lambda: first, careful=careful)
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -184,7 +186,9 @@ def read_frame(frame: Any, label: str) -> Sheet:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         return frame_sheet(label, frame.lazy())
     if type(frame).__module__.partition(".")[0] != "pandas":
-        raise UsageError(Problem(f"{label} is a {type(frame).__name__}", help="give a path, or a polars or pandas frame"))
+        raise UsageError(
+            Problem(f"{label} is a {type(frame).__name__}", help="give a path, or a polars or pandas frame")
+        )
     labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
     frame = frame.reset_index(allow_duplicates=True) if labelled or frame.ndim == 1 else frame
     columns = []

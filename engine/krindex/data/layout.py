@@ -13,7 +13,9 @@ from krindex.errors import DataError, Problem
 from krindex.market.tables import STANDARD_TABLES
 
 _SEARCHED_ROWS = 100
-_NOTE = re.compile(r"[※*#•]|주\s*\d*\s*[:)]|(자료|출처|비고|단위|source|notes?|generated|exported)\s*[:)]", re.IGNORECASE)
+_NOTE = re.compile(
+    r"[※*#•]|주\s*\d*\s*[:)]|(자료|출처|비고|단위|source|notes?|generated|exported)\s*[:)]", re.IGNORECASE
+)
 _RATES = STANDARD_TABLES["rates"]
 
 
@@ -80,7 +82,7 @@ def _sheet(
         return pl.LazyFrame(columns, schema=dict.fromkeys(columns, pl.String))
 
     first, numbers = body[0][1] if body else [], [number for number, _ in body]
-    return Sheet(grid.label, headers, scan, first, 2, numbers, titles, units, transposed, name=grid.name)
+    return Sheet(grid.label, headers, scan, lambda: first, 2, numbers, titles, units, transposed, name=grid.name)
 
 
 def _too_wide(grid: Grid, number: int, row: list[str], headers: list[str]) -> DataError:
@@ -120,7 +122,8 @@ def arrange(grid: Grid, known: Callable[[str], bool], aliases: Aliases) -> Sheet
     if found is None:
         return None
     # Of stacked header rows, as ECOS writes them, the names are in the best one and the table starts under the last.
-    headers, body, units = rows[top], [], []
+    headers, units = rows[top], []
+    body: list[tuple[int, list[str]]] = []
     for number, row in enumerate(rows[:top], 1):
         if len(_filled(row)) > 1 and cells.looks_like_date(_filled(row)[0]) and cells.looks_numeric(_filled(row)[-1]):
             message = f"{grid.label}, row {number}: this looks like data, but the headers are on row {top + 1}"

@@ -70,8 +70,10 @@ def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notice
             owner = pl.Series([n for n, piece in enumerate(pieces) for _ in range(piece.frame.height)], dtype=pl.UInt32)
             twice = frame.select(pl.lit(owner).n_unique().over(frame.columns) > 1).to_series().arg_true()
             if len(twice):
-                notices.append(f"{len(twice):,} rows of {table.name} stand in more than one file, and each counts; "
-                               f"the first is {whole.place(twice[0])}")  # fmt: skip
+                notices.append(
+                    f"{len(twice):,} rows of {table.name} stand in more than one file, and each counts; "
+                    f"the first is {whole.place(twice[0])}"
+                )
         return whole
     if _is_unique(frame, key):
         return whole

@@ -58,15 +58,21 @@ class Part:
         taken = {index for found in self.roles.values() for _, index in found}
         if "date" in self.table.columns and "date" not in self.roles:
             # An index column, which has no header of ours, is the first that is filled.
-            first = next((n for n, cell in enumerate(sheet.first) if cell and not re.fullmatch(r"\d{1,4}", cell)), None)
+            first = next(
+                (n for n, cell in enumerate(sheet.first()) if cell and not re.fullmatch(r"\d{1,4}", cell)), None
+            )
             dated = first is not None and first not in taken and first < len(sheet.headers)
             if first is not None and dated and (self.table.name == "rates" or not fold(sheet.headers[first])):
-                cell = sheet.first[first]
+                cell = sheet.first()[first]
                 if cells.looks_like_date(cell) or re.fullmatch(r"[3-6]\d{4}", cell):
                     self.roles["date"] = [(3, first)]
         if "time" in self.table.columns and "time" not in self.roles and "date" in self.roles:
             index = self.roles["date"][0][1]
-            if index < len(sheet.first) and re.search(r"\d:\d\d", sheet.first[index]) and "00:00:00" not in sheet.first[index]:
+            if (
+                index < len(sheet.first())
+                and re.search(r"\d:\d\d", sheet.first()[index])
+                and "00:00:00" not in sheet.first()[index]
+            ):
                 self.roles["time"] = [(3, index)]
 
     def provides(self) -> set[str]:
@@ -98,7 +104,9 @@ class Part:
             raise DataError(Problem(f"{self.sheet.label}: both `{header}` and `{other}` are {name}", help=cure))
         kind, role = self.table.columns[name], self.aliases.column(header, self.table)
         unit = self.unit(index, MONEY_UNITS if name in MONEY else {})
-        units = RATE_UNITS if kind == "rate" else MONEY_UNITS if name in MONEY else {"%": -2} if name == "write_off" else {}
+        units = (
+            RATE_UNITS if kind == "rate" else MONEY_UNITS if name in MONEY else {"%": -2} if name == "write_off" else {}
+        )
         harmless = {"duration": ("년", "y", "years"), "tenor": ("년", "y", "years"), "frequency": ("회", "개월", "월")}
         harmless |= dict.fromkeys(("price", "accrued", "cashflow"), ("원", "krw", "won"))
         if name not in STANDARD_TABLES.get(self.table.name, Table("", (), {})).columns and kind == "number":
@@ -114,15 +122,19 @@ class Part:
             kind,
             scale=units.get(unit, 0),
             months=name == "frequency" and (unit in ("개월", "월") or (role is not None and role[0] == COUPON_MONTHS)),
-            date_order="mdy" if partner in map(fold, self.sheet.headers) else "",
+            date_order="mdy" if partner in set(map(fold, self.sheet.headers)) else "",
         )
 
     def unit(self, index: int, from_titles: Collection[str]) -> str:
         """A column's unit: from its header, else from a row of units, else from a title such as (단위: 억원)."""
         sheet = self.sheet
-        if unit := split_unit(sheet.headers[index])[1] or (unit_in(sheet.units[index]) if index < len(sheet.units) else ""):
+        if unit := split_unit(sheet.headers[index])[1] or (
+            unit_in(sheet.units[index]) if index < len(sheet.units) else ""
+        ):
             return unit
-        stated = re.findall(r"(?:단위|units?)[\s:]*([^)\]\n]*)", "\n".join(" ".join(row) for row in sheet.titles).lower())
+        stated = re.findall(
+            r"(?:단위|units?)[\s:]*([^)\]\n]*)", "\n".join(" ".join(row) for row in sheet.titles).lower()
+        )
         units = {unit_in(word) for text in stated for word in re.split(r"[,/\s]+", text)} & set(from_titles)
         scaled = {unit for unit in units if (MONEY_UNITS | RATE_UNITS)[unit]}
         if len(scaled) > 1 or (scaled and "%" in units):
@@ -133,7 +145,11 @@ class Part:
     def file_date(self) -> pl.Expr:
         """The date of a file that holds one day: from its name, or from a title such as 기준일: 2024.01.02."""
         lines = [" ".join(row) for row in self.sheet.titles]
-        texts = [self.path.stem if self.path else "", self.sheet.name, *(t for t in lines if re.search("기준|평가일|as of", t.lower()))]
+        texts = [
+            self.path.stem if self.path else "",
+            self.sheet.name,
+            *(t for t in lines if re.search("기준|평가일|as of", t.lower())),
+        ]
         found = set()
         for text in texts:
             for match in _DATE_IN_TEXT.finditer(text):

@@ -36,7 +36,9 @@ def impossible_rates(name: str, piece: Piece) -> list[Problem]:
     ]
 
 
-def series_warnings(name: str, piece: Piece, percent: bool, calendar: Calendar, first: dt.date, last: dt.date) -> list[str]:
+def series_warnings(
+    name: str, piece: Piece, percent: bool, calendar: Calendar, first: dt.date, last: dt.date
+) -> list[str]:
     """What looks wrong with one series from `first` to `last`."""
     value, date = pl.col("value"), pl.col("date")
     rows = piece.frame.with_row_index().filter(pl.col("series") == name, value.is_not_null(), date <= last).sort("date")
@@ -51,10 +53,14 @@ def series_warnings(name: str, piece: Piece, percent: bool, calendar: Calendar, 
     found = looks_like_fractions(name, rows["value"]) if percent else []
     jumps = rows.filter("odd")
     for row, day, now, before in jumps.head(1).select("index", "date", "value", "before").rows():
-        found.append(f"{name} jumps from {before:g} to {now:g} on {day}{_more(jumps.height, 'jumps')}, "
-                     f"which looks like a typing error: {piece.place(row)}")  # fmt: skip
+        found.append(
+            f"{name} jumps from {before:g} to {now:g} on {day}{_more(jumps.height, 'jumps')}, "
+            f"which looks like a typing error: {piece.place(row)}"
+        )
     closed = rows.filter(~date.is_in(calendar.around(rows["date"], 0).implode()))
     for row, day in closed.head(1).select("index", "date").rows():
-        found.append(f"{name} has a value on {day}{_more(closed.height, 'closed days')}, when the calendar is closed, "
-                     f"so it is not used: {piece.place(row)}. If the day was open, say so in a holidays table")  # fmt: skip
+        found.append(
+            f"{name} has a value on {day}{_more(closed.height, 'closed days')}, when the calendar is closed, "
+            f"so it is not used: {piece.place(row)}. If the day was open, say so in a holidays table"
+        )
     return found

@@ -8,6 +8,7 @@ import datetime as dt
 import functools
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from random import Random
 from typing import Any, TypeVar
 
@@ -66,7 +67,7 @@ def _policy(country: str, ahead: int = 0, speed: float = 1.0) -> pl.Series:
 
 
 def _cut(values: pl.Expr, decimals: int) -> pl.Expr:
-    return ((values * 10**decimals + 0.5).floor() / 10**decimals).round(decimals)
+    return ((values * 10.0**decimals + 0.5).floor() / 10.0**decimals).round(decimals)
 
 
 def _curve() -> pl.DataFrame:
@@ -128,35 +129,67 @@ def _issues(random: Random) -> Iterator[tuple[Any, ...]]:
         day = FIRST + DAY * 7 * week
         if week % 2:
             yield "MSB", "GOVERNMENT", "한국은행", None, day + DAY, "182D", 0, 7_000
-        sector, rating = ("PUBLIC", "CORPORATE", "CORPORATE", "PUBLIC", "FINANCIAL")[week % 5], "A2+" if week % 9 == 0 else "A1"
-        issuer = "Sample Defaulter" if day + DAY * 3 == _DEFAULTED_ISSUE else f"Sample Paper {week % 25 + 1}"
-        yield "CP", sector, issuer, rating, day + DAY * 3, "119D", 0, _pick(random, (300, 500, 1_000))
+        sector, rating = (
+            ("PUBLIC", "CORPORATE", "CORPORATE", "PUBLIC", "FINANCIAL")[week % 5],
+            "A2+" if week % 9 == 0 else "A1",
+        )
+        name = "Sample Defaulter" if day + DAY * 3 == _DEFAULTED_ISSUE else f"Sample Paper {week % 25 + 1}"
+        yield "CP", sector, name, rating, day + DAY * 3, "119D", 0, _pick(random, (300, 500, 1_000))
 
 
 def _securities(curve: pl.DataFrame) -> pl.DataFrame:
     rows, long = [], curve["long"].to_list()
     for kind, sector, issuer, rating, issued, term, frequency, size in _issues(Random(_SEED + 12)):
         maturity = Period(int(term[:-1]), term[-1]).after(issued)
-        coupon = int((long[min(max((issued - FIRST).days, 0), len(long) - 1)] + _SPREADS[rating]) * 8) / 8 * bool(frequency)
+        coupon = (
+            int((long[min(max((issued - FIRST).days, 0), len(long) - 1)] + _SPREADS[rating]) * 8) / 8 * bool(frequency)
+        )
         code = f"SIM-{kind[:4]}-{issued:%y%m%d}" + (f"-{term}" if kind == "KTB" else "")
         if issued <= LAST and maturity > FIRST:
             name, guaranteed = f"Simulated {kind} {maturity:%Y-%m}", kind == "CORPORATE" and issued.day == 13
-            rows.append((code, name, issuer, kind, sector, issued, maturity, coupon, frequency, guaranteed, rating, size * 10**8))
-    names = "id name issuer kind sector issue_date maturity coupon frequency guaranteed rating outstanding".split()
+            rows.append(
+                (
+                    code,
+                    name,
+                    issuer,
+                    kind,
+                    sector,
+                    issued,
+                    maturity,
+                    coupon,
+                    frequency,
+                    guaranteed,
+                    rating,
+                    size * 10**8,
+                )
+            )
+    names = ["id", "name", "issuer", "kind", "sector", "issue_date", "maturity", "coupon", "frequency", "guaranteed"]
+    names += ["rating", "outstanding"]
     return pl.DataFrame(rows, names, orient="row", infer_schema_length=None)
 
 
 def _prices(securities: pl.DataFrame, curve: pl.DataFrame) -> pl.DataFrame:
     lives = securities.with_row_index("number").with_columns(
         spread=_c("rating").replace_strict(_SPREADS, return_dtype=pl.Float64),
-        day=pl.int_ranges(*(pl.lit(curve["date"].search_sorted(securities[end])) for end in ("issue_date", "maturity"))),
+        day=pl.int_ranges(
+            *(pl.lit(curve["date"].search_sorted(securities[end])) for end in ("issue_date", "maturity"))
+        ),
     )
-    rows = lives.select("number", "id", "maturity", "spread", "rating", "outstanding", "day").explode("day").sort("day", "number")
+    rows = (
+        lives.select("number", "id", "maturity", "spread", "rating", "outstanding", "day")
+        .explode("day")
+        .sort("day", "number")
+    )
     rows = rows.hstack(curve[rows["day"]])
     years = (_c("maturity") - _c("date")).dt.total_days() / 365
     mixed = (_c("number").cast(pl.Int64) * 7919 + _c("date").to_physical().cast(pl.Int64) * 104_729) % 1_000_003
     noise = (mixed * mixed % 1_000_003) / 1_000_003
-    ytm = _c("short") + (_c("long") - _c("short")) * years / (years + 2) + _c("spread") * _c("credit") + (noise - 0.5) * 0.004
+    ytm = (
+        _c("short")
+        + (_c("long") - _c("short")) * years / (years + 2)
+        + _c("spread") * _c("credit")
+        + (noise - 0.5) * 0.004
+    )
     volume = (noise * 20 + 1).floor().cast(pl.Int64) * 10**9
     # Issuers buy most of a bond back in its last weeks.
     outstanding = pl.when(years < 0.18).then(_c("outstanding") // 8).otherwise("outstanding").alias("outstanding")
@@ -172,8 +205,10 @@ def _trades(curve: pl.DataFrame) -> pl.DataFrame:
             ytm = int((short + 0.16 * credit * left / 91 + (random.random() - 0.5) * 0.02) * 1000) / 1000
             time = dt.time(9 + int(random.random() * 8), int(random.random() * 60))
             side, amount = _pick(random, ("sell", "sell", "sell", "buy")), _pick(random, (5, 10, 20, 30, 50)) * 10**9
-            rows.append((day, time, _pick(random, _BANKS), "AAA", side, day + DAY * left, ytm, amount, random.random() < 0.02))
-    names = "date time issuer rating side maturity ytm amount correction".split()
+            rows.append(
+                (day, time, _pick(random, _BANKS), "AAA", side, day + DAY * left, ytm, amount, random.random() < 0.02)
+            )
+    names = ["date", "time", "issuer", "rating", "side", "maturity", "ytm", "amount", "correction"]
     return pl.DataFrame(rows, names, orient="row").sort("date", "time", maintain_order=True)
 
 
@@ -200,7 +235,7 @@ def _ticks(prices: pl.DataFrame, holdings: pl.DataFrame, days: Sequence[dt.date]
     closes = {(day, name): (ytm, price) for day, name, ytm, price in recent.select("date", "id", "ytm", "price").rows()}
     wanted = _c("id").str.contains(r"KTB-2[3-6]|MSB|FUTURE") | _c("id").is_in(holdings["id"].implode())
     rows: list[tuple[Any, ...]] = []
-    for before, day in zip(days, days[1:], strict=False):
+    for before, day in pairwise(days):
         random = Random(_SEED + day.toordinal())
         names = recent.filter(_c("date") == before, wanted)["id"].sort().to_list()
         for count, second in enumerate(range(9 * 3600 + 7, 15 * 3600 + 1800, 13)):
@@ -211,7 +246,9 @@ def _ticks(prices: pl.DataFrame, holdings: pl.DataFrame, days: Sequence[dt.date]
             level += (random.random() - 0.5) * 0.004 + {"trade": 0, "bid": 0.003, "ask": -0.003}[kind] * (not column)
             level = int(level * (10 if count == 300 else 1) * 1000) / 1000
             time = dt.time(second // 3600, second // 60 % 60, second % 60)
-            rows.append((day, time, name, kind, None if column else level, level if column else None, 10**10, count == 600))
+            rows.append(
+                (day, time, name, kind, None if column else level, level if column else None, 10**10, count == 600)
+            )
     names = ["date", "time", "id", "type", "ytm", "price", "amount", "wash"]
     return pl.DataFrame(rows, names, orient="row", infer_schema_length=None)
 
@@ -224,8 +261,12 @@ def sample_market() -> dict[str, pl.DataFrame]:
     securities = _securities(curve)
     holdings = _holdings(securities, korean)
     future = {"id": "SIM-FUTURE-3Y", "name": "Simulated KTB future", "kind": "FUTURE", "tenor": 3}
-    futures = open_curve.tail(10).select("date", id=pl.lit(future["id"]), price=_cut(11_480 - _c("long") * 290, 0), outstanding=0)
-    prices = pl.concat([_prices(securities, open_curve), futures], how="diagonal_relaxed").sort("date", maintain_order=True)
+    futures = open_curve.tail(10).select(
+        "date", id=pl.lit(future["id"]), price=_cut(11_480 - _c("long") * 290, 0), outstanding=0
+    )
+    prices = pl.concat([_prices(securities, open_curve), futures], how="diagonal_relaxed").sort(
+        "date", maintain_order=True
+    )
     return {
         "rates": _rates(curve, korean),
         "securities": pl.concat([securities.drop("rating", "outstanding"), pl.DataFrame([future])], how="diagonal"),

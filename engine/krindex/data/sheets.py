@@ -1,5 +1,6 @@
 """What a file holds before its meaning is known: a grid of cells, or columns under headers."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -26,7 +27,7 @@ class Sheet:
     label: str
     headers: list[str]
     scan: Callable[[dict[int, pl.DataType]], pl.LazyFrame]
-    first: list[str]
+    first: Callable[[], list[str]]  # the first row's cells
     first_row: int = 2
     rows: list[int] | None = None
     titles: list[list[str]] = field(default_factory=list)
@@ -46,5 +47,9 @@ def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
     """A frame or a Parquet file, whose columns have types already."""
     headers = frame.collect_schema().names()
     numbered = frame.select(pl.nth(n).alias(str(n)) for n in range(len(headers)))
-    first = ["" if cell is None else str(cell) for row in numbered.head(1).collect().rows() for cell in row]
+
+    @functools.cache
+    def first() -> list[str]:
+        return ["" if cell is None else str(cell) for row in numbered.head(1).collect().rows() for cell in row]
+
     return Sheet(label, headers, lambda _: numbered, first, first_row=1)

@@ -87,7 +87,11 @@ def table_shown(sheet: Sheet, tables: Mapping[str, Table], aliases: Aliases) -> 
         return {role[0]: n for n, role in enumerate(roles) if role}
 
     for table in tables.values():
-        if table.name not in STANDARD_TABLES and set(table.columns) == set(found(table.name)) and len(table.columns) > 2:
+        if (
+            table.name not in STANDARD_TABLES
+            and set(table.columns) == set(found(table.name))
+            and len(table.columns) > 2
+        ):
             return table.name
     prices, ticks = found("prices"), found("ticks")
     if "id" not in prices:
@@ -95,7 +99,7 @@ def table_shown(sheet: Sheet, tables: Mapping[str, Table], aliases: Aliases) -> 
             return "trades"
         return "holidays" if "open" in found("holidays") and len(sheet.headers) <= 4 else "rates"
     if "type" in ticks and "time" in ticks:
-        first = sheet.first[ticks["type"]] if ticks["type"] < len(sheet.first) else ""
+        first = sheet.first()[ticks["type"]] if ticks["type"] < len(sheet.first()) else ""
         return "ticks" if aliases.value("type", first) in CLOSED_VALUES["ticks", "type"] else "events"
     if "face" in found("holdings"):
         return "holdings"

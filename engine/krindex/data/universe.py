@@ -19,7 +19,7 @@ BLOCK_ROWS = 400_000
 
 
 def nulls(height: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
-    return pl.Series(dtype=dtype).clear(height)
+    return pl.Series([None], dtype=dtype).new_from_index(0, height)
 
 
 def counting(height: int) -> pl.Series:
@@ -87,10 +87,12 @@ class Universe:
             if {"issue_date", "maturity"} <= set(piece.frame.columns):
                 frame = piece.frame
                 problems += [
-                    Problem(f"{piece.place(row)}, column `maturity`: {frame['id'][row]} matures on "
-                            f"{frame['maturity'][row]}, but is issued on {frame['issue_date'][row]}")
+                    Problem(
+                        f"{piece.place(row)}, column `maturity`: {frame['id'][row]} matures on "
+                        f"{frame['maturity'][row]}, but is issued on {frame['issue_date'][row]}"
+                    )
                     for row in (frame["maturity"] <= frame["issue_date"]).arg_true().head(SHOWN)
-                ]  # fmt: skip
+                ]
 
     def is_daily(self, name: str) -> bool:
         return name in self._daily

@@ -21,7 +21,7 @@ _c = pl.col
 
 
 def event_table(run: "Run") -> pl.DataFrame:
-    """The events, with every column, rates as fractions, each security's `number` and each event's `row` in its file."""
+    """The events with every column, rates as fractions, each one's security `number` and its `row` in its file."""
     piece, table = run.inputs.tables["events"], run.spec.tables["events"]
     absent = (pl.lit(None, DTYPES[kind]).alias(name) for name, kind in table.columns.items() if name not in piece.frame)
     return (
@@ -56,11 +56,13 @@ class Events:
             raise DataError(
                 Problem(
                     f"cannot tell whether the {event['type']} event of {event['id']} on {event['date']} puts it out",
-                    notes=(f"the event: {self.run.inputs.tables['events'].place(event['row'])}",
-                           f"the rule: {self.rules.leave.text}, {self.rules.leave.span.place}"),
+                    notes=(
+                        f"the event: {self.run.inputs.tables['events'].place(event['row'])}",
+                        f"the rule: {self.rules.leave.text}, {self.rules.leave.span.place}",
+                    ),
                     help="fill in the columns that the rule reads, such as `rating`",
                 )
-            )  # fmt: skip
+            )
         first_day = events.filter(leaves).filter(_c("day") == _c("day").min().over("number"))
         return first_day.unique("number", keep="last", maintain_order=True)
 
@@ -131,15 +133,19 @@ class Events:
         if self.rules is None:
             hit = self.table.filter(_c("number").is_in(held.number.unique().implode()), _c("date") > timeline.base_date)
             if hit.height and not (run.spec.intraday and run.spec.intraday.events):
-                run.journal.warn(f"{basket} has held {some(hit['id'])}, with events {days_text(hit['date'])}, "
-                                 "but the spec has no `events` section, so they were not applied")  # fmt: skip
+                run.journal.warn(
+                    f"{basket} has held {some(hit['id'])}, with events {days_text(hit['date'])}, "
+                    "but the spec has no `events` section, so they were not applied"
+                )
             return
         _, events = self.on(held)
         for event in events.filter(_c("day") <= timeline.end).iter_rows(named=True) if events.height else ():
             worth = event["paid"] if event["type"] == "redemption" else event["worth"]
             what = event["type"] + (f" to {event['rating']}" if event["rating"] else "")
             detail = f"{what} on {event['date']} at {event['time']}; it leaves {basket} at {worth or 0:,.2f}"
-            run.journal.record("event", timeline.dates.slice(event["day"], 1), event["id"], detail, f"{event['id']}: {detail}")
+            run.journal.record(
+                "event", timeline.dates.slice(event["day"], 1), event["id"], detail, f"{event['id']}: {detail}"
+            )
         self._warn_of_issuers(holdings)
 
     def _warn_of_issuers(self, holdings: "Holdings") -> None:

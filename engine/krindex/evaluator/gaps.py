@@ -81,12 +81,19 @@ def _first_gap(scope: Scope, nodes: tuple[Node, ...], rows: pl.Series) -> Place 
 def _below(scope: Scope, node: Node, row: int) -> Place | Problem:
     """The next missing value down, or the problem if this one is the cause."""
     run = scope.run
-    if scope.day[row] is None or (node.kind == "formula" and scope.day[row] < run.timeline.base and not node.rows and run.spec.formulas[node.name, ""].start):
+    if scope.day[row] is None or (
+        node.kind == "formula"
+        and scope.day[row] < run.timeline.base
+        and not node.rows
+        and run.spec.formulas[node.name, ""].start
+    ):
         cure = "give a value for the first days with `??`"
         return Problem(f"`{node.text}` has no value before the base date {run.timeline.base_date}", help=cure)
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
         return scope.days, node, scope.slot[row]
-    if isinstance(scope, Changes) and (node.kind == "aggregate" or (node.kind == "formula" and run.spec.formulas[node.name, node.rows].start)):
+    if isinstance(scope, Changes) and (
+        node.kind == "aggregate" or (node.kind == "formula" and run.spec.formulas[node.name, node.rows].start)
+    ):
         return run.days, node, scope.day[row]
     match node.kind:
         case "formula":
@@ -145,8 +152,13 @@ def _cure(scope: Scope, row: int, name: str, usual: str) -> str:
     """Data that starts late or ends early has a cure of its own."""
     run, date = scope.run, _date(scope, row)
     given = next((given for given in run.inputs.coverage if given.name == name), None)
-    if given and given.reach and date < (start := run.calendar.add(run.calendar.following(given.first), max(-given.reach.first, 0))):
-        return f"{name} starts on {given.first}; add earlier data, or restart the index with --base-date {run.first_supported or start}"
+    if (
+        given
+        and given.reach
+        and date < (start := run.calendar.add(run.calendar.following(given.first), max(-given.reach.first, 0)))
+    ):
+        restart = f"restart the index with --base-date {run.first_supported or start}"
+        return f"{name} starts on {given.first}; add earlier data, or {restart}"
     if given and date > given.last:
         return f"{name} ends on {given.last}; add later data, or end the run earlier"
     return usual
@@ -166,14 +178,22 @@ def _feed_gap(scope: Scope, node: Node, row: int) -> Problem:
         elif day in dates:
             why = f"fewer than {step.mean_of_last} earlier days for its spread"
         else:
-            why = f"ends {dates[-1]}" if dates[-1] < day else f"starts {dates[0]}" if dates[0] > day else f"none for {day}"
+            why = (
+                f"ends {dates[-1]}"
+                if dates[-1] < day
+                else f"starts {dates[0]}"
+                if dates[0] > day
+                else f"none for {day}"
+            )
         tried.append(f"{step.series or 'the last value'} ({why})")
     name = f"level of {feed.index.id}" if feed.index else feed.series
     message = f"no {name} for {date}, a business day" + (", and no fallback has a value" if tried else "")
     usual = "add the value to the rates, or add the day to the calendar's holidays"
     cure = _cure(scope, row, feed.index.id if feed.index else feed.series, usual)
     notes = [f"tried: {', '.join(tried)}"] if tried else []
-    later = run.timeline.as_of.filter(run.feed(node.name)["value"].is_null() & run.days.day.is_between(scope.day[row] + 1, run.timeline.end - 1))
+    later = run.timeline.as_of.filter(
+        run.feed(node.name)["value"].is_null() & run.days.day.is_between(scope.day[row] + 1, run.timeline.end - 1)
+    )
     notes += [f"it is also missing {days_text(later)}"] if len(later) else []
     return Problem(message, notes=tuple(notes), help=cure)
 
@@ -188,19 +208,30 @@ def _field_gap(rows: Rows, name: str, row: int) -> Problem:
     if derived and one.events and len(run.events.on(one)[0]) and one.field("price")[0] is None:
         message = f"{security} has a credit event on {date} with no price, and none can be worked out"
         return Problem(message, help="give the event a `price`, or the bond its terms and its yield of the day before")
-    if name in ("price", "ytm", "duration") and _is_gap(quotes.given(one, "price")[0]) and _is_gap(quotes.given(one, "ytm")[0]):
+    if (
+        name in ("price", "ytm", "duration")
+        and _is_gap(quotes.given(one, "price")[0])
+        and _is_gap(quotes.given(one, "ytm")[0])
+    ):
         usual = "add it to the prices; if it stopped trading, add an event; if the day was a holiday, add that"
         return Problem(f"no price for {security} on {date}", help=_cure(one, 0, "prices", usual))
     if derived and (kind := one.field("kind")[0]) in quotes.UNFIT_KINDS:
-        message = f"{security} is of kind {kind}, which the bond formulas do not fit, so its {name.split()[-1]} on {date} cannot be derived"
+        message = f"{security} is of kind {kind}, which the bond formulas do not fit, "
+        message += f"so its {name.split()[-1]} on {date} cannot be derived"
         return Problem(message, notes=(place,), help="give it in the prices, or leave the kind out of the universe")
-    lacking = [term for term in (*TERMS, "issue_date") if one.field(term)[0] is None] if derived or name == "tenor" else []
+    lacking = (
+        [term for term in (*TERMS, "issue_date") if one.field(term)[0] is None] if derived or name == "tenor" else []
+    )
     if lacking and (lacking != ["issue_date"] or not one.field("frequency")[0]):
         message = f"no {name.split()[-1]} for {security} on {date}, and it cannot be derived without its `{lacking[0]}`"
         return Problem(message, notes=(place,), help="fill in its terms; discount paper has coupon 0 and frequency 0")
     if derived:
         solving = _is_gap(quotes.given(one, "ytm")[0])
-        quote = f"its price of {show(one.field('price')[0])}" if solving else f"its yield of {quotes.given(one, 'ytm')[0]:%}"
+        quote = (
+            f"its price of {show(one.field('price')[0])}"
+            if solving
+            else f"its yield of {quotes.given(one, 'ytm')[0]:%}"
+        )
         message = f"the {'yield' if solving else name} of {security} on {date} cannot be solved from {quote}"
         return Problem(message, notes=(place,), help="check that quote and the bond's terms")
     usual = "fill it in, in securities or in prices"

@@ -96,7 +96,9 @@ def _warn_of_jumps(rows: Rows, name: str) -> None:
 def _around_coupons(rows: Rows) -> tuple[Rows, pl.Series]:
     """The holdings on the days that count a coupon, and those coupons. A few thousand are enough to tell by."""
     paying = rows.take((rows.field("cashflow") > 0).arg_true())
-    paying = _within_run(paying, (quotes.given(paying, "cashflow").is_null() & (paying.day > paying.run.timeline.base)).arg_true())
+    paying = _within_run(
+        paying, (quotes.given(paying, "cashflow").is_null() & (paying.day > paying.run.timeline.base)).arg_true()
+    )
     paying = paying.take(pl.int_range(0, paying.height, paying.height // 5000 + 1, dtype=pl.UInt32, eager=True))
     return paying, paying.field("cashflow")
 
@@ -130,8 +132,13 @@ def _settlement(rows: Rows) -> Iterator[Problem]:
     # With no yields, a long bond's own move can be as large as its coupon, so one odd day proves nothing.
     years = (paying.field("maturity").to_physical() - due.to_physical()) / 365
     clear = (years * 0.002 * bonds.PAR < coupon) | run.universe.is_daily("ytm")
-    counted = {rule: timeline.settled(rule).search_sorted(due, side="left").cast(pl.Int64) - paying.day for rule in bonds.SETTLEMENT_RULES}
-    moves = moves.with_columns(clear=clear.gather(moves["index"]), **{r: s.gather(moves["index"]) for r, s in counted.items()})
+    counted = {
+        rule: timeline.settled(rule).search_sorted(due, side="left").cast(pl.Int64) - paying.day
+        for rule in bonds.SETTLEMENT_RULES
+    }
+    moves = moves.with_columns(
+        clear=clear.gather(moves["index"]), **{r: s.gather(moves["index"]) for r, s in counted.items()}
+    )
     stays, best = _c("on") > -0.5, None
     for rule in bonds.SETTLEMENT_RULES:
         other = pl.when(_c(rule) < 0).then("before").otherwise("after")
@@ -144,7 +151,10 @@ def _settlement(rows: Rows) -> Iterator[Problem]:
         cause = f"the prices are not made for {run.spec.settlement} settlement"
     elif _convincing(wrong := moves.filter(stays), moves):
         best = "", wrong
-        cure, cause = "give dirty prices, made for the spec's settlement day", "the prices look clean, or the terms are wrong"
+        cure, cause = (
+            "give dirty prices, made for the spec's settlement day",
+            "the prices look clean, or the terms are wrong",
+        )
     else:
         return
     first = paying.take(best[1]["index"].head(1))

@@ -113,7 +113,9 @@ class Holdings:
         days = pl.int_range(*self.known, dtype=INDEX, eager=True)
         period = self.starts.search_sorted(days, side="right").clip(1) - 1
         bounds = periods.search_sorted(counting(len(self.starts) + 1), side="left")
-        return pl.DataFrame({"day": days, "period": period, "first": bounds.gather(period), "end": bounds.gather(period + 1)})
+        return pl.DataFrame(
+            {"day": days, "period": period, "first": bounds.gather(period), "end": bounds.gather(period + 1)}
+        )
 
     def _rows(self, ranges: pl.DataFrame, among: pl.Series | None = None) -> "_Held":
         rows = ranges.select("day", pick=pl.int_ranges("first", "end", dtype=INDEX)).explode("pick")
@@ -147,7 +149,10 @@ class Holdings:
         if block.n_unique() < _BLOCKS_FROM:
             yield self.rows, self.known[0], ranges.height
         else:
-            yield from ((self._rows(part), part["day"][0], part.height) for part in ranges.with_columns(block=block).partition_by("block"))
+            yield from (
+                (self._rows(part), part["day"][0], part.height)
+                for part in ranges.with_columns(block=block).partition_by("block")
+            )
 
     def on(self, day: int) -> pl.Series:
         """The places of one day's holdings in `rows`."""
@@ -158,7 +163,9 @@ class Holdings:
         timeline = self.run.timeline
         lasts = pl.DataFrame({"period": self.picks["period"], "last": self._last}).group_by("period").max()
         days = self._ranges(self.picks["period"]).join(lasts, "period", "left", maintain_order="left")
-        empty = days.filter((_c("day") > _c("last")).fill_null(True), _c("day").is_between(timeline.base + 1, timeline.end))["day"]
+        empty = days.filter(
+            (_c("day") > _c("last")).fill_null(True), _c("day").is_between(timeline.base + 1, timeline.end)
+        )["day"]
         summary = f"{self.basket.name} holds nothing {{days}}"
         self.run.journal.record("empty", timeline.dates.gather(empty), self.basket.name, "no holdings", summary)
 
@@ -176,7 +183,9 @@ class Holdings:
         def weights(on: pl.Series, new: bool) -> pl.DataFrame:
             some = rows.take(rows.day.is_in(on.implode()).arg_true())
             price = (some.previous(1) if new else some).field("price")
-            frame = pl.DataFrame({"day": some.day + (not new), "number": some.number, "value": price * some.own["face"]})
+            frame = pl.DataFrame(
+                {"day": some.day + (not new), "number": some.number, "value": price * some.own["face"]}
+            )
             return frame.with_columns((value / value.sum().over(day)).fill_nan(0.0) * (1 if new else -1))
 
         def whole(total: pl.Expr) -> pl.Expr:

@@ -113,8 +113,10 @@ class Inputs:
 
     def _no_series(self, series: str, needed_by: str) -> list[Problem]:
         if unnamed := self.dataset.unnamed_series():
-            return [Problem(p.message, notes=(f"the spec needs {series}",), help=p.help.replace("SERIES", series))
-                    for p in unnamed]  # fmt: skip
+            return [
+                Problem(p.message, notes=(f"the spec needs {series}",), help=p.help.replace("SERIES", series))
+                for p in unnamed
+            ]
         names = self.dataset.series_names()
         has = f"the rates hold: {', '.join(' '.join(name.split()) for name in names[:40])}"
         cure = f'if it has another name there, add --name "{closest(series, names) or "NAME"}={series}"'
@@ -135,14 +137,21 @@ class Inputs:
         if not parts:
             wanted = ", ".join(dict.fromkeys((*(self.spec.tables[name].key or ("date",)), *sorted(columns))))
             raise DataError(Problem(f"the data has no `{name}` table", help=f"add {name}.csv, with {wanted}"))
-        self.problems += [part.lacks(column).problems[0] for part in parts[:1] for column in sorted(columns)
-                          if column not in self.dataset.columns(name)]  # fmt: skip
+        self.problems += [
+            part.lacks(column).problems[0]
+            for part in parts[:1]
+            for column in sorted(columns)
+            if column not in self.dataset.columns(name)
+        ]
         piece = self.tables[name] = self.dataset.table(name, columns)
         if "ytm" in piece.frame.columns:
             self.notices += plausibility.looks_like_fractions(f"`ytm` in {name}", piece.frame["ytm"])
         if "date" in piece.frame.columns:
-            users = [self.needs.groups[group] for group, rows in self.spec.row_sets.items()
-                     if rows.table == name and group in self.needs.groups]  # fmt: skip
+            users = [
+                self.needs.groups[group]
+                for group, rows in self.spec.row_sets.items()
+                if rows.table == name and group in self.needs.groups
+            ]
             if not users and (self.spec.tables[name].carried or name not in self.needs.lookups):
                 users = [Reach(self.needs.lookups.get(name, Reach(0, 0)).first, math.inf)]
             self._cover(name, piece.frame["date"], users[0] if users else self.needs.lookups[name])
@@ -203,7 +212,9 @@ class Inputs:
         for feed in (spec.feeds[name] for name in sorted(self.needs.feeds)):
             for series in (feed.series * (not feed.index), *(step.series for step in feed.fallback)):
                 if series in self.series and self.series[series].height:
-                    found += self._judged(plausibility.series_warnings, series, feed.percent, self.calendar, first, last)
+                    found += self._judged(
+                        plausibility.series_warnings, series, feed.percent, self.calendar, first, last
+                    )
         if self.calendar is not self.usual_calendar:
             usual, fixed = (set(c.business_days(first, last)) for c in (self.usual_calendar, self.calendar))
             for days, has, taken in ((usual - fixed, "no fixing", "closed"), (fixed - usual, "a fixing", "open")):

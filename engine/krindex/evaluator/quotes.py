@@ -47,7 +47,9 @@ def given(rows: "Rows", name: str) -> pl.Series:
 def terms(rows: "Rows") -> pl.DataFrame:
     """The frame that bond arithmetic takes."""
     columns = {name: rows.field(name) for name in ("maturity", "frequency", "issue_date")}
-    return pl.DataFrame({"settlement": rows.daily(rows.run.timeline.settlement), "coupon": rows.field(FIXED_COUPON), **columns})
+    return pl.DataFrame(
+        {"settlement": rows.daily(rows.run.timeline.settlement), "coupon": rows.field(FIXED_COUPON), **columns}
+    )
 
 
 def redeemed(rows: "Rows") -> pl.Series:
@@ -64,7 +66,11 @@ def redeemed(rows: "Rows") -> pl.Series:
 
 def _fixed_coupon(rows: "Rows") -> pl.Series:
     kind = given(rows, "kind") if rows.run.universe.is_daily("kind") else None
-    unfit = kind.is_in(UNFIT_KINDS) if kind is not None else rows.run.universe.static("kind").is_in(UNFIT_KINDS).gather(rows.number)
+    unfit = (
+        kind.is_in(UNFIT_KINDS)
+        if kind is not None
+        else rows.run.universe.static("kind").is_in(UNFIT_KINDS).gather(rows.number)
+    )
     return where(unfit.fill_null(False), None, rows.field("coupon"))
 
 
@@ -110,7 +116,9 @@ def _with_event(rows: "Rows", name: str, values: pl.Series) -> pl.Series:
 def _yield(rows: "Rows") -> pl.Series:
     price = rows.field("price")
     ytm = where(price == 0, 0.0, _with_event(rows, "ytm", given(rows, "ytm")))
-    return _derived(rows, ytm, lambda some, at: bonds.yield_from_price(terms(some).with_columns(price=price.gather(at))))
+    return _derived(
+        rows, ytm, lambda some, at: bonds.yield_from_price(terms(some).with_columns(price=price.gather(at)))
+    )
 
 
 def _duration(rows: "Rows") -> pl.Series:
@@ -122,7 +130,9 @@ def _duration(rows: "Rows") -> pl.Series:
 
 
 def _accrued(rows: "Rows") -> pl.Series:
-    accrued = _derived(rows, where(redeemed(rows), 0.0, given(rows, "accrued")), lambda some, _: bonds.accrued(terms(some)))
+    accrued = _derived(
+        rows, where(redeemed(rows), 0.0, given(rows, "accrued")), lambda some, _: bonds.accrued(terms(some))
+    )
     return _with_event(rows, "accrued", accrued)
 
 
@@ -143,7 +153,11 @@ def _cashflow(rows: "Rows") -> pl.Series:
     cashflow = given(rows, "cashflow")
     if rows.run.spec.every_day:
         cashflow = where(rows.daily(rows.run.timeline.repeats), 0.0, cashflow)
-    cashflow = _derived(rows, cashflow, lambda some, _: scheduled_payments(some).select(pl.col("coupons") + pl.col("redemption")).to_series())
+    cashflow = _derived(
+        rows,
+        cashflow,
+        lambda some, _: scheduled_payments(some).select(pl.col("coupons") + pl.col("redemption")).to_series(),
+    )
     return _with_event(rows, "cashflow", cashflow)
 
 

@@ -56,7 +56,9 @@ class _Circle:
         moving = [self.touches(arg) for arg in node.args]
         if node.name == "if" and not moving[0]:
             test, yes, no = self.scope.column(node.args[0]), self.line(node.args[1]), self.line(node.args[2])
-            slope, intercept = (pl.select(node.value.build(pl.lit(test), a, b)).to_series() for a, b in zip(yes, no, strict=True))
+            slope, intercept = (
+                pl.select(node.value.build(pl.lit(test), a, b)).to_series() for a, b in zip(yes, no, strict=True)
+            )
             return slope, intercept
         if node.name in ("+", "-") and node.args[0].type == "number":
             lines = [self.line(arg) for arg in node.args]
@@ -80,7 +82,9 @@ def _scan(slope: pl.Series, value: pl.Series, before: pl.Series) -> pl.Series:
     return rows["value"]
 
 
-def _linear(circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Series | None, unheld: Unheld | None) -> pl.Series:
+def _linear(
+    circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Series | None, unheld: Unheld | None
+) -> pl.Series:
     state = circle.states[0]
     assert state.start is not None
     if len(circle.states) > 1 or state.start.type != "number" or circle.touches(state.start):
@@ -109,7 +113,9 @@ def _linear(circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Se
 
 
 class _Loop:
-    def __init__(self, circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Series | None, unheld: Unheld | None) -> None:
+    def __init__(
+        self, circle: _Circle, before: pl.Series, starts: pl.Series, unborn: pl.Series | None, unheld: Unheld | None
+    ) -> None:
         self.circle, self.unheld = circle, unheld
         self.before: list[int | None] = before.to_list()
         self.starts, self.unborn = starts.to_list(), [False] * len(before) if unborn is None else unborn.to_list()
@@ -172,7 +178,12 @@ class _Loop:
 
 
 def solve(
-    scope: "Scope", formula: Formula, before: pl.Series, starts: pl.Series, unborn: pl.Series | None, unheld: Unheld | None = None
+    scope: "Scope",
+    formula: Formula,
+    before: pl.Series,
+    starts: pl.Series,
+    unborn: pl.Series | None,
+    unheld: Unheld | None = None,
 ) -> pl.Series:
     """The values of a formula with a `start`.
 

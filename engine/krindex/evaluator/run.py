@@ -81,7 +81,9 @@ class Run:
                 end = options.end and calendar.add(options.end, -(1 if options.live else min(int(reach.lag), 1)))
                 child = self._children[name] = Run(index, self.dataset, Options(end, restart))
                 span = child.timeline.base_date, child.timeline.end_date
-                self.inputs.coverage.append(Coverage(index.id, *span, child.timeline.end - child.timeline.base + 1, reach))
+                self.inputs.coverage.append(
+                    Coverage(index.id, *span, child.timeline.end - child.timeline.base + 1, reach)
+                )
         self.first_supported = first_supported(self.inputs.coverage, calendar)
         self.last_supported = last_supported(self.inputs.coverage, calendar, spec.every_day)
         base = base or self.first_supported
@@ -126,7 +128,15 @@ class Run:
                 found, parts = ({"row"}, []) if formula.start else (set(), [formula.body])
             elif node.kind == "field" and not node.rows:
                 static = node.name not in (*DERIVED, "face", "rank") and not self.universe.is_daily(node.name)
-                found = {"change" if node.name in CHANGE_FIELDS else "held" if node.name == "held" else "security" if static else "row"}
+                found = {
+                    "change"
+                    if node.name in CHANGE_FIELDS
+                    else "held"
+                    if node.name == "held"
+                    else "security"
+                    if static
+                    else "row"
+                }
             else:
                 found = set() if node.kind == "call" else {"row"}
             self._varies[node] = frozenset(found.union(*map(self.varies_by, parts)))
@@ -136,11 +146,15 @@ class Run:
         if name not in self._feeds:
             feed, timeline = self.spec.feeds[name], self.timeline
             known = pl.col("date") <= self.known_until
-            series = {key: values.filter(known) if self.options.live else values for key, values in self.inputs.series.items()}
+            series = {
+                key: values.filter(known) if self.options.live else values for key, values in self.inputs.series.items()
+            }
             if child := self._children.get(name):
                 own = child.levels.select("date", value=feed.series).drop_nulls()
                 self.journal.include(child.journal, child.spec.id)
-                own = own.with_columns(date=pl.col("date").replace(child.timeline.base_date, child.timeline.as_of[child.timeline.base])).unique("date", keep="first", maintain_order=True)
+                own = own.with_columns(
+                    date=pl.col("date").replace(child.timeline.base_date, child.timeline.as_of[child.timeline.base])
+                ).unique("date", keep="first", maintain_order=True)
             else:
                 own = series[feed.series]
             found = self._feeds[name] = feeds.resolve_feed(feed, own, series, timeline)
@@ -157,7 +171,9 @@ class Run:
 
     def scheduled(self, name: str) -> pl.Series:
         timeline = self.timeline
-        days = self.spec.schedules[name].occurrences(self.calendar, timeline.base_date, timeline.days[0], timeline.days[-1])
+        days = self.spec.schedules[name].occurrences(
+            self.calendar, timeline.base_date, timeline.days[0], timeline.days[-1]
+        )
         return timeline.dates.is_in(pl.Series(list(days), dtype=pl.Date).implode())
 
     def holdings(self, name: str) -> Holdings:
@@ -226,9 +242,13 @@ class Run:
     def check_prices(self) -> None:
         """Warn of what looks wrong with the inputs, and refuse prices that would corrupt the levels."""
         timeline = self.timeline
-        self.journal.warn(*self.inputs.warnings(timeline.as_of[timeline.base], min(timeline.end_date, self.known_until)))
+        self.journal.warn(
+            *self.inputs.warnings(timeline.as_of[timeline.base], min(timeline.end_date, self.known_until))
+        )
         self._check_start()
-        if problems := [problem for name in self.baskets for problem in guards.check_prices(self.totals(name).suspects)]:
+        if problems := [
+            problem for name in self.baskets for problem in guards.check_prices(self.totals(name).suspects)
+        ]:
             raise DataError(*problems)
 
     def _check_start(self) -> None:

@@ -50,7 +50,9 @@ def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Ser
         {
             "number": counting(len(among)),
             "first": changes.dates["date"].search_sorted(universe.static("issue_date"), side="left"),
-            "end": settled.search_sorted(universe.static("maturity"), side="left").clip(None, starts.search_sorted(out, side="right")),
+            "end": settled.search_sorted(universe.static("maturity"), side="left").clip(
+                None, starts.search_sorted(out, side="right")
+            ),
         }
     ).filter(among & (_c("first") < _c("end")))
     lives = lives.with_columns(block=(_c("end") - _c("first")).cast(pl.Int64).cum_sum() // BLOCK_ROWS)
@@ -60,14 +62,22 @@ def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Ser
 
 def _by_prices(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> pl.DataFrame:
     universe, dates = changes.run.universe, changes.dates["date"]
-    on_day = universe.dates.to_frame("date").lazy().select(_c("date").is_in(dates.implode()).arg_true()).collect().to_series()
+    on_day = (
+        universe.dates.to_frame("date")
+        .lazy()
+        .select(_c("date").is_in(dates.implode()).arg_true())
+        .collect()
+        .to_series()
+    )
     number = universe.price_numbers.gather(on_day).cast(INDEX)
     listed = Rows(changes, dates.search_sorted(universe.dates.gather(on_day)), number)
     alive = among.gather(number) & (out.gather(number) >= starts.gather(listed.slot))
     if universe.has("issue_date"):
         alive &= (listed.field("issue_date") <= dates.gather(listed.slot)).fill_null(True)
     if universe.has("maturity"):
-        alive &= (listed.field("maturity") > changes.run.timeline.settlement.gather(starts - 1).gather(listed.slot)).fill_null(True)
+        alive &= (
+            listed.field("maturity") > changes.run.timeline.settlement.gather(starts - 1).gather(listed.slot)
+        ).fill_null(True)
     return pl.DataFrame({"number": number, "change": listed.slot}).filter(alive)
 
 
@@ -174,7 +184,9 @@ class _Chooser:
         first = pl.struct("change", "one_per").is_first_distinct() if basket.one_per else pl.repeat(True, pl.len())
         if not keys:
             firsts = rows.slot.search_sorted(counting(self.changes.height), side="left")
-            return ranking.with_columns(first=True, rank=counting(rows.height) + 1 - firsts.gather(rows.slot), chosen=True)
+            return ranking.with_columns(
+                first=True, rank=counting(rows.height) + 1 - firsts.gather(rows.slot), chosen=True
+            )
         return (
             ranking.with_columns(first=first)
             .with_columns(rank=_c("first").cum_sum().over(group))
@@ -205,13 +217,19 @@ class _Chooser:
             filled = ranking.filter("chosen").group_by(by).agg(pl.len(), _c("count", "step").max()).sort(by)
             short = filled.filter(_c("len") < _c("count"))
             if not basket.within:
-                detail = short.select(pl.format("{} of {} places filled", "len", _c("count").cast(pl.Int64))).to_series()
+                detail = short.select(
+                    pl.format("{} of {} places filled", "len", _c("count").cast(pl.Int64))
+                ).to_series()
                 summary = f"{basket.name} has fewer securities than its count when chosen {{days}}"
                 journal.record("short", dates.gather(short["change"]), basket.name, detail, summary)
-            full = filled.group_by("change").agg(step=pl.when(_c("len") < _c("count")).then(last_step).otherwise("step").max())
+            full = filled.group_by("change").agg(
+                step=pl.when(_c("len") < _c("count")).then(last_step).otherwise("step").max()
+            )
             reached = (reached + last_step).scatter(full["change"], full["step"])
             relaxed = (reached > 0).arg_true()
-            detail = pl.select(pl.format("relax steps needed: {} of {}", reached.gather(relaxed), last_step)).to_series()
+            detail = pl.select(
+                pl.format("relax steps needed: {} of {}", reached.gather(relaxed), last_step)
+            ).to_series()
             summary = f"the rules of {basket.name} were relaxed when it was chosen {{days}}"
             journal.record("relaxed", dates.gather(relaxed), basket.name, detail, summary)
         if self.doubts:

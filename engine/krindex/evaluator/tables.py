@@ -35,7 +35,9 @@ class RowSet:
             frame = frame.with_columns(run.universe.numbers(self.piece).alias(" number"))
         days = timeline.dates if run.spec.every_day else timeline.as_of
         self._check_coverage(frame["date"])
-        frame = frame.filter(_c("date").is_between(days[0], min(days[-1], run.known_until))).sort("date", maintain_order=True)
+        frame = frame.filter(_c("date").is_between(days[0], min(days[-1], run.known_until))).sort(
+            "date", maintain_order=True
+        )
         closed = frame.filter(~_c("date").is_in(days.implode()), _c("date") > timeline.base_date)
         summary = f"{self.spec.table} has rows {{days}}, when the calendar is closed; they were not used"
         run.journal.record("closed", closed["date"], self.spec.table, "a row on a closed day", summary)
@@ -66,8 +68,10 @@ class RowSet:
             unsure = passes.is_null() & rows.column(rule).is_null() & rows.day.is_between(timeline.base, timeline.end)
             places = pl.Series([self.piece.place(row) for row in rows.own[SOURCE_ROW].filter(unsure)], dtype=pl.String)
             what = f"left out, since the rule `{name}` cannot be decided"
-            summary = f"{self.name}: rows were {what}, {{days}}; the first is {places.first()}"
-            self.run.journal.record("undecided", rows.own["date"].filter(unsure), places, f"{self.name}: {what}", summary)
+            summary = f"{self.name}: rows were {what}, {{days}}; the first is {places.first()!s}"
+            self.run.journal.record(
+                "undecided", rows.own["date"].filter(unsure), places, f"{self.name}: {what}", summary
+            )
 
 
 def look_up(run: "Run", node: Node, scope: Scope) -> pl.Series:
@@ -84,7 +88,9 @@ def look_up(run: "Run", node: Node, scope: Scope) -> pl.Series:
         else:
             dates = pl.select(pl.when(pl.lit(dates).is_between(listed.first(), listed.last())).then(dates)).to_series()
         wanted = wanted.hstack([dates.gather(scope.day).alias("date")])
-    found = wanted.join(frame.select(*dict.fromkeys((*table.key, node.name))), list(table.key), "left", maintain_order="left")
+    found = wanted.join(
+        frame.select(*dict.fromkeys((*table.key, node.name))), list(table.key), "left", maintain_order="left"
+    )
     if node.name != "listed":
         return found[node.name]
     covered = pl.all_horizontal(_c(key).is_not_null() for key in table.key)

@@ -45,7 +45,11 @@ def _stands_alone(spec: Methodology, aggregate: Node) -> bool:
 
 def total_up(holdings: Holdings) -> Totals:
     run, name = holdings.run, holdings.basket.name
-    wanted = {n.text: n for n in run.spec.nodes() if n.kind == "aggregate" and n.rows == name and n.text in run.needs.aggregates}
+    wanted = {
+        n.text: n
+        for n in run.spec.nodes()
+        if n.kind == "aggregate" and n.rows == name and n.text in run.needs.aggregates
+    }
     wanted = {text: node for text, node in wanted.items() if _stands_alone(run.spec, node)}
     parts = {text: [nulls(holdings.known[0], DTYPES[node.type])] for text, node in wanted.items()}
     days, numbers = [], []

@@ -48,7 +48,9 @@ class _Capper:
             groups = groups.with_columns(scale=left / free)
             over = groups.select(~_c("full") & (_c("weight") * _c("scale") > _c("most") + _SLACK)).to_series()
             if not over.any():
-                factor = pl.when("full").then(_c("most") / _c("weight")).when(_c("weight") > 0).then("scale").otherwise(1.0)
+                factor = (
+                    pl.when("full").then(_c("most") / _c("weight")).when(_c("weight") > 0).then("scale").otherwise(1.0)
+                )
                 return groups.select(factor).to_series().gather(self.group)
             groups = groups.with_columns(full=_c("full") | over)
 
@@ -74,7 +76,11 @@ def _capped(weights: pl.Series, cappers: Sequence[_Capper]) -> pl.Series:
             moved, weights, factors[position] = moved + (fitted - weights).abs(), fitted, factor.clip(1e-100, 1e100)
         if len(cappers) == 1:
             return weights
-        moving = pl.DataFrame({"moved": moved, "change": change}).select(_c("moved").sum().over("change") > _SLACK).to_series()
+        moving = (
+            pl.DataFrame({"moved": moved, "change": change})
+            .select(_c("moved").sum().over("change") > _SLACK)
+            .to_series()
+        )
         if not moving.any():
             return weights
     raise cappers[0].impossible(change.filter(moving)[0], "no weights meet them all at once")
@@ -90,7 +96,9 @@ def faces(basket: Basket, rows: Rows) -> pl.Series:
         weights = _share(face if basket.weight else face * price, rows.slot)
         if wrong := (~(weights.is_finite() & (weights >= 0) & (price > 0))).arg_true().head(1).to_list():
             where = f"{rows.field('id')[wrong[0]]} on {rows.daily(rows.run.timeline.as_of)[wrong[0]]}"
-            message = f"{basket.name} has no valid weight for {where}: weights cannot be negative or all 0, nor a price 0"
+            message = (
+                f"{basket.name} has no valid weight for {where}: weights cannot be negative or all 0, nor a price 0"
+            )
             raise DataError(Problem(message, node.span))
         capped = _capped(weights, [_Capper(cap, rows, basket.name) for cap in basket.caps]) if basket.caps else weights
         face = capped / price if basket.weight else (face * capped / weights).fill_nan(0.0)

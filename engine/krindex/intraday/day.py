@@ -14,12 +14,11 @@ from krindex.evaluator.scopes import Days, Rows
 from krindex.intraday.events import LiveEvents
 from krindex.intraday.outliers import SECOND
 from krindex.intraday.watchlist import Watchlist
-from krindex.intraday.yields import Yields
+from krindex.intraday.yields import TICK_TYPES, Yields
 from krindex.language.tree import Node
 from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
 
-TICK_TYPES = pl.Enum(["trade", "bid", "ask"])
 TICK_SCHEMA = {
     "time": pl.Int64(),
     "number": INDEX(),
@@ -29,6 +28,10 @@ TICK_SCHEMA = {
     "wash": pl.Boolean(),
 }
 DROPPED_SCHEMA = {"time": pl.Time(), "id": pl.String(), "type": pl.String(), "ytm": pl.Float64(), "reason": pl.String()}
+_NONE_DROPPED = pl.DataFrame(schema=DROPPED_SCHEMA)
+_NONE_UNUSABLE = pl.DataFrame(
+    schema={"slot": INDEX, "time": pl.Int64, "type": TICK_TYPES, "ytm": pl.Float64, "reason": pl.String}
+)
 _c = pl.col
 
 
@@ -52,7 +55,9 @@ class Moments(Days):
         return super().leaf(node)
 
     def window(self, node: Node) -> tuple[Rows, pl.Series]:
-        raise UsageError(Problem("a window that ends today has no intraday value", node.span, "put it inside prev(...)"))
+        raise UsageError(
+            Problem("a window that ends today has no intraday value", node.span, "put it inside prev(...)")
+        )
 
     def group(self, name: str) -> Rows:
         if name not in self.run.spec.baskets:
@@ -66,11 +71,11 @@ class _LiveRows(Rows):
 
     def __init__(self, moments: Moments, basket: str) -> None:
         live, holdings = moments.live, moments.run.holdings(basket)
-        today = holdings.on(live.run.timeline.end)
-        cells = counting(moments.height * len(today))
-        self._today, self._pick = live.held(basket), cells % max(len(today), 1)
+        self._today = live.held(basket)
+        cells, width = counting(moments.height * self._today.height), max(self._today.height, 1)
+        self._pick = cells % width
         number = self._today.number.gather(self._pick)
-        super().__init__(moments, cells // max(len(today), 1), number, None, holdings.rows)
+        super().__init__(moments, cells // width, number, None, holdings.rows)
         self.known = holdings.rows.known
         at = self.slot * live.watchlist.frame.height + live.watchlist.slots.gather(number)
         self.quoted = {name: moments.grid[name].gather(at) for name in ("price", "ytm")}
@@ -135,7 +140,9 @@ class LiveDay:
             self.watchlist = Watchlist(run, rules)
             self._yields, self._events = Yields(self.watchlist), LiveEvents(self.watchlist)
             self._fixed = -(10**9)
-            self._opening = self.watchlist.frame.select(time=pl.lit(0, pl.Int64), slot=counting(self.watchlist.frame.height), ytm="close")
+            self._opening = self.watchlist.frame.select(
+                time=pl.lit(0, pl.Int64), slot=counting(self.watchlist.frame.height), ytm="close"
+            )
 
     def _check_date(self, asked: dt.date | None) -> None:
         run, date = self.run, self.date
@@ -168,7 +175,7 @@ class LiveDay:
         """
         times = pl.Series("time", self.times[self.done : self.done + count], dtype=pl.Int64)
         self.done += count
-        grid, dropped = self._price(ticks, times) if self.run.baskets else (pl.DataFrame(), pl.DataFrame(schema=DROPPED_SCHEMA))
+        grid, dropped = self._price(ticks, times) if self.run.baskets else (pl.DataFrame(), _NONE_DROPPED)
         moments = Moments(self, grid, count)
         levels = {name: require(moments, self.run.spec.outputs[name].node, name) for name in self.rules.outputs}
         return Batch(pl.DataFrame({"time": times.cast(pl.Time), **levels}), dropped, moments)
@@ -176,7 +183,8 @@ class LiveDay:
     def _usable(self, ticks: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The ticks of watched securities with their yields, and those that are dropped before any test."""
         watchlist = self.watchlist
-        ticks = ticks.with_columns(slot=watchlist.slots.gather(ticks["number"]), ytm=_c("ytm") * 0.01).drop_nulls("slot")
+        ticks = ticks.with_columns(slot=watchlist.slots.gather(ticks["number"]), ytm=_c("ytm") * 0.01)
+        ticks = ticks.drop_nulls("slot") if ticks["slot"].has_nulls() else ticks
         if ticks["ytm"].has_nulls():
             priced = ticks["ytm"].is_null().arg_true()
             solved = watchlist.yields(ticks["slot"].gather(priced), ticks["price"].gather(priced))
@@ -190,7 +198,7 @@ class LiveDay:
         reason = pl.coalesce(pl.when(test).then(pl.lit(why)) for why, test in reasons.items())
         columns = ("slot", "time", "type", "ytm")
         if not wrong.any():
-            return ticks.select(columns), ticks.clear().select(*columns, reason=_c("type").cast(pl.String))
+            return ticks.select(columns), _NONE_UNUSABLE
         return ticks.select(columns).filter(~wrong), ticks.select(*columns, reason=reason).filter(wrong)
 
     def _price(self, ticks: pl.DataFrame, times: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -209,6 +217,10 @@ class LiveDay:
         grid = yields[fixings.search_sorted(wanted, side="right").gather(level) * width + slot]
         grid = self._events.apply(grid.with_columns(time=times.gather(level), slot=slot), self._opening)
         self._opening = grid.tail(width)
+        if not unusable.height + outliers.height:
+            return grid, _NONE_DROPPED
         dropped = pl.concat([unusable, outliers.select(unusable.columns)]).sort("time", "slot", maintain_order=True)
         ids = self.watchlist.frame["id"].gather(dropped["slot"])
-        return grid, dropped.with_columns(id=ids, ytm=_c("ytm") * 100).select(_c(n).cast(t) for n, t in DROPPED_SCHEMA.items())
+        return grid, dropped.with_columns(id=ids, ytm=_c("ytm") * 100).select(
+            _c(n).cast(t) for n, t in DROPPED_SCHEMA.items()
+        )

@@ -67,7 +67,9 @@ class LiveEvents:
             else:
                 continue
             changes["event"] = pl.lit(event["type"])
-            grid = grid.with_columns(pl.when(since).then(new).otherwise(name).alias(name) for name, new in changes.items())
+            grid = grid.with_columns(
+                pl.when(since).then(new).otherwise(name).alias(name) for name, new in changes.items()
+            )
         return grid
 
     def _last_price(self, event: dict[str, Any], grid: pl.DataFrame) -> float:

@@ -48,7 +48,7 @@ class _Lines:
                 raise ValueError(f"CSV needs a header line first, such as {','.join(_USED)}")
             self.headers = row
             return ()
-        if len(row) > len(self.headers) or any(row[2:]) and len(row) < len(self.headers):
+        if len(row) > len(self.headers) or (any(row[2:]) and len(row) < len(self.headers)):
             raise ValueError(f"it has {len(row)} cells under {len(self.headers)} headers")
         return zip(self.headers, row, strict=False)
 
@@ -68,7 +68,7 @@ class _Lines:
 
 
 def follow(live: LiveDay, lines: Iterable[str | bytes], report: Callable[[str], object]) -> Iterator[pl.DataFrame]:
-    """Levels, as soon as a later tick or heartbeat shows that their time has passed, and the rest when the feed ends."""
+    """Each level as soon as a later tick or heartbeat shows that its time has passed; the rest when the feed ends."""
     reader, waiting = _Lines(live), list[tuple[Any, ...]]()
     known = {name: number for number, name in enumerate(live.run.universe.ids)} if live.run.baskets else {}
     closes = live.fixing(live.times[-1])

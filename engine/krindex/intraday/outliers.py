@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from krindex.data.universe import nulls
 from krindex.language.numeric import TOLERANCE
 from krindex.spec.model import Outliers
 
@@ -51,16 +52,20 @@ class Filter:
         )
         moved, market = _c("ytm") - _c("last_ytm"), _c("market") - _c("last_market")
         near = self.test.threshold - TOLERANCE
-        odd = (moved.abs() >= near) | ((moved - market).abs() >= near) | (_c("first") & _c("slot").is_in(list(self._suspects)))
+        odd = (
+            (moved.abs() >= near)
+            | ((moved - market).abs() >= near)
+            | (_c("first") & _c("slot").is_in(list(self._suspects)))
+        )
         reasons: dict[int, str] = {}
         walked = -1
         for row in ticks.select(odd).to_series().arg_true():
             if row > walked:
                 walked = self._walk(ticks, row, reasons)
-        verdicts = pl.repeat(None, ticks.height, dtype=pl.String, eager=True)
+        verdicts = nulls(ticks.height, pl.String)
         verdicts = verdicts.scatter(list(reasons), list(reasons.values())) if reasons else verdicts
-        valid = ticks.select("slot", "ytm", "market").filter(verdicts.is_null())
-        latest = valid.filter((_c("slot") != _c("slot").shift(-1)).fill_null(True))
+        valid = ticks.filter(verdicts.is_null()) if reasons else ticks
+        latest = valid[valid["slot"].is_last_distinct().arg_true()]
         self._ytm.scatter(latest["slot"], latest["ytm"])
         self._market.scatter(latest["slot"], latest["market"])
         return verdicts

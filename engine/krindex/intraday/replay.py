@@ -6,7 +6,8 @@ import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.journal import some
-from krindex.intraday.day import DROPPED_SCHEMA, TICK_SCHEMA, TICK_TYPES, Batch, LiveDay
+from krindex.intraday.day import DROPPED_SCHEMA, TICK_SCHEMA, Batch, LiveDay
+from krindex.intraday.yields import TICK_TYPES
 
 _c = pl.col
 
@@ -47,7 +48,10 @@ def replay(live: LiveDay) -> Batch:
     batch = live.advance(ticks.filter(_c("time") <= live.fixing(live.times[-1])), len(live.times))
     dropped = pl.concat([skipped, batch.dropped]).sort("time", maintain_order=True)
     if dropped.height:
-        count, ids = f"{dropped.height:,} ticks were" if dropped.height > 1 else "1 tick was", dropped["id"].drop_nulls()
+        count, ids = (
+            f"{dropped.height:,} ticks were" if dropped.height > 1 else "1 tick was",
+            dropped["id"].drop_nulls(),
+        )
         live.run.journal.warn(
             f"{count} dropped, of {some(ids)}; the first at {dropped['time'][0]}: {dropped['reason'][0]}. "
             "`krindex explain --time` lists them"

@@ -5,6 +5,7 @@ import polars as pl
 from krindex.data.universe import INDEX, counting, nulls
 from krindex.evaluator import quotes
 from krindex.evaluator.gaps import require_field
+from krindex.evaluator.journal import some
 from krindex.evaluator.run import Run
 from krindex.evaluator.scopes import Rows
 from krindex.market import bonds
@@ -35,7 +36,9 @@ class Watchlist:
         frame = self._with_futures(quotes.terms(now), before).with_columns(
             number=numbers, id=before.field("id"), held=is_held, redeemed=quotes.redeemed(now)
         )
-        require_field(before.take((is_held & ~frame["redeemed"] & ~frame["future"]).arg_true()), "ytm", "intraday levels")
+        require_field(
+            before.take((is_held & ~frame["redeemed"] & ~frame["future"]).arg_true()), "ytm", "intraday levels"
+        )
         future_close = self._solved(frame, before.field("price"))
         self.frame = frame.with_columns(
             close=pl.when("future").then(future_close).otherwise(before.field("ytm")),
@@ -62,7 +65,9 @@ class Watchlist:
             "frequency": pl.lit(float(self.rules.future_frequency)),
             "issue_date": _c("settlement"),
         }
-        return terms.with_columns(*(pl.when(future).then(v).otherwise(k).alias(k) for k, v in notional.items()), future=future)
+        return terms.with_columns(
+            *(pl.when(future).then(v).otherwise(k).alias(k) for k, v in notional.items()), future=future
+        )
 
     def _solved(self, rows: pl.DataFrame, price: pl.Series) -> pl.Series:
         # Exchanges quote futures per 100, and no future is ever worth a tenth of par, so either scale is plain.
@@ -81,6 +86,6 @@ class Watchlist:
         if len(unscored):
             outcome = "there is no benchmark" if len(unscored) == eligible.sum() else "it cannot be the benchmark"
             self.run.journal.warn(
-                f"`{self.rules.benchmark.text}` is missing for {', '.join(unscored.head(3))} on {self.run.known_until}, so {outcome}"
+                f"`{self.rules.benchmark.text}` is missing for {some(unscored)} on {self.run.known_until}, so {outcome}"
             )
         return (scores == scores.max()).arg_true().first()  # type: ignore[return-value]

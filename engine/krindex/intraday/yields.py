@@ -11,7 +11,20 @@ from krindex.intraday.watchlist import Watchlist
 
 SOURCES = pl.Enum(["trade", "mid", "last_yield", "last_trade", "benchmark", "curve", "close"])
 _OWN = ("trade", "mid", "last_yield", "last_trade")
+_KINDS = ("trade", "bid", "ask")
+TICK_TYPES = pl.Enum(_KINDS)
 _c = pl.col
+_mid, _mid_at = (_c("bid") + _c("ask")) / 2, (_c("bid at") + _c("ask at")) // 2
+_FRESH = (
+    _c("trade"),
+    _mid.alias("mid"),
+    pl.coalesce("trade", _mid).alias("last_yield"),
+    _c("trade").alias("last_trade"),
+    _c("trade at"),
+    _mid_at.alias("mid at"),
+    pl.coalesce("trade at", _mid_at).alias("last_yield at"),
+    _c("trade at").alias("last_trade at"),
+)
 
 
 class Yields:
@@ -22,40 +35,36 @@ class Yields:
 
     def __init__(self, watchlist: Watchlist) -> None:
         self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
-        self._quotes = bool({"mid", "last_yield"} & set(self.rules.sources))
         self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
+        self._market = pl.zeros(self.width, eager=True)
         empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
         self._last = pl.DataFrame(dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN})
 
     def _own(self, ticks: pl.DataFrame, count: int) -> pl.DataFrame:
         """The yields that each security's own valid ticks give, and the time of the tick behind each."""
-        size, latest = count * self.width, {}
-        for kind in ("trade", "bid", "ask"):
-            last = ticks.filter(_c("type") == kind) if kind == "trade" or self._quotes else ticks.clear()
-            last = last.filter(last["cell"].ne_missing(last["cell"].shift(-1))) if last.height else last
-            latest[kind] = nulls(size, pl.Float64).scatter(last["cell"], last["ytm"])
-            latest[f"{kind} at"] = nulls(size, pl.Int64).scatter(last["cell"], last["time"])
-        mid, mid_at = (_c("bid") + _c("ask")) / 2, (_c("bid at") + _c("ask at")) // 2
-        fresh = pl.DataFrame(latest).select(
-            "trade",
-            mid.alias("mid"),
-            pl.coalesce("trade", mid).alias("last_yield"),
-            _c("trade").alias("last_trade"),
-            "trade at",
-            mid_at.alias("mid at"),
-            pl.coalesce("trade at", mid_at).alias("last_yield at"),
-            _c("trade at").alias("last_trade at"),
-        )
+        kinds = ticks["type"].to_physical().cast(INDEX)
+        # One place for each cell and kind of tick. Each security's ticks are in time order, and the last one counts.
+        size, places = count * self.width, ticks["cell"] * len(_KINDS) + kinds
+        last = places.is_last_distinct().arg_true()
+        found = nulls(size * len(_KINDS), INDEX).scatter(places.gather(last), last)
+        firsts, latest = counting(size) * len(_KINDS), {}
+        for offset, kind in enumerate(_KINDS):
+            rows = found.gather(firsts + offset)
+            latest[kind], latest[f"{kind} at"] = ticks["ytm"].gather(rows), ticks["time"].gather(rows)
+        fresh = pl.DataFrame(latest).select(_FRESH)
         lasting = [name for name in fresh.columns if name.startswith("last_")]
         if count == 1:
             return pl.concat([self._last, fresh.with_columns(_c(name).fill_null(self._last[name]) for name in lasting)])
-        return pl.concat([self._last, fresh]).with_columns(_c(lasting).forward_fill().over(pl.int_range(pl.len()) % self.width))
+        slot = pl.int_range(pl.len()) % self.width
+        return pl.concat([self._last, fresh]).with_columns(_c(lasting).forward_fill().over(slot))
 
     def _moves(self, own: pl.DataFrame) -> dict[str, pl.Series]:
         """Today's move for each cell, by the benchmark and by the curve; missing where there is none yet."""
         frame, cells, moves = self.watchlist.frame, counting(own.height), {}
         row, slot = cells // self.width, cells % self.width
-        ytm = own.select(pl.coalesce(pl.lit(None, pl.Float64), *(s for s in self.rules.sources if s in _OWN))).to_series()
+        ytm = own.select(
+            pl.coalesce(pl.lit(None, pl.Float64), *(s for s in self.rules.sources if s in _OWN))
+        ).to_series()
         move = ytm - frame["close"].gather(slot)
         if self.watchlist.benchmark is not None:
             moves["benchmark"] = move.gather(row * self.width + self.watchlist.benchmark)
@@ -64,23 +73,34 @@ class Yields:
             moves["curve"] = _along_curve(grid, frame["member"].gather(slot))
         return moves
 
+    def _as_market(self, moves: dict[str, pl.Series], count: int) -> pl.Series:
+        """The move that each cell's security is expected to follow. An anchor answers only to its own past."""
+        anchor = pl.concat([self.watchlist.frame["anchor"]] * (count + 1))
+        followed = (moves[source] for source in self.rules.sources if source in moves)
+        return pl.select(pl.when(anchor).then(0.0).otherwise(pl.coalesce(*followed, 0.0))).to_series()
+
+    def _judged(self, ticks: pl.DataFrame, market: pl.Series) -> pl.DataFrame:
+        ticks = ticks.hstack([market.gather(ticks["cell"]).alias("market")])
+        return ticks.hstack([self.filter.judge(ticks).alias("reason")])
+
     def advance(self, ticks: pl.DataFrame, count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The grid of `ytm`, `source` and tick time `at` over `count` new fixings, and the ticks that were dropped.
 
         `ticks` has `slot`, `time`, `type`, `ytm`, and the `row` of its fixing, from 1; in order of slot and time.
         """
         ticks = ticks.with_columns(cell=(ticks["row"] - 1) * self.width + ticks["slot"])
-        is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
-        anchors = ticks.filter(is_anchor).with_columns(market=0.0)
-        anchors = anchors.with_columns(reason=self.filter.judge(anchors))
-        own = self._own(anchors.filter(_c("reason").is_null()), count)
+        if count > 1:
+            # A tick is set against the market of the fixing before it, which the anchors' own ticks have to give first.
+            is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
+            anchors = self._judged(ticks.filter(is_anchor), self._market.extend_constant(0.0, count * self.width))
+            moves = self._moves(self._own(anchors.filter(_c("reason").is_null()), count))
+            ticks = pl.concat([anchors, self._judged(ticks.filter(~is_anchor), self._as_market(moves, count))])
+        else:
+            ticks = self._judged(ticks, self._market)
+        dropped = ticks["reason"].is_not_null()
+        own = self._own(ticks.filter(~dropped) if dropped.any() else ticks, count)
         moves = self._moves(own)
-        others = ticks.filter(~is_anchor)
-        market = pl.select(pl.coalesce(*(moves[s] for s in self.rules.sources if s in moves), pl.zeros(own.height))).to_series()
-        others = others.with_columns(market=market.gather(others["cell"]))
-        others = others.with_columns(reason=self.filter.judge(others))
-        judged = pl.concat([anchors, others])
-        own = self._own(judged.filter(_c("reason").is_null()), count) if others.height else own
+        self._market = self._as_market(moves, count).tail(self.width)
         self._last = own.tail(self.width).rechunk()
         close = self.watchlist.frame["close"].gather(counting(own.height) % self.width)
         offers = own.with_columns(close=close, **{name: close + move for name, move in moves.items()})
@@ -90,7 +110,7 @@ class Yields:
             source=pl.coalesce(pl.when(_c(s).is_not_null()).then(pl.lit(s, SOURCES)) for s in sources),
             at=pl.coalesce(*(pl.when(_c(s).is_not_null()).then(_c(f"{s} at") if s in _OWN else -1) for s in sources)),
         )
-        return grid, judged.drop_nulls("reason")
+        return grid, ticks.filter(dropped)
 
 
 def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from krindex.errors import Problem, SpecError, did_you_mean
 from krindex.language import overloads
@@ -264,7 +265,9 @@ class Checker:
         owner, dot, member = name.partition(".")
         if dot and owner not in self.names.groups:
             span = node.source.span(node.start, node.start + len(owner))
-            raise SpecError(Problem(f"unknown basket or row set `{owner}`", span, did_you_mean(owner, self.names.groups)))
+            raise SpecError(
+                Problem(f"unknown basket or row set `{owner}`", span, did_you_mean(owner, self.names.groups))
+            )
         looks_back = name == "prev" or name in _WINDOWS
         inner = self._rows(owner if dot else rows.before) if dot or looks_back else rows
         args = tuple(self._node(arg, node.source, inner) for arg in syntax.args)
@@ -320,7 +323,7 @@ class Checker:
             if len(node.args) == 1:
                 return replace(node, back=1)
         length = node.args[-1] if node.args else node
-        value = length.value if length.kind == "constant" else None
+        value: Any = length.value if length.kind == "constant" else None
         if isinstance(value, float) and value.is_integer():
             value = days = int(value)
         else:

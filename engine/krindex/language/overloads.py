@@ -50,7 +50,11 @@ def _shared_type(kinds: Sequence[str], args: Sequence[Node]) -> str:
         for kind, arg in zip(kinds, args, strict=True)
         if kind.endswith("T")
     ]
-    return "rating" if "rating" in seen else next((kind for kind in seen if kind in DTYPES and kind != "missing"), "number")
+    return (
+        "rating"
+        if "rating" in seen
+        else next((kind for kind in seen if kind in DTYPES and kind != "missing"), "number")
+    )
 
 
 def _fitted(function: Function, args: Sequence[Node]) -> tuple[tuple[Node, ...], str] | None:

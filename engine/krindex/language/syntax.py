@@ -128,7 +128,7 @@ class _Builder(lark.Transformer[lark.Token, Any]):
     def prefix(self, parts: list[Any]) -> Syntax:
         operator, operand = parts
         if operator == "-" and operand.kind == "literal" and isinstance(operand.value, float):
-            return replace(operand, value=-operand.value, start=_start(operator))
+            return Syntax("literal", -operand.value, (), _start(operator), operand.end)
         return self.call(parts)
 
     def infix(self, parts: list[Any]) -> Syntax:

@@ -16,6 +16,8 @@ TERMS = ("settlement", "maturity", "coupon", "frequency", "issue_date")
 MEASURES = ("price", "duration", "modified_duration", "convexity")
 SETTLEMENT_RULES = ("same_day", "next_day", "next_business_day")
 
+Steps = tuple[dict[str, pl.Expr], ...]  # each adds columns that the next may read
+
 _FIRST_YEAR, _YEARS = 1800, 600
 _c = pl.col
 _per_year, _left, _coupon, _principal = _c("per_year"), _c("left"), _c("payment"), _c("principal")
@@ -31,7 +33,7 @@ def _month_starts() -> pl.Series:
 
 
 def _engine(terms: pl.DataFrame) -> Literal["streaming", "in-memory"]:
-    """Streaming keeps a long column's many steps in cache, but takes longer to start than a short one does to finish."""
+    """Streaming keeps a long column's many steps in cache, but is slow to start for a short one."""
     return "streaming" if terms.height > 50_000 else "in-memory"
 
 
@@ -52,8 +54,8 @@ def _due(periods_back: pl.Expr) -> pl.Expr:
     return _day_in(_c("end_month") - periods_back * _c("months"), _c("end_day"))
 
 
-def _position(terms: pl.DataFrame) -> pl.LazyFrame:
-    """Where settlement stands in the schedule: payments left, and the simple-interest stretches in years."""
+@functools.cache
+def _position_steps(compounds: bool, early: bool) -> Steps:
     single = _c("frequency") == 0
     months = 12 / _per_year
     issue, today, start = _c("issue_date"), _c("settlement").to_physical(), _c("start").to_physical()
@@ -61,33 +63,39 @@ def _position(terms: pl.DataFrame) -> pl.LazyFrame:
     notional = issue.to_physical() - _day_in(_month(issue) - _c("months"), issue.dt.day())
     age = (_c("end_month") - _month(issue)) // 12
     years = age + (_due(age) - issue.to_physical()) / 365
-    frame = (
-        terms.lazy()
-        .with_columns(
-            per_year=pl.when(single).then(1.0).otherwise(_c("frequency")),
-            start=pl.when(issue > _c("settlement")).then(issue).otherwise(_c("settlement")),
-            end_month=_month(_c("maturity")),
-            end_day=_c("maturity").dt.day().cast(pl.Int32),
-        )
-        .with_columns(months=pl.when((months >= 1) & (months % 1 == 0)).then(months).cast(pl.Int32, strict=False))
-        .with_columns(back=(_c("end_month") - _month(_c("start"))) // _c("months"))
-        .with_columns(left=(_c("back") + (_due(_c("back")) > start).cast(pl.Int32)).clip(0))
-        .with_columns(next=_due(_left - 1), last=_due(_left))
-    )
-    # These two are rare and slow, so they are worked out only when some row needs them.
-    compounds, early = terms.select(
-        a=(single & (_c("coupon") != 0)).any(), b=(issue > _c("settlement")).any()
-    ).row(0)  # fmt: skip
     grown = pl.when(single & (_c("coupon") != 0)).then((1 + _c("coupon")).pow(years)).otherwise(1.0)
     delay = (start - today) / pl.when(single).then(365).otherwise(notional * _per_year)
     simple = single & ((_left == 1) | (to_next < period))
-    return frame.with_columns(
-        payment=PAR * _c("coupon") / _per_year * (~single).cast(pl.Float64),
-        principal=PAR * (grown if compounds else pl.lit(1.0)),
-        stub=to_next / pl.when(simple).then(365).otherwise(period * _per_year),
-        delay=pl.when(start > today).then(delay).otherwise(0.0) if early else pl.lit(0.0),
-        elapsed=pl.when(start > today).then(0.0).otherwise(1 - to_next / period),
+    return (
+        {
+            "per_year": pl.when(single).then(1.0).otherwise(_c("frequency")),
+            "start": pl.when(issue > _c("settlement")).then(issue).otherwise(_c("settlement")),
+            "end_month": _month(_c("maturity")),
+            "end_day": _c("maturity").dt.day().cast(pl.Int32),
+        },
+        {"months": pl.when((months >= 1) & (months % 1 == 0)).then(months).cast(pl.Int32, strict=False)},
+        {"back": (_c("end_month") - _month(_c("start"))) // _c("months")},
+        {"left": (_c("back") + (_due(_c("back")) > start).cast(pl.Int32)).clip(0)},
+        {"next": _due(_left - 1), "last": _due(_left)},
+        {
+            "payment": PAR * _c("coupon") / _per_year * (~single).cast(pl.Float64),
+            "principal": PAR * (grown if compounds else pl.lit(1.0)) + 0 * _c("coupon"),  # missing with the coupon
+            "stub": to_next / pl.when(simple).then(365).otherwise(period * _per_year),
+            "delay": pl.when(start > today).then(delay).otherwise(0.0) if early else pl.lit(0.0),
+            "elapsed": pl.when(start > today).then(0.0).otherwise(1 - to_next / period),
+        },
     )
+
+
+def _through(frame: pl.LazyFrame, steps: Steps) -> pl.LazyFrame:
+    return functools.reduce(lambda so_far, step: so_far.with_columns(**step), steps, frame)
+
+
+def _position(terms: pl.DataFrame) -> pl.LazyFrame:
+    """Where settlement stands in the schedule: payments left, and the simple-interest stretches in years."""
+    # These two are rare and slow, so they are worked out only when some row needs them.
+    compounds = ((terms["frequency"] == 0) & (terms["coupon"] != 0)).any()
+    return _through(terms.lazy(), _position_steps(compounds, (terms["issue_date"] > terms["settlement"]).any()))
 
 
 def _langevin(x: pl.Expr) -> pl.Expr:
@@ -103,7 +111,8 @@ def _langevin_slope(x: pl.Expr) -> pl.Expr:
     return pl.when(s < 0.0025).then(series).otherwise(1 / s - 1 / x.sinh().pow(2))
 
 
-def _measured(position: pl.LazyFrame) -> pl.LazyFrame:
+@functools.cache
+def _measure_steps() -> Steps:
     """Add MEASURES at `ytm`. The sums over coupons are closed forms that stay exact at and around a zero yield."""
     half, n = _c("half_log"), _left.cast(pl.Float64)
     coupons, final, mean = _c("coupons"), _c("final"), _c("mean")
@@ -120,14 +129,14 @@ def _measured(position: pl.LazyFrame) -> pl.LazyFrame:
         "convexity": curve + 2 * (rest * (stub + delay) + stub * stub + delay * delay + stub * delay),
     }
     return (
-        position.with_columns(half_log=pl.when(n > 1).then((_ytm / _per_year).log1p() / 2).otherwise(0.0))
-        .with_columns(
-            coupons=_coupon * annuity,
-            final=_principal * (-2 * (n - 1) * half).exp(),
-            mean=(n - 1 - n * _langevin(n * half) + _langevin(half)) / 2,
-        )
-        .with_columns(periods=periods)
-        .with_columns(**formulas)
+        {"half_log": pl.when(n > 1).then((_ytm / _per_year).log1p() / 2).otherwise(0.0)},
+        {
+            "coupons": _coupon * annuity,
+            "final": _principal * (-2 * (n - 1) * half).exp(),
+            "mean": (n - 1 - n * _langevin(n * half) + _langevin(half)) / 2,
+        },
+        {"periods": periods},
+        formulas,
     )
 
 
@@ -140,7 +149,7 @@ def at_yield(terms: pl.DataFrame, measures: Sequence[str] = MEASURES) -> pl.Data
     """Dirty price, Macaulay and modified duration and convexity at `ytm`. All are 0 once a bond is redeemed."""
     fits = _ytm > _floor()
     return (
-        _measured(_position(terms))
+        _through(_position(terms), _measure_steps())
         .select(
             pl.when(_left == 0).then(0.0).when(fits & _c(name).is_finite()).then(_c(name)).alias(name)
             for name in measures
@@ -168,7 +177,11 @@ def yield_from_price(terms: pl.DataFrame) -> pl.Series:
             break
         miss = (_c("price") / _c("target")).log()
         stepped = pl.max_horizontal(_ytm + miss / _c("modified_duration"), (_ytm + _c("floor")) / 2)
-        rows = _measured(rows.lazy()).select(*rows.drop("ytm").columns, ytm=stepped, miss=miss.abs()).collect(engine=_engine(rows))
+        rows = (
+            _through(rows.lazy(), _measure_steps())
+            .select(*rows.drop("ytm").columns, ytm=stepped, miss=miss.abs())
+            .collect(engine=_engine(rows))
+        )
         done = rows.filter(_c("miss") < 1e-11)
         solved.scatter(done["row"], done["ytm"])
         rows = rows.filter((_c("miss") >= 1e-11) & _c("miss").is_finite()).drop("miss")

@@ -13,13 +13,30 @@ _FONT = "Segoe UI, Malgun Gothic, Apple SD Gothic Neo, Noto Sans CJK KR, sans-se
 _CONFIG = {
     "font": _FONT,
     "view": {"stroke": None},
-    "axis": {"labelColor": "#5b6675", "labelFontSize": 10, "gridColor": "#e8ebef", "domainColor": "#b9bfc7", "tickColor": "#b9bfc7", "title": None},
+    "axis": {
+        "labelColor": "#5b6675",
+        "labelFontSize": 10,
+        "gridColor": "#e8ebef",
+        "domainColor": "#b9bfc7",
+        "tickColor": "#b9bfc7",
+        "title": None,
+    },
     "axisY": {"domain": False, "ticks": False, "tickCount": 5, "labelPadding": 6, "minExtent": 30},
-    "legend": {"orient": "bottom", "title": None, "labelFontSize": 10, "labelColor": "#2b3440", "offset": 6, "columns": 4, "columnPadding": 14},
+    "legend": {
+        "orient": "bottom",
+        "title": None,
+        "labelFontSize": 10,
+        "labelColor": "#2b3440",
+        "offset": 6,
+        "columns": 4,
+        "columnPadding": 14,
+    },
 }
 
 
-def _drawn(frame: pl.DataFrame, size: tuple[int, int], mark: dict[str, Any], y: dict[str, Any], series: list[str]) -> str:
+def _drawn(
+    frame: pl.DataFrame, size: tuple[int, int], mark: dict[str, Any], y: dict[str, Any], series: list[str]
+) -> str:
     """A data URI. As an image, the SVG can run nothing, whatever text the data put in it."""
     try:
         import vl_convert
@@ -62,4 +79,10 @@ def shortfall(frame: pl.DataFrame, size: tuple[int, int]) -> str:
 
 def shares(frame: pl.DataFrame, size: tuple[int, int], series: list[str]) -> str:
     mark = {"type": "area", "interpolate": "step-after"}
-    return _drawn(frame, size, mark, {"stack": "zero", "impute": {"value": 0}, "scale": {"domain": [0, 100], "clamp": True}}, series)
+    return _drawn(
+        frame,
+        size,
+        mark,
+        {"stack": "zero", "impute": {"value": 0}, "scale": {"domain": [0, 100], "clamp": True}},
+        series,
+    )

@@ -18,9 +18,13 @@ SIMULATED = "Simulated data. No figure here is a real price, rate or published l
 
 def check_target(path: Path, inputs: Iterable[Path] = (), endings: tuple[str, ...] = ENDINGS) -> None:
     if path.suffix.lower() not in endings:
-        raise UsageError(Problem(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(endings)}"))
+        raise UsageError(
+            Problem(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(endings)}")
+        )
     if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
-        raise UsageError(Problem(f"{path} is an input of this run, so it is not written over", help="choose another name"))
+        raise UsageError(
+            Problem(f"{path} is an input of this run, so it is not written over", help="choose another name")
+        )
 
 
 def write_whole(path: Path, write: Callable[[Path], object]) -> None:
@@ -49,7 +53,9 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
 
 def _guarded(text: pl.Expr) -> pl.Expr:
     """A spreadsheet runs a cell that starts like a formula. A leading apostrophe keeps it text; our reader drops it."""
-    risky = text.str.contains(r"^[\t\r]|^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]") & ~text.str.contains(r"^[+-]?[\d.]+(%|bp)?$")
+    risky = text.str.contains(r"^[\t\r]|^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]") & ~text.str.contains(
+        r"^[+-]?[\d.]+(%|bp)?$"
+    )
     return pl.when(risky).then("'" + text).otherwise(text)
 
 
@@ -59,7 +65,9 @@ def csv_text(frame: pl.DataFrame, decimals: Mapping[str, int] | None = None, hea
     for name, dtype in frame.schema.items():
         values = frame[name]
         if name in (decimals or {}):
-            values = pl.Series([None if v is None else f"{v:.{(decimals or {})[name]}f}" for v in values], dtype=pl.String)
+            values = pl.Series(
+                [None if v is None else f"{v:.{(decimals or {})[name]}f}" for v in values], dtype=pl.String
+            )
         elif dtype == pl.String:
             values = pl.select(_guarded(pl.lit(values))).to_series()
         columns.append(values.alias(pl.select(_guarded(pl.lit(name))).item()))
@@ -75,7 +83,9 @@ def write_table(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Mappin
         case ".json":
             write_whole(path, frame.write_json)
         case ".parquet":
-            write_whole(path, lambda partial: frame.write_parquet(partial, metadata={"simulated": str(simulated).lower()}))
+            write_whole(
+                path, lambda partial: frame.write_parquet(partial, metadata={"simulated": str(simulated).lower()})
+            )
         case _:
             from krindex.output.workbook import write_workbook
 

@@ -44,7 +44,13 @@ def _duration(run: Run, levels: pl.DataFrame) -> pl.DataFrame:
     frames = [pl.DataFrame(schema={"date": pl.Date, "series": pl.String, "value": pl.Float64})]
     for name in run.baskets if run.baskets and run.universe.has("coupon") else ():
         rows = run.holdings(name).rows
-        held = pl.DataFrame({"date": rows.daily(run.timeline.dates), "duration": rows.field("duration"), "value": rows.field("price") * rows.field("face")})
+        held = pl.DataFrame(
+            {
+                "date": rows.daily(run.timeline.dates),
+                "duration": rows.field("duration"),
+                "value": rows.field("price") * rows.field("face"),
+            }
+        )
         mean = pl.when(_c("duration").null_count() == 0).then((_c("duration") * _c("value")).sum() / _c("value").sum())
         frames.append(held.group_by("date", maintain_order=True).agg(series=pl.lit(name), value=mean).fill_nan(None))
     return pl.concat(frames).filter(_c("date").is_in(levels["date"].implode())).drop_nulls()
@@ -67,18 +73,27 @@ def _composition(held: pl.DataFrame, other: str) -> str:
     shown = largest.head(_SLICES if len(largest) > _SLICES + 1 else _SLICES + 1).to_list()
     held = held.with_columns(series=pl.when(_c("series").is_in(shown)).then("series").otherwise(pl.lit(other)))
     shares = held.group_by(stretch, "series").agg(value=_c("weight").sum()).sort("date", "series")
-    shares = shares.with_columns(_c("date").clip(held["date"][0]), (_c("value") * 100 / _c("value").sum().over("date")).fill_nan(0))
-    shares = pl.concat([shares, shares.filter(_c("date") == _c("date").max()).with_columns(date=held["date"][-1])]).unique(maintain_order=True)
+    shares = shares.with_columns(
+        _c("date").clip(held["date"][0]), (_c("value") * 100 / _c("value").sum().over("date")).fill_nan(0)
+    )
+    shares = pl.concat(
+        [shares, shares.filter(_c("date") == _c("date").max()).with_columns(date=held["date"][-1])]
+    ).unique(maintain_order=True)
     return charts.shares(shares, _SMALL, list(dict.fromkeys([*sorted(shown), *shares["series"]])))
 
 
 def _monthly(series: pl.DataFrame) -> list[tuple[int, list[float | None], float]]:
     months = {(day.year, day.month): value for day, value in statistics.returns_by(series, "1mo").items()}
     years = statistics.returns_by(series, "1y")
-    return [(day.year, [months.get((day.year, month)) for month in range(1, 13)], years[day]) for day in sorted(years, reverse=True)]
+    return [
+        (day.year, [months.get((day.year, month)) for month in range(1, 13)], years[day])
+        for day in sorted(years, reverse=True)
+    ]
 
 
-def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str) -> str:
+def factsheet(
+    run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str
+) -> str:
     if language not in LANGUAGES:
         raise UsageError(f"a report is in {' or '.join(LANGUAGES)}, not `{language}`")
     try:
@@ -88,9 +103,16 @@ def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprin
     spec, root, main = run.spec, run.spec.document.root, run.spec.output_named(None)
     if spec.outputs[main].node.type != "number":
         raise UsageError(f"{spec.id} has no level to report on")
-    words = {key: both[LANGUAGES.index(language)] for key, both in parse_document(_resource("wording.yaml"), "")[0].plain().items()}
+    words = {
+        key: both[LANGUAGES.index(language)]
+        for key, both in parse_document(_resource("wording.yaml"), "")[0].plain().items()
+    }
     labels = {name: output.label.text(language) or name for name, output in spec.outputs.items()}
-    series = {name: levels.select("date", level=name).drop_nulls() for name, output in spec.outputs.items() if output.level or name == main}
+    series = {
+        name: levels.select("date", level=name).drop_nulls()
+        for name, output in spec.outputs.items()
+        if output.level or name == main
+    }
     if series[main].is_empty():
         raise UsageError("the run has no day to report on")
     summaries = {name: statistics.summary(values) for name, values in series.items()}
@@ -98,7 +120,9 @@ def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprin
     first, last = levels["date"][0], levels["date"][-1]
     whole = "annual_return" if statistics.years(levels) > 1 else "return"
 
-    curves = pl.concat(values.select("date", series=pl.lit(labels[name]), value="level") for name, values in series.items())
+    curves = pl.concat(
+        values.select("date", series=pl.lit(labels[name]), value="level") for name, values in series.items()
+    )
     small = []
     if main in growing:
         falls = series[main].select("date", value=statistics.drawdown(series[main]) * 100)
@@ -134,13 +158,19 @@ def factsheet(run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprin
         yearly=whole == "annual_return",
         chart=charts.lines(curves, (420, 225)),
         small=small,
-        returns={name: [*statistics.trailing_returns(values).values(), summaries[name][whole]] for name, values in growing.items()},
+        returns={
+            name: [*statistics.trailing_returns(values).values(), summaries[name][whole]]
+            for name, values in growing.items()
+        },
         monthly=_monthly(series[main]) if main in growing else [],
         turnover=statistics.turnover(run, first),
         baskets=baskets,
         columns=[name for name in ("name", "issuer", "kind", "maturity") if name in holdings.columns],
         warnings=run.journal.warnings,
-        log=[(day, kind, subject, notices.get(subject, detail) if kind == "notice" else detail) for day, kind, subject, detail in log.tail(_LOG_ENTRIES).reverse().rows()],
+        log=[
+            (day, kind, subject, notices.get(subject, detail) if kind == "notice" else detail)
+            for day, kind, subject, detail in log.tail(_LOG_ENTRIES).reverse().rows()
+        ],
         log_count=log.height,
         rulebook=rulebook(spec, language),
         fingerprints=fingerprints,

@@ -26,7 +26,11 @@ class Clause:
 def _inline(item: Item) -> str:
     if isinstance(item.value, dict):
         parts = {key: part for key, part in item.value.items() if key not in _NOTES}
-        return _inline(parts["formula"]) if list(parts) == ["formula"] else ", ".join(f"{k}: {_inline(v)}" for k, v in parts.items())
+        return (
+            _inline(parts["formula"])
+            if list(parts) == ["formula"]
+            else ", ".join(f"{k}: {_inline(v)}" for k, v in parts.items())
+        )
     return ", ".join(map(_inline, item.value)) if isinstance(item.value, list) else " ".join(item.text.split())
 
 
@@ -37,8 +41,13 @@ def _lines(item: Item) -> Iterator[str]:
         if key in ("formula", "series", "spec"):
             yield _inline(part) if key != "spec" else part.text
         elif key in ("universe", "where", "select"):
-            yield from (f"{name}: {_inline(rule)}" for name, rule in part.entries().items() if name not in (*_NOTES, "relax"))
-            yield from (f"relax {n}: {_inline(step)}" for n, step in enumerate(part["relax"].elements() if key == "select" else (), 1))
+            yield from (
+                f"{name}: {_inline(rule)}" for name, rule in part.entries().items() if name not in (*_NOTES, "relax")
+            )
+            yield from (
+                f"relax {n}: {_inline(step)}"
+                for n, step in enumerate(part["relax"].elements() if key == "select" else (), 1)
+            )
         elif key == "fallback":
             yield from (f"fallback {n}: {_inline(step)}" for n, step in enumerate(part.elements(), 1))
         elif key not in _UNWRITTEN:
@@ -55,7 +64,9 @@ def _readings(item: Item, language: str) -> Iterator[str]:
 
 def _clause(name: str, item: Item, language: str, lines: list[str] | None = None, changed: bool = False) -> Clause:
     written = list(_lines(item)) if lines is None else lines
-    return Clause(name, written, prose(item["doc"]).text(language), item["book"].text, list(_readings(item, language)), changed)
+    return Clause(
+        name, written, prose(item["doc"]).text(language), item["book"].text, list(_readings(item, language)), changed
+    )
 
 
 def rulebook(spec: Methodology, language: str) -> dict[str, list[Clause]]:
@@ -66,7 +77,13 @@ def rulebook(spec: Methodology, language: str) -> dict[str, list[Clause]]:
         if section == "parameters":
             changed = {key.partition("@")[0].partition(".")[0] for key in spec.overrides}
             found[section] = [
-                _clause(name, item[name], language, [p.written, *(f"{day}: {show(v)}" for day, v in p.changes.items())], name in changed)
+                _clause(
+                    name,
+                    item[name],
+                    language,
+                    [p.written, *(f"{day}: {show(v)}" for day, v in p.changes.items())],
+                    name in changed,
+                )
                 for name, p in spec.parameters.items()
             ]
         elif section in (*_NAMED, "formulas", "outputs"):

@@ -64,7 +64,13 @@ def show_table(frame: pl.DataFrame, decimals: Mapping[str, int], title: str = ""
 
     def cell(name: str, value: Any) -> Text:
         if isinstance(value, float):
-            value = f"{value:,.{decimals[name]}f}" if name in decimals else f"{value:,.0f}" if abs(value) > 1e6 else f"{value:,.10g}"
+            value = (
+                f"{value:,.{decimals[name]}f}"
+                if name in decimals
+                else f"{value:,.0f}"
+                if abs(value) > 1e6
+                else f"{value:,.10g}"
+            )
         return Text("" if value is None else _printable(str(value)))
 
     cut = short and frame.height > _SHOWN_ROWS

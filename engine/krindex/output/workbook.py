@@ -21,10 +21,14 @@ def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Map
     styles = {pl.Date: "yyyy-mm-dd", pl.Time: "hh:mm:ss", pl.String: "@"}
     for name, frame in sheets.items():
         shown = [
-            ("0." + "0" * decimals[column]).rstrip(".") if column in decimals else styles.get(dtype.base_type(), "General")
+            ("0." + "0" * decimals[column]).rstrip(".")
+            if column in decimals
+            else styles.get(dtype.base_type(), "General")
             for column, dtype in frame.schema.items()
         ]
-        shown = ["#,##0.######" if column == "face" else style for column, style in zip(frame.columns, shown, strict=True)]
+        shown = [
+            "#,##0.######" if column == "face" else style for column, style in zip(frame.columns, shown, strict=True)
+        ]
         formats = [book.add_format({"num_format": style}) for style in shown]
         for part, first in enumerate(range(0, max(frame.height, 1), SHEET_ROWS), 1):
             sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
@@ -36,7 +40,9 @@ def write_workbook(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Map
             if notice:
                 sheet.set_header(f"&C{notice}")
                 sheet.set_tab_color("#C0392B")
-                sheet.insert_textbox(1, frame.width + 1, notice, {"width": 320, "height": 50, "font": {"color": "#C0392B", "bold": True}})
+                sheet.insert_textbox(
+                    1, frame.width + 1, notice, {"width": 320, "height": 50, "font": {"color": "#C0392B", "bold": True}}
+                )
             for row, values in enumerate(frame.slice(first, SHEET_ROWS).iter_rows(), 1):
                 for at, value in enumerate(values):
                     if isinstance(value, str):

@@ -98,7 +98,7 @@ def _republishes(section: str, name: str, item: Item) -> bool:
 
 def _check_names(root: Item, own_tables: Mapping[str, Table], problems: list[Problem]) -> None:
     seen: dict[str, str] = {"settlement": "the top-level key `settlement`"}
-    seen |= {name: "`tables`" for name in own_tables}
+    seen |= dict.fromkeys(own_tables, "`tables`")
     for section in _SECTIONS:
         for name, item in root[section].entries().items():
             if not _is_name(name) or name in BUILTINS:

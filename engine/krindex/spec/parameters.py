@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from krindex.errors import Problem, SpecError, UsageError, did_you_mean
 from krindex.language.syntax import Source, parse
@@ -69,7 +69,7 @@ def convert(raw: Any, kind: str) -> Any:
     if isinstance(raw, dt.datetime):
         raw = raw.date()
     if isinstance(raw, numbers.Real) and not isinstance(raw, bool):
-        raw = str(raw) if kind == "text" else float(raw) if abs(raw) < 1e300 else math.inf
+        raw = str(raw) if kind == "text" else math.inf if not -1e300 < cast(float, raw) < 1e300 else float(raw)
     fits = isinstance(raw, bool | float | str | dt.date | dt.time | Period) and type_of(raw) == kind
     if raw is not None and not (fits and raw != math.inf):
         raise ValueError(_EXAMPLES[kind])

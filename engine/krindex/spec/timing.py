@@ -114,7 +114,9 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
         within_seconds=reader.whole(test["within_seconds"], 600, 1, 86_400),
     )
     if not 0 < outliers.threshold <= outliers.limit or outliers.agreement <= 0:
-        reader.report("`threshold` and `agreement` must be above 0, and `limit` no less than `threshold`", test.key_span)
+        reader.report(
+            "`threshold` and `agreement` must be above 0, and `limit` no less than `threshold`", test.key_span
+        )
     return Intraday(
         first=first,
         last=last,
