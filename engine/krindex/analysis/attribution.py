@@ -105,6 +105,8 @@ def contributions(run: Run, output: Node, day: int) -> tuple[float | None, list[
     earned: dict[str, float] = defaultdict(float)
     for node, slope in slopes:
         feed = node.args[0] if node.kind == "prev" else node
+        while feed.kind == "formula" and not run.spec.formulas[feed.name, ""].start:
+            feed = run.spec.formulas[feed.name, ""].body
         if feed.kind == "feed" and (run.spec.feeds[feed.name].percent or node is feed):
             values = run.days.column(node)
             earned[feed.name] += slope * (

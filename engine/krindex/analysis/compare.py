@@ -10,6 +10,7 @@ import polars as pl
 from krindex.analysis.statistics import annualised_std, years
 from krindex.data.aliases import fold
 from krindex.data.dataset import Dataset
+from krindex.data.rates import unnamed_problem
 from krindex.errors import DataError, Problem, UsageError
 from krindex.evaluator.journal import days_text, some
 from krindex.language import numeric
@@ -88,9 +89,10 @@ class Comparison:
 
 def published_levels(dataset: Dataset, label: str, outputs: Sequence[str], column: str | None) -> pl.DataFrame:
     """A file's levels under the outputs' names: the columns so named, or else its one likely column as the first."""
-    frames = dataset.parts("rates")
-    for part in frames:
-        part.series = part.series or "level"
+    parts = dataset.parts("rates")
+    parts[:] = [part for part in parts if part.sheet.name == "levels"] or parts  # a workbook of our own
+    for part in filter(unnamed_problem, parts):
+        part.series = "level"
     names = dataset.series_names()
     matched = {name: output for name in names for output in outputs if fold(name) == fold(output)}
     if column is not None:

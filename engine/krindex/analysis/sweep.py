@@ -75,7 +75,7 @@ def _on_cluster(
             ): batch
             for batch in batches
         }
-        for future in dask.as_completed(futures):
+        for future in dask.as_completed(futures, loop=client.loop):
             lost = future.status != "finished" and {"error": f"the worker failed: {future.exception()}"}
             yield from zip(futures[future], [lost] * len(futures[future]) if lost else future.result(), strict=True)
 

@@ -37,7 +37,7 @@ class _Krindex(click.Group):
 def app() -> None:
     """Rule-based rate and bond indices, from YAML.
 
-    SPEC is a spec's path, or an id from `krindex list`. Try: krindex eval kis_mmf
+    SPEC is a spec's path, or an id from `krindex list`. With no --data, commands run on a simulated market.
     """
 
 

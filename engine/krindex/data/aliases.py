@@ -5,12 +5,11 @@ import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from importlib import resources
 from pathlib import Path
 
 from krindex.errors import DataError, Problem, did_you_mean
 from krindex.market.tables import Table
-from krindex.spec.document import Item, parse_document, read_text
+from krindex.spec.document import Item, packaged, parse_document, read_text
 
 COUPON_MONTHS = "coupon_months"
 IGNORED = ""
@@ -41,10 +40,8 @@ def split_unit(header: str) -> tuple[str, str]:
     return (match[1], unit) if match and unit else (header, "")
 
 
-@functools.cache
 def _built_in() -> Item:
-    text = resources.files("krindex.data").joinpath("aliases.yaml").read_text(encoding="utf-8")
-    return parse_document(text, "aliases.yaml")[0]
+    return packaged("krindex.data", "aliases.yaml")
 
 
 def _users(path: Path) -> Item:

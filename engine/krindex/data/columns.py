@@ -16,6 +16,7 @@ from krindex.data.aliases import MONEY_UNITS, RATE_UNITS, Aliases, fold
 from krindex.data.formats import UNREADABLE
 from krindex.data.sheets import Sheet
 from krindex.errors import DataError, Problem
+from krindex.language import numeric
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.market.tables import CLOSED_VALUES, DTYPES, ColumnType
 
@@ -76,6 +77,8 @@ def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) 
             cell = cell if column.months or cells.looks_numeric(cell) else aliases.value("frequency", cell)
         elif column.type == "number" and column.name not in (*MONEY, "price", "accrued", "cashflow", "duration"):
             units = {"%": -2}
+        if column.type == "rate" and column.table != "rates" and re.fullmatch(r"-?\d{1,2},\d{3}", cell):
+            raise ValueError("it has a decimal comma; save the file with decimal points")
         return cells.number(cell, units, column.scale)
 
     order = column.date_order or (cells.date_order(distinct) if column.type == "date" else "")
@@ -207,7 +210,7 @@ class ColumnReader:
             values = self._rest(column, given, values)
         if not math.isfinite(values.sum()):
             self.report(column, values.is_infinite(), given, lambda _: "it is not a number")
-            values = values.fill_nan(None)
+            values = pl.select(numeric.finite(pl.lit(values))).to_series()
         if column.months:
             values = pl.select(pl.when(values == 0).then(0.0).otherwise(12 / values)).to_series()
         if column.name == "frequency":

@@ -11,19 +11,10 @@ from urllib.parse import quote
 
 from krindex.data import cells, formats
 from krindex.errors import DataError, Problem, UsageError, did_you_mean, missing_extra
+from krindex.spec.document import packaged
 
 URL = "https://ecos.bok.or.kr"
-ITEMS = {
-    "CALL": "010101000",
-    "KOFR": "010901000",
-    "CD91": "010502000",
-    "CP91": "010503000",
-    "KTB1Y": "010190000",
-    "KTB3Y": "010200000",
-    "KTB10Y": "010210000",
-    "KTB20Y": "010220000",
-    "KTB30Y": "010230000",
-}
+ITEMS: dict[str, str] = packaged("krindex.data", "ecos.yaml").plain()
 FIRST_DATE = dt.date(2010, 1, 1)
 PAGE_ROWS = 1000
 TIMEOUT_SECONDS = 30.0

@@ -96,7 +96,7 @@ def _delimited(text: str, label: str) -> Grid:
 def _scanned(path: Path, head: bytes) -> Sheet | None:
     """A large UTF-8 file with its headers on the first line and ISO dates, left for polars to read."""
     try:
-        text = head[: head.rfind(b"\n")].decode("utf-8-sig")
+        text = head[: head.rindex(b"\n") + 1].decode("utf-8-sig")
         separator = _separator(text)
         headers, first = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))[:2]
     except (ValueError, csv.Error):
@@ -108,7 +108,9 @@ def _scanned(path: Path, head: bytes) -> Sheet | None:
     plain = all(
         cell and "\n" not in cell and not cell[0].isdigit() and not cells.looks_like_date(cell) for cell in headers
     )
-    if not (dated and ends_alike and plain and len(headers) == len(first) > 1 and separator != " "):
+    if not (dated and ends_alike and plain and len(headers) == len(first) > 1 and separator != " ") or re.search(
+        "\r[^\n]", text
+    ):
         return None
 
     def scan(wanted: dict[int, pl.DataType]) -> pl.LazyFrame:

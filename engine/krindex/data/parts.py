@@ -16,6 +16,7 @@ from krindex.errors import DataError, Problem, closest
 from krindex.market.tables import STANDARD_TABLES, Table
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*[-._/년]?\s*(\d\d?)\s*[-._/월]?\s*(\d\d?)(?!\d)")
+_BY_CONTENT = 3  # less sure than any header
 _NEVER_EMPTY = ("date", "id", "series", "type")
 
 
@@ -55,25 +56,22 @@ class Part:
         for index, header in enumerate(sheet.headers):
             if role := self.aliases.column(header, self.table):
                 self.roles.setdefault("frequency" if role[0] == COUPON_MONTHS else role[0], []).append((role[1], index))
-        taken = {index for found in self.roles.values() for _, index in found}
         if "date" in self.table.columns and "date" not in self.roles:
-            # An index column, which has no header of ours, is the first that is filled.
-            first = next(
-                (n for n, cell in enumerate(sheet.first()) if cell and not re.fullmatch(r"\d{1,4}", cell)), None
-            )
-            dated = first is not None and first not in taken and first < len(sheet.headers)
-            if first is not None and dated and (self.table.name == "rates" or not fold(sheet.headers[first])):
-                cell = sheet.first()[first]
-                if cells.looks_like_date(cell) or re.fullmatch(r"[3-6]\d{4}", cell):
-                    self.roles["date"] = [(3, first)]
+            self._find_dates()
         if "time" in self.table.columns and "time" not in self.roles and "date" in self.roles:
             index = self.roles["date"][0][1]
-            if (
-                index < len(sheet.first())
-                and re.search(r"\d:\d\d", sheet.first()[index])
-                and "00:00:00" not in sheet.first()[index]
-            ):
-                self.roles["time"] = [(3, index)]
+            if re.search(r"\d:\d\d", first := "".join(sheet.first()[index : index + 1])) and "00:00:00" not in first:
+                self.roles["time"] = [(_BY_CONTENT, index)]
+
+    def _find_dates(self) -> None:
+        """Dates under no header of ours: a frame's index, or the first column of a rates download."""
+        for index, (header, cell) in enumerate(zip(self.sheet.headers, self.sheet.first(), strict=False)):
+            if cell and not re.fullmatch(r"\d{1,4}", cell):
+                dated = cells.looks_like_date(cell) or re.fullmatch(r"[3-6]\d{4}", cell)
+                if dated and (self.table.name == "rates" or not fold(header)):
+                    self.roles = {name: found for name, found in self.roles.items() if found[0][1] != index}
+                    self.roles["date"] = [(_BY_CONTENT, index)]
+                return
 
     def provides(self) -> set[str]:
         return set(self.roles) | ({"date"} if "date" in self.table.columns else set())

@@ -30,7 +30,7 @@ def impossible_rates(name: str, piece: Piece) -> list[Problem]:
     return [
         Problem(
             f"{piece.place(row)}: {name} cannot be {value:g} percent{_more(frame.height, 'such values')}",
-            help="give rates in percent; if it is no rate, declare it under `series`, not `rates`",
+            help="give rates in percent, with decimal points; if it is no rate, declare it under `series`",
         )
         for row, value in frame.head(1).select("index", "value").rows()
     ]

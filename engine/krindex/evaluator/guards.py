@@ -8,6 +8,7 @@ import polars as pl
 from krindex.data.universe import INDEX, nulls
 from krindex.errors import Problem
 from krindex.evaluator import quotes
+from krindex.evaluator.journal import some
 from krindex.evaluator.scopes import Rows
 from krindex.market import bonds
 
@@ -55,6 +56,21 @@ def _jumps(rows: Rows, name: str) -> pl.Series:
     return _outside(now - before, -_YIELD_JUMP, _YIELD_JUMP)
 
 
+def _lone_gaps(rows: Rows) -> pl.Series:
+    """The rows that have a price on one of two days running. The other's comes from its yield, or is an error."""
+    now, before = (quotes.given(day, "price") for day in (rows, rows.previous(1)))
+    return (now.is_null() != before.is_null()).arg_true() if now.has_nulls() or before.has_nulls() else nulls(0, INDEX)
+
+
+def _record_derived(rows: Rows) -> None:
+    odd = rows.take(_lone_gaps(rows))
+    odd = odd.at(quotes.where(quotes.given(odd, "price").is_null(), odd.day, odd.days_earlier(1)))
+    odd = _within_run(odd, (odd.field("price").is_not_null() & odd.key.is_first_distinct()).arg_true())
+    ids, detail = odd.field("id"), "its price is missing, and was derived from its yield"
+    summary = f"the price of {some(ids)} is missing {{days}}, and was derived from the yield"
+    rows.run.journal.record("fallback", odd.daily(rows.run.timeline.dates), ids, detail, summary)
+
+
 def _checks_settlement(run: "Run") -> bool:
     return "cashflow" in run.needs.fields and run.universe.has("maturity") and run.universe.is_daily("price")
 
@@ -64,7 +80,9 @@ def suspects(rows: Rows) -> pl.Series:
     run, found = rows.run, [nulls(0, INDEX)]
     if "price" in run.needs.fields:
         found += [_jumps(rows, name) for name in ("price", "ytm") if run.universe.is_daily(name)]
-        found += [_off_scale(rows), _off_scale(rows.previous(1))] if run.universe.is_daily("price") else []
+        found += (
+            [_off_scale(rows), _off_scale(rows.previous(1)), _lone_gaps(rows)] if run.universe.is_daily("price") else []
+        )
         found += [(rows.field("cashflow") > 0).arg_true()] if _checks_settlement(run) else []
     return pl.concat(found).unique().sort()
 
@@ -86,7 +104,7 @@ def _scale(rows: Rows) -> Iterator[Problem]:
 def _warn_of_jumps(rows: Rows, name: str) -> None:
     odd = _within_run(rows, _jumps(rows, name))
     if odd.height:
-        old, new = (quotes.given(some, name)[0] * (100 if name == "ytm" else 1) for some in (odd.previous(1), odd))
+        old, new = (quotes.given(day, name)[0] * (100 if name == "ytm" else 1) for day in (odd.previous(1), odd))
         (subject, place), more = _first(odd), f" (and {odd.height - 1:,} more jumps)" * (odd.height > 1)
         rows.run.journal.warn(
             f"the {name} of {subject} jumps from {old:g} to {new:g}{more}, which looks like a typing error: {place}"
@@ -139,13 +157,14 @@ def _settlement(rows: Rows) -> Iterator[Problem]:
     moves = moves.with_columns(
         clear=clear.gather(moves["index"]), **{r: s.gather(moves["index"]) for r, s in counted.items()}
     )
-    stays, best = _c("on") > -0.5, None
+    stays, best, best_fit = _c("on") > -0.5, None, -1
     for rule in bonds.SETTLEMENT_RULES:
         other = pl.when(_c(rule) < 0).then("before").otherwise("after")
         telling = moves.filter(_c(rule) != 0, other.is_not_null() | _c("clear"))
         wrong = telling.filter(stays, (other < -0.5).fill_null(True))
-        if _convincing(wrong, telling) and (best is None or wrong.height > best[1].height):
-            best = rule, wrong
+        fit = moves.select((stays == (_c(rule) != 0)).sum()).item()
+        if _convincing(wrong, telling) and fit > best_fit:
+            best, best_fit = (rule, wrong), fit
     if best:
         cure = f"they look made for {best[0]} settlement: add --set settlement={best[0]}, or set it in the spec"
         cause = f"the prices are not made for {run.spec.settlement} settlement"
@@ -173,5 +192,6 @@ def check_prices(rows: Rows) -> list[Problem]:
         return []
     for name in ("price", "ytm"):
         _warn_of_jumps(rows, name)
+    _record_derived(rows)
     problems = list(_scale(rows)) or list(_scale(rows.previous(1)))
     return problems or (list(_settlement(rows)) if _checks_settlement(rows.run) else [])

@@ -158,7 +158,7 @@ class Inputs:
 
     def _read_securities(self, intraday: bool) -> None:
         fields, dataset = self.needs.fields, self.dataset
-        columns = {*fields, "issue_date", "maturity"} - DERIVED
+        columns = {*fields, "issue_date", "maturity"} - DERIVED | {"price"}
         columns |= set(_DESCRIPTIVE) & dataset.columns("securities")
         if set(fields) & DERIVED:
             columns |= {*fields, *TERMS, "kind", "price", "ytm"}
@@ -179,7 +179,7 @@ class Inputs:
             if name in piece.frame.columns:
                 self.notices += plausibility.looks_like_fractions(f"`{name}`", piece.frame[name].head(1_000_000))
         daily = [reach for name, reach in fields.items() if name in QUOTES or universe.is_daily(name)]
-        if universe.span and (daily or not universe.listed):
+        if universe.span:
             reach = Reach(min((r.first for r in daily), default=0), min((r.lag for r in daily), default=1))
             self.coverage.append(Coverage("prices", *universe.span, len(universe.dates), reach))
 

@@ -115,7 +115,7 @@ def _with_event(rows: "Rows", name: str, values: pl.Series) -> pl.Series:
 
 def _yield(rows: "Rows") -> pl.Series:
     price = rows.field("price")
-    ytm = where(price == 0, 0.0, _with_event(rows, "ytm", given(rows, "ytm")))
+    ytm = where((price == 0) | redeemed(rows), 0.0, _with_event(rows, "ytm", given(rows, "ytm")))
     return _derived(
         rows, ytm, lambda some, at: bonds.yield_from_price(terms(some).with_columns(price=price.gather(at)))
     )
@@ -125,7 +125,9 @@ def _duration(rows: "Rows") -> pl.Series:
     def at_yield(lacking: "Rows", _: pl.Series) -> pl.Series:
         return bonds.at_yield(terms(lacking).with_columns(ytm=lacking.field("ytm")), ["duration"]).to_series()
 
-    duration = where(rows.field("price") == 0, 0.0, _with_event(rows, "duration", given(rows, "duration")))
+    duration = where(
+        (rows.field("price") == 0) | redeemed(rows), 0.0, _with_event(rows, "duration", given(rows, "duration"))
+    )
     return _derived(rows, duration, at_yield)
 
 

@@ -88,4 +88,4 @@ class Watchlist:
             self.run.journal.warn(
                 f"`{self.rules.benchmark.text}` is missing for {some(unscored)} on {self.run.known_until}, so {outcome}"
             )
-        return (scores == scores.max()).arg_true().first()  # type: ignore[return-value]
+        return scores.arg_max()

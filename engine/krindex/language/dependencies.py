@@ -119,7 +119,7 @@ def find_reach(
             widen((node.kind, node.text, node.rows), reach)
             if node.name == "turnover":
                 widen(("field", "price", ""), reach.earlier(1, 1))
-        elif node.kind in ("feed", "field", "lookup"):
+        elif node.kind in ("feed", "field", "lookup", "builtin", "schedule", "dated"):
             widen((node.kind, node.name, node.rows), reach)
         days = node.back if isinstance(node.back, int) else node.back.most_days
         below = reach.earlier(days, days) if node.kind == "prev" else reach.earlier(max(days - 1, 0), 0)

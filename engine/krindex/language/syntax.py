@@ -31,7 +31,8 @@ _HINTS = {
     "\u00d7": "write `*`",
     "\u00f7": "write `/`",
     "\u201c": 'write straight quotes: "',
-    "\u2212": "write a plain hyphen: -",
+    "\u2018": 'write straight quotes: "',
+    **dict.fromkeys("\u2212\u2013\u2014", "write a plain hyphen: -"),
 }
 
 
@@ -51,7 +52,7 @@ class Source:
         if not self.offsets:
             return self.whole
         first = self.offsets[start] if start < len(self.offsets) else self.offsets[-1] + 1
-        return replace(self.whole, start=first, end=self.offsets[min(end, len(self.offsets)) - 1] + 1)
+        return replace(self.whole, start=first, end=max(self.offsets[min(end, len(self.offsets)) - 1], first) + 1)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from krindex.evaluator.run import Run
 from krindex.language import numeric
 from krindex.output import charts
 from krindex.output.rulebook import rulebook
-from krindex.spec.document import parse_document
+from krindex.spec.document import packaged
 from krindex.spec.reader import prose
 
 LANGUAGES = ("en", "ko")
@@ -104,8 +104,7 @@ def factsheet(
     if spec.outputs[main].node.type != "number":
         raise UsageError(f"{spec.id} has no level to report on")
     words = {
-        key: both[LANGUAGES.index(language)]
-        for key, both in parse_document(_resource("wording.yaml"), "")[0].plain().items()
+        key: both[LANGUAGES.index(language)] for key, both in packaged("krindex.output", "wording.yaml").plain().items()
     }
     labels = {name: output.label.text(language) or name for name, output in spec.outputs.items()}
     series = {

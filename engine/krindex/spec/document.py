@@ -3,11 +3,13 @@
 Only `true`, `false`, `null` and plain decimal numbers are typed, so 16:30, 000660 and `no` stay as written.
 """
 
+import functools
 import math
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ MAX_BYTES = 1_000_000
 MAX_ITEMS = 20_000
 MAX_DEPTH = 30
 
+_TOO_DEEP = f"the YAML nests more than {MAX_DEPTH} deep, which is the limit"
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,300})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -110,6 +113,12 @@ def parse_document(text: str, file: str) -> tuple[Item, list[Problem]]:
         raise SpecError(*reader.problems, reader.malformed(error)) from None
 
 
+@functools.cache
+def packaged(package: str, name: str) -> Item:
+    """A YAML file that comes with krindex."""
+    return parse_document(resources.files(package).joinpath(name).read_text(encoding="utf-8"), name)[0]
+
+
 def _typed(text: str) -> Any:
     if _NUMBER.fullmatch(text) and math.isfinite(float(text)):
         return int(text) if text.lstrip("+-").isdigit() else float(text)
@@ -134,6 +143,8 @@ class _Reader:
         mark = error.problem_mark or error.context_mark
         span = self.span(mark, mark)
         line = self.text[span.start - span.column + 1 :].partition("\n")[0]
+        if "nesting depth" in str(error.problem):
+            return Problem(_TOO_DEEP, span)
         if "\t" in line:
             label = "indent with spaces, not tabs"
         elif "mapping values" in str(error.problem):
@@ -157,7 +168,7 @@ class _Reader:
     def item(self, event: Any, depth: int) -> Item:
         span, before = self.span(event.start_mark, event.end_mark), self.count
         if depth > MAX_DEPTH:
-            raise SpecError(Problem(f"the YAML nests more than {MAX_DEPTH} deep, which is the limit", span))
+            raise SpecError(Problem(_TOO_DEEP, span))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise SpecError(Problem(f"unknown alias `*{event.anchor}`", span, "quote a value that starts with *"))

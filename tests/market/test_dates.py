@@ -1,0 +1,84 @@
+import datetime as dt
+
+import polars as pl
+import pytest
+import QuantLib as ql
+from hypothesis import given
+from hypothesis import strategies as st
+from krindex.market.calendars import Calendar
+from krindex.market.periods import DAY_COUNTS, Period
+from krindex.market.schedules import Schedule
+
+from tests.helpers import KR, day
+from tests.quantlib import quantlib_date
+
+CLOSED_2024 = "01-01 02-09 02-12 03-01 04-10 05-01 05-06 05-15 06-06 08-15 09-16 09-17 09-18 10-01 10-03 10-09 12-25"
+
+
+def test_every_korean_bank_day_of_2024():
+    year = [day("2024-01-01") + dt.timedelta(days=n) for n in range(366)]
+    expected = [date for date in year if date.weekday() < 5 and f"{date:%m-%d}" not in CLOSED_2024]
+    assert KR.business_days(year[0], year[-1]) == expected == [date for date in year if KR.is_open(date)]
+
+
+def test_constitution_day_is_a_holiday_again_from_2026():
+    assert KR.is_open(day("2025-07-17"))
+    assert not KR.is_open(day("2026-07-17"))
+
+
+def test_days_added_and_removed():
+    changed = KR.changed(closed=[day("2024-03-05")], opened=[day("2024-03-09")])
+    assert [date.day for date in changed.business_days(day("2024-03-04"), day("2024-03-11"))] == [4, 6, 7, 8, 9, 11]
+    assert changed.add(day("2024-03-04"), 1) == day("2024-03-06")
+
+
+@pytest.mark.parametrize(("name", "closed"), [("GB-ENG", "2024-08-26"), ("XNYS", "2024-03-29"), ("SA", "2024-03-08")])
+def test_other_calendars(name, closed):
+    assert KR.is_open(day(closed))
+    assert not Calendar(name).is_open(day(closed))
+
+
+@pytest.mark.parametrize(
+    ("schedule", "expected"),
+    [
+        (Schedule("month"), "01-02 02-01 03-04 04-01"),
+        (Schedule("month", business_day=-1), "01-31 02-29 03-29 04-30"),
+        (Schedule("month", business_day=3), "01-04 02-05 03-06 04-03"),
+        (Schedule("month", weekday=4, nth=2), "01-12 02-13 03-08 04-12"),
+        (Schedule("month", weekday=4, nth=2, roll="preceding"), "01-12 02-08 03-08 04-12"),
+        (Schedule("month", weekday=0, nth=-1), "01-29 02-26 03-25 04-29"),
+        (Schedule("month", day=31, roll="modified_following"), "01-31 02-29 03-29 04-30"),
+        (Schedule("month", day=-1), "01-02 01-31 02-29 04-01 04-30"),
+        (Schedule("month", months=(2, 4), day=10), "02-13 04-11"),
+        (Schedule("quarter"), "01-02 04-01"),
+        (Schedule("quarter", business_day=-1), "03-29"),
+        (Schedule("year"), "01-02"),
+        (Schedule(Period(6, "W")), "02-13 03-26"),
+        (Schedule(dates=(day("2024-03-02"),), yearly_dates=((1, 7),), roll_saturday="preceding"), "01-08 02-29"),
+    ],
+)
+def test_schedules(schedule, expected):
+    found = schedule.occurrences(KR, day("2024-01-02"), day("2024-01-01"), day("2024-04-30"))
+    assert " ".join(f"{date:%m-%d}" for date in found) == expected
+
+
+def test_a_weekly_schedule_keeps_the_day_it_was_due():
+    found = Schedule("week", weekday=4).occurrences(KR, day("2024-01-02"), day("2024-02-26"), day("2024-03-10"))
+    assert found == {day("2024-03-04"): day("2024-03-01"), day("2024-03-08"): day("2024-03-08")}
+
+
+QUANTLIB = {
+    "ACT/365": ql.Actual365Fixed(),
+    "ACT/360": ql.Actual360(),
+    "ACT/ACT": ql.ActualActual(ql.ActualActual.ISDA),
+    "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
+    "30E/360": ql.Thirty360(ql.Thirty360.European),
+}
+dates = st.dates(dt.date(2019, 1, 1), dt.date(2030, 1, 1)) | st.sampled_from([day("2020-01-31"), day("2024-03-31")])
+
+
+@given(dates, dates, st.sampled_from(list(DAY_COUNTS)))
+def test_day_counts_agree_with_quantlib(a, b, name):
+    start, end = sorted((a, b))
+    ours = pl.select(DAY_COUNTS[name](pl.lit(start), pl.lit(end))).item()
+    assert ours == pytest.approx(QUANTLIB[name].yearFraction(quantlib_date(start), quantlib_date(end)), abs=1e-12)
