@@ -7,7 +7,7 @@ run: .venv/.run
 	@$(BIN)/krindex eval methodologies/kis_mmf.yaml
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto
+	POLARS_MAX_THREADS=2 $(BIN)/pytest -q -n auto --maxprocesses 8
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

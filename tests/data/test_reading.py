@@ -48,7 +48,8 @@ SPELLINGS = {
     "bars and padding": CLEAN.replace(",", " | "),
     "old mac": CLEAN.replace("\n", "\r"),
     "headers in any case": CLEAN.replace("date,CD91", " DATE , cd 91 (%)"),
-    "title, notes and totals": f"시장금리\n조회기간,2024-01-01,2024-01-31\n\n{KOREAN}\n평균,3.765\n※ 자료: 협회,\n일자,CD(91일)\n",
+    "title, notes and totals": f"시장금리\n조회기간,2024-01-01,2024-01-31\n\n{KOREAN}"
+    "\n평균,3.765\n※ 자료: 협회,\n일자,CD(91일)\n",
     "a row of units": KOREAN.replace("일)\n", "일)\n,bp\n").replace("3.70", "370").replace("3.83", "383"),
     "percent signs": CLEAN.replace("3.83", "3.83%").replace("3.7", "3.70 %").replace("03,", "03,N/A"),
     "korean dates": "날짜,CD91\n2024년 1월 2일 (화),3.83\n2024. 1. 15.,3.7",
@@ -68,7 +69,8 @@ SPELLINGS = {
     ),
     "json lines": '{"date": "2024-01-02", "CD91": 3.83}\n{"date": "2024-01-15", "CD91": 3.7}\n',
     "json columns": json.dumps({"date": ["2024-01-02", "2024-01-15"], "CD91": [3.83, 3.7]}),
-    "a web page": "<html><table><tr><th>일자<th>CD(91일)<tr><td>2024-01-02<td><b>3.83</b><tr><td>2024-01-15<td>3.7</table>",
+    "a web page": "<html><table><tr><th>일자<th>CD(91일)"
+    "<tr><td>2024-01-02<td><b>3.83</b><tr><td>2024-01-15<td>3.7</table>",
 }
 
 

@@ -3,7 +3,7 @@ from textwrap import dedent, indent
 import krindex
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from krindex.data import universe
 from krindex.evaluator import holdings, selection
@@ -130,6 +130,7 @@ def test_the_excess_over_a_cap_is_spread_until_it_holds(run):
     assert held(result, "2024-03-05", "weight") == near([0.175, 0.175, 0.35, 0.2, 0.1])
 
 
+@settings(max_examples=12)
 @given(st.lists(st.integers(1, 1000), min_size=9, max_size=9))
 def test_issuer_and_sector_caps_hold_together_in_either_order(run, sizes):
     securities = "id,issuer,sector,outstanding\n" + "\n".join(

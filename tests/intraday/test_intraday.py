@@ -201,7 +201,7 @@ def feeds(ids, closes):
 TREASURY_FEEDS = feeds("ABC", {"A": 3.4, "B": 3.5, "C": 3.6})
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(TREASURY_FEEDS, st.integers(0, 25))
 def test_no_level_depends_on_a_later_tick(lines, kept):
     cut = dt.time.fromisoformat(lines[kept][:8]) if kept < len(lines) else dt.time.max

@@ -63,7 +63,7 @@ def _on_cluster(
     with client:
         if not (threads := sum(client.nthreads().values())):
             raise UsageError(f"the Dask scheduler at {address} has no workers")
-        frames = client.submit(cloudpickle.loads, cloudpickle.dumps([dataset.frames()]), pure=False)
+        frames = client.scatter([[dataset.frames()]], hash=False)[0]
         numbers = list(specs)
         batches = [numbers[n :: threads * 4] for n in range(min(threads * 4, len(numbers)))]
         futures = {

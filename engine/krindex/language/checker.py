@@ -24,16 +24,10 @@ _WINDOWS = {f"rolling_{function.name}" for function in AGGREGATES}
 _KNOWN_VALUES = {"kind": KINDS, "sector": SECTORS}
 
 
-def allow_deep_formulas() -> None:
-    """Checking and evaluating recurse, about ten frames for each level of MAX_DEPTH."""
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_DEPTH * 15))
-
-
 class Checker:
     """Types formulas on demand, gathering every mistake in `problems`."""
 
     def __init__(self, names: Names, problems: list[Problem]) -> None:
-        allow_deep_formulas()
         self.names, self.problems = names, problems
         self.formulas: dict[Key, Formula] = {}
         self._any_rows = Rows("*", {k: v for rows in names.rows.values() for k, v in rows.fields.items()}, "*", True)
@@ -144,6 +138,8 @@ class Checker:
 
     def _reach(self, depth: int, node: Node) -> None:
         self._deepest = max(self._deepest, depth)
+        if depth > 40:  # checking and evaluating recurse, about ten frames for each level
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_DEPTH * 15))
         if depth > MAX_DEPTH:
             message = f"formulas that use one another nest more than {MAX_DEPTH} deep, which is the limit"
             if any(problem.message == message for problem in self.problems):
