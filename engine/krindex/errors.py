@@ -2,8 +2,10 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+
+MAX_MISTAKES = 50
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,12 @@ class DataError(KrindexError):
 
 class UsageError(KrindexError):
     """A call that cannot be carried out as given."""
+
+
+def stop_if_too_many(problems: Sequence[Problem]) -> None:
+    """Suggestions take time, and nobody reads a thousand."""
+    if len(problems) > MAX_MISTAKES:
+        raise SpecError(*problems[:MAX_MISTAKES], f"checking stopped at {MAX_MISTAKES} mistakes, which is the limit")
 
 
 def display_width(text: str) -> int:

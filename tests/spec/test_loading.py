@@ -130,6 +130,7 @@ LIMITS = {
     "more than 100 deep": f"outputs: {{y: {'abs(' * 200}1{')' * 200}}}",
     "20,000 characters": f"outputs: {{y: {'(' * 50_000}}}",
     "more than 400 deep": CHAIN,
+    "50 mistakes": "formulas:\n" + "".join(f"  a{n}: b{n}\n" for n in range(3000)) + Y,
     "4000 days": "outputs:\n  y: prev(prev(date, 4000), 4000)",
 }
 

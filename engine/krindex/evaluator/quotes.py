@@ -46,6 +46,9 @@ def given(rows: "Rows", name: str) -> pl.Series:
 
 def terms(rows: "Rows") -> pl.DataFrame:
     """The frame that bond arithmetic takes."""
+    if "terms" in rows.kept:
+        known: pl.DataFrame = rows.kept["terms"]
+        return known
     columns = {name: rows.field(name) for name in ("maturity", "frequency", "issue_date")}
     return pl.DataFrame(
         {"settlement": rows.daily(rows.run.timeline.settlement), "coupon": rows.field(FIXED_COUPON), **columns}
@@ -87,7 +90,8 @@ def _derived(rows: "Rows", values: pl.Series, derive: Callable[["Rows", pl.Serie
 
 def _warn_of_unknown_kinds(rows: "Rows", derived: pl.Series) -> None:
     universe = rows.run.universe
-    if not universe.is_daily("kind") and universe.static("kind").is_in(KINDS).all():
+    usual = rows.run.securities.keep("usual kinds", lambda: universe.static("kind").is_in(KINDS).all())
+    if usual and not universe.is_daily("kind"):
         return
     kinds = rows.field("kind")
     for kind in kinds.filter(~kinds.is_in(KINDS) & derived.is_not_null()).unique().sort():

@@ -8,6 +8,7 @@ import polars as pl
 from krindex.data.dataset import Dataset
 from krindex.data.universe import INDEX, counting, nulls
 from krindex.errors import DataError, Problem, UsageError
+from krindex.evaluator import quotes
 from krindex.evaluator.gaps import require
 from krindex.evaluator.run import Options, Run
 from krindex.evaluator.scopes import Days, Rows
@@ -16,6 +17,7 @@ from krindex.intraday.outliers import SECOND
 from krindex.intraday.watchlist import Watchlist
 from krindex.intraday.yields import TICK_TYPES, Yields
 from krindex.language.tree import Node
+from krindex.market import bonds
 from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
 
@@ -78,6 +80,9 @@ class _LiveRows(Rows):
         super().__init__(moments, cells // width, number, None, holdings.rows)
         self.known = holdings.rows.known
         at = self.slot * live.watchlist.frame.height + live.watchlist.slots.gather(number)
+        today = self._today
+        self.kept["terms"] = today.keep("positioned", lambda: bonds.positioned(quotes.terms(today)))[self._pick]
+        self.kept["redeemed"] = quotes.redeemed(today).gather(self._pick)
         self.quoted = {name: moments.grid[name].gather(at) for name in ("price", "ytm")}
 
     def field(self, name: str) -> pl.Series:

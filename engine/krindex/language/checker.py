@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from krindex.errors import Problem, SpecError, did_you_mean
+from krindex.errors import MAX_MISTAKES, Problem, SpecError, did_you_mean, stop_if_too_many
 from krindex.language import overloads
 from krindex.language.functions import AGGREGATES, BOND_TERMS, FUNCTIONS, OPERATORS
 from krindex.language.functions import overloads as named
@@ -43,6 +43,7 @@ class Checker:
 
     def check(self, source: Source, rows: str = "", wanted: str = "", syntax: Syntax | None = None) -> Node:
         """The typed tree of a formula on the given rows, or by the day."""
+        stop_if_too_many(self.problems)
         node = self._node(syntax or self._parsed(source), source, self._rows(rows))
         return self._expect(node, wanted) if wanted else node
 
@@ -53,6 +54,7 @@ class Checker:
     def finish(self) -> None:
         """Check the formulas that nothing uses, and the recurrences, whose type came from their `start`."""
         for name, draft in self.names.drafts.items():
+            stop_if_too_many(self.problems)
             self._check_pending()
             checked = any((name, rows) in self.formulas for rows in ("", *self.names.rows))
             if draft.body and not checked and not draft.supplied:
@@ -185,6 +187,8 @@ class Checker:
 
     def _unknown(self, node: Node, rows: Rows) -> Problem:
         name, names = node.name, self.names
+        if len(self.problems) > MAX_MISTAKES:
+            return Problem(f"unknown name `{name}`", node.span)
         if name in self._any_rows.fields:
             if rows.name:
                 return Problem(f"`{name}` is not known on these rows", node.span, "see the columns in docs/language.md")

@@ -93,9 +93,16 @@ def _through(frame: pl.LazyFrame, steps: Steps) -> pl.LazyFrame:
 
 def _position(terms: pl.DataFrame) -> pl.LazyFrame:
     """Where settlement stands in the schedule: payments left, and the simple-interest stretches in years."""
+    if "stub" in terms.columns:
+        return terms.lazy()
     # These two are rare and slow, so they are worked out only when some row needs them.
     compounds = ((terms["frequency"] == 0) & (terms["coupon"] != 0)).any()
     return _through(terms.lazy(), _position_steps(compounds, (terms["issue_date"] > terms["settlement"]).any()))
+
+
+def positioned(terms: pl.DataFrame) -> pl.DataFrame:
+    """`terms` with its schedule worked out, for bonds that will be priced many times on one settlement date."""
+    return _position(terms).collect(engine=_engine(terms))
 
 
 def _langevin(x: pl.Expr) -> pl.Expr:
@@ -112,8 +119,8 @@ def _langevin_slope(x: pl.Expr) -> pl.Expr:
 
 
 @functools.cache
-def _measure_steps() -> Steps:
-    """Add MEASURES at `ytm`. The sums over coupons are closed forms that stay exact at and around a zero yield."""
+def _measure_steps(measures: tuple[str, ...]) -> Steps:
+    """Add `measures` at `ytm`. The sums over coupons are closed forms that stay exact around a zero yield."""
     half, n = _c("half_log"), _left.cast(pl.Float64)
     coupons, final, mean = _c("coupons"), _c("final"), _c("mean")
     annuity = pl.when(half == 0).then(n).otherwise((-(n - 1) * half).exp() * (n * half).sinh() / half.sinh())
@@ -128,15 +135,15 @@ def _measure_steps() -> Steps:
         "modified_duration": stub + delay + rest,
         "convexity": curve + 2 * (rest * (stub + delay) + stub * stub + delay * delay + stub * delay),
     }
+    timing = {"mean": (n - 1 - n * _langevin(n * half) + _langevin(half)) / 2}, {"periods": periods}
     return (
         {"half_log": pl.when(n > 1).then((_ytm / _per_year).log1p() / 2).otherwise(0.0)},
         {
             "coupons": _coupon * annuity,
             "final": _principal * (-2 * (n - 1) * half).exp(),
-            "mean": (n - 1 - n * _langevin(n * half) + _langevin(half)) / 2,
         },
-        {"periods": periods},
-        formulas,
+        *(timing if measures != ("price",) else ()),
+        {name: formulas[name] for name in measures},
     )
 
 
@@ -149,7 +156,7 @@ def at_yield(terms: pl.DataFrame, measures: Sequence[str] = MEASURES) -> pl.Data
     """Dirty price, Macaulay and modified duration and convexity at `ytm`. All are 0 once a bond is redeemed."""
     fits = _ytm > _floor()
     return (
-        _through(_position(terms), _measure_steps())
+        _through(_position(terms), _measure_steps(tuple(measures)))
         .select(
             pl.when(_left == 0).then(0.0).when(fits & _c(name).is_finite()).then(_c(name)).alias(name)
             for name in measures
@@ -178,7 +185,7 @@ def yield_from_price(terms: pl.DataFrame) -> pl.Series:
         miss = (_c("price") / _c("target")).log()
         stepped = pl.max_horizontal(_ytm + miss / _c("modified_duration"), (_ytm + _c("floor")) / 2)
         rows = (
-            _through(rows.lazy(), _measure_steps())
+            _through(rows.lazy(), _measure_steps(("price", "modified_duration")))
             .select(*rows.drop("ytm").columns, ytm=stepped, miss=miss.abs())
             .collect(engine=_engine(rows))
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib import resources
 from typing import Any
 
-from krindex.errors import Problem, closest, did_you_mean
+from krindex.errors import MAX_MISTAKES, Problem, closest, did_you_mean, stop_if_too_many
 from krindex.spec.document import Item
 
 _WORDS = {
@@ -42,7 +42,7 @@ def _at(item: Item, path: Sequence[str | int]) -> Item:
 def _unknown_keys(error: Any, item: Item, path: Path, fixes: dict[Path, str | None]) -> Iterator[Problem]:
     known = error.schema["properties"]
     for key, child in item.value.items():
-        if key not in known:
+        if key not in known and len(fixes) <= MAX_MISTAKES:
             meant = closest(key, [name for name in known if name not in item.value])
             label = f"did you mean `{meant}`?" if meant else ""
             # Reading on as if it were spelt right avoids a train of mistakes that are not there.
@@ -88,6 +88,7 @@ def conform(root: Item, problems: list[Problem]) -> Item:
         fixes: dict[Path, str | None] = {}
         absent = []
         for error in _validator().iter_errors(root.plain()):
+            stop_if_too_many(problems)
             path = tuple(error.absolute_path)
             item, name = _at(root, path), next((f"`{step}`" for step in path[::-1] if isinstance(step, str)), "a spec")
             name = f"an item of {name}" if path and isinstance(path[-1], int) else name
@@ -104,6 +105,7 @@ def conform(root: Item, problems: list[Problem]) -> Item:
                 fixes[path] = ""
             elif item:
                 fixes[path] = ""
+        stop_if_too_many(problems)
         root = _mended(root, (), fixes)
         if not any(fixes.values()):
             problems += absent

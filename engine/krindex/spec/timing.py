@@ -117,6 +117,11 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
         reader.report(
             "`threshold` and `agreement` must be above 0, and `limit` no less than `threshold`", test.key_span
         )
+    benchmark = reader.formula(item["benchmark"], SECURITY, "number")
+    members = reader.formula(item["curve"]["members"], SECURITY, "boolean")
+    for node in (part for rule in (benchmark, members) if rule for part in rule.walk()):
+        if node.kind in ("feed", "formula", "lookup", "aggregate", "basket", "prev", "window"):
+            reader.report("this rule may read only a security's own columns, dates and parameters", node.span)
     return Intraday(
         first=first,
         last=last,
@@ -124,8 +129,8 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
         fixing_seconds=reader.whole(item["fixing_seconds"], step, 1, 86_400),
         outputs=tuple(dict.fromkeys(name.text for name in item["outputs"].elements())) or tuple(outputs),
         sources=tuple(dict.fromkeys([*sources, "close"])),
-        benchmark=reader.formula(item["benchmark"], SECURITY, "number"),
-        curve_members=reader.formula(item["curve"]["members"], SECURITY, "boolean"),
+        benchmark=benchmark,
+        curve_members=members,
         future_coupon=reader.fixed(item["curve"]["future_coupon"], "number", None),
         future_frequency=reader.whole(item["curve"]["future_frequency"], 2, 1, 12),
         outliers=outliers,
