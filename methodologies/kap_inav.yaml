@@ -63,10 +63,11 @@ intraday:
       ko: 당일 거래된 종목의 금리 변동을 선형 보간하고 양끝은 수평으로 둔다. 국채선물은 표면금리 5%, 반기 이표채로 본다.
   outliers: {threshold: outlier_threshold, confirmations: outlier_confirmations}
   events: true
+  close_time: 17:00
   book: 5 나 (2), (3)
   reading:
-    en: The book gives no hours; these are the exchange's.
-    ko: 방법론에 산출 시간이 없어 거래소 정규장 시간을 쓴다.
+    en: The book gives no hours; these are the exchange's. Closing prices are taken to be made at 17:00.
+    ko: 방법론에 산출 시간이 없어 거래소 정규장 시간을 쓴다. 종가는 17:00에 산출된다고 본다.
 
 examples:
   - name: The curve moves a bond that has not traded, a default holds it, and a write-off resets it

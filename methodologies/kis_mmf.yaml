@@ -46,7 +46,8 @@ parameters:
       en: The book's cut-off is the closing calculation, and it gives a time only for the publication.
       ko: 방법론에는 종가 산출 시각이 없어 발표 시각을 기준으로 삼는다.
   write_offs:
-    default: {BB+: 0, BB0: 0.0067, BB-: 0.012, B+: 0.0213, B0: 0.0475, B-: 0.05, CCC: 0.265, CC: 0.455, C: 0.655, D: 1}
+    default: {BB+: 0, BB0: 0.0067, BB-: 0.012, B+: 0.0213, B0: 0.0475, B-: 0.05, CCC+: 0.265, CCC: 0.265,
+      CCC-: 0.265, CC: 0.455, C: 0.655, D: 1}
     doc: {en: "The share cut from each remaining payment, by rating.", ko: 등급별 현금흐름 상각률.}
     book: III.1
 

@@ -117,3 +117,8 @@ def test_a_broken_invariant_is_shrunk_and_saved(spec, cli, tmp_path):
 def test_a_wrong_example(spec):
     example = 'examples: [{name: one, data: {rates: "date,A\\n2024-03-05,3.65"}, expect: {2024-03-05: {y: 100.02}}}]'
     assert "y on 2024-03-05 is 100.01, not 100.02" in failed(spec(RATE + example))["one"].detail
+
+
+@pytest.mark.parametrize("rule", ["ytm - r >= 50bp", "id in ['KR1', 'KR2', 'KR3']"])
+def test_narrow_rules_are_met(spec, rule):
+    assert not failed(spec("rates: {r: A}" + BASKET.replace('rating >= "AA" and kind == "BANK"', f'"{rule}"')))

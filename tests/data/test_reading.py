@@ -313,3 +313,46 @@ def test_a_mangled_file_is_read_or_gives_a_krindex_error(write, monkeypatch, con
         assert "id" in dataset.table("prices", dataset.tables["prices"].columns).frame
     except krindex.KrindexError as error:
         assert str(error).startswith("error: ")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(단위: 10억 원)\n{}", "CD 거래내역 (십억원)\n{}", "{}\n단위: 십억원"],
+)
+def test_a_unit_stated_above_or_below_the_table(write, text):
+    path = write("trades.csv", text.format("일자,발행사,금액\n20240102,신한은행(주),30\n20240102,합계,30"))
+    assert rows(path, "trades", "issuer", "amount") == [("신한은행", 3e10)]
+
+
+def test_a_unit_in_a_cells_format(write):
+    content = [["(단위: 백만원)"], ["date", "amount"], [20240102, (300, '#,##0"억원"')], [20240103, (3e10, "#,##0,,")]]
+    assert rows(write("trades.xlsx", workbook(("x", content))), "trades", "amount") == [(3e10,), (3e10,)]
+
+
+@pytest.mark.parametrize("scanned", [False, True])
+def test_a_short_row_is_pointed_out_and_a_cut_number_refused(write, monkeypatch, scanned):
+    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0 if scanned else 10**6)
+    text = "date,CD91,CALL\n2024-01-02,3.83,3.5\n2024-01-03,3.5\n2024-01-04,3.8,3."
+    dataset = Dataset(write("rates.csv", f"{text}5\n"))
+    dataset.series(["CD91"])
+    assert dataset.notices[0].endswith("fewer cells than headers were read as ending in empty ones: 3")
+    with pytest.raises(krindex.DataError, match="stops in the middle of a number"):
+        cd91(write("cut.csv", text))
+
+
+def test_an_optional_column_under_a_header_of_its_own_is_pointed_out(write):
+    dataset = Dataset(write("events.csv", "id,date,time,type,부도가격\nA1,20240102,10:00,부도,9000"))
+    dataset.table("events", ["price"])
+    assert '--name "부도가격=price"' in dataset.notices[0]
+
+
+def test_only_trades_that_two_files_share_are_pointed_out(write):
+    files = [write(f"trades_{n}.csv", f"date,amount\n2024010{n},1\n20240109,1") for n in (2, 3)]
+    dataset = Dataset(files)
+    dataset.table("trades", ["amount"])
+    assert dataset.notices[0].startswith("2 rows of trades stand in more than one file")
+
+
+def test_words_for_a_coupon_period(write):
+    path = write("securities.csv", "id,이자지급주기\nA1,3개월\nA2,만기일시\nA3,반기")
+    assert rows(path, "securities", "frequency") == [(4,), (0,), (2,)]

@@ -51,6 +51,7 @@ def test_top_n_within_groups(run):
     securities = "id,sector,outstanding\nA,P,1\nB,P,3\nC,P,2\nD,Q,1"
     result = run("select: {order_by: outstanding desc, count: 2, within: sector}\nface: 1", securities)
     assert held(result, "2024-03-05") == ["B", "C", "D"]
+    assert result.log["detail"].to_list() == ["Q: 1 of 2 places filled"]
 
 
 def test_an_undecided_rule_warns_only_if_nothing_else_excludes(run):
@@ -216,3 +217,44 @@ def test_working_in_blocks_changes_nothing(monkeypatch, name):
     assert len(list(blocks._run.holdings(blocks._run.baskets[-1]).blocks())) > 3
     assert blocks.levels.equals(whole.levels)
     assert blocks.warnings == whole.warnings
+
+
+def test_an_unknown_spelling_of_a_kind_is_pointed_out(run):
+    result = run("universe: {a: kind == 'KTB' or kind == 'ABS'}\nface: 1", "id,kind\nA,국고채\nB,국채\nC,ABS")
+    assert [warning.partition(". ")[0].rpartition(": ")[2] for warning in result.warnings] == ["국채"]
+
+
+def test_tables_by_date_alone_and_by_a_number(run):
+    rest = """
+    tables:
+      daily: {key: [date], carry: true, columns: {x: number}}
+      curve: {key: [tenor], columns: {x: number}}
+    outputs: {y: daily.x * b.sum(curve.x)}
+    """
+    tables = {"daily": table("date,x\n2024-03-01,1\n2024-03-07,2"), "curve": table("tenor,x\n3.0,5\n10,7")}
+    assert column(run("face: 1", "id,tenor\nA,3\nB,10", None, rest, **tables)) == [12, 12, 12, 24, 24]
+
+
+def test_an_unknown_id_in_a_list_of_members(run):
+    rest = "tables: {members: {key: [id]}}\noutputs: {y: b.count()}"
+    with pytest.raises(krindex.DataError, match="`BB` is not in securities"):
+        run("universe: {a: members.listed}\nface: 1", "id,kind\nB,CP", None, rest, members=table("id\nBB"))
+
+
+def test_spending_held_cash_and_selling_everything_cost_too(run):
+    prices = panel(column="outstanding", A=[1, 1, 0, 0]).with_columns(
+        price=pl.Series([10000, 8000, 8000, 8000]), cashflow=pl.Series([0, 2000, 0, 0])
+    )
+    result = run("rebalance: {every: day}\nface: outstanding\ncash: hold\ntrading_cost: 1%", None, prices, LEVEL)
+    assert column(result) == near([100, 100, 99.8, 99.8 * 0.99])
+
+
+@pytest.mark.parametrize("setting", ["trading_cost: 5", "caps: [{by: id, max: 10}]", "cash: {policy: hold, rate: 2}"])
+def test_a_share_without_its_unit(run, setting):
+    with pytest.raises(krindex.SpecError, match="write its unit"):
+        run(f"face: 1\n{setting}", "id,kind\nA,CP")
+
+
+def test_a_negative_face(run):
+    with pytest.raises(krindex.DataError, match="negative amount of A"):
+        run("face: -1", "id,kind\nA,CP")

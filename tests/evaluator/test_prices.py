@@ -203,3 +203,39 @@ def test_a_default_on_the_day_of_redemption_is_not_also_repaid(spec, price, wort
     }
     result = krindex.evaluate(path, data, end=KR.add(days()[0], 2))
     assert column(result, "p")[-1] + column(result, "c")[-1] == worth
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "price"),
+    [
+        ("default,,,", "suspension,,,", 0),
+        ("default,,6000,", "rating,D,,", 6000),
+        ("suspension,,,", "default,,7000,", 7000),
+    ],
+)
+def test_a_days_events_count_as_one(first, second, price):
+    result = mmf(f"2024-03-06,10:00:00,{first}\nA,2024-03-06,11:00:00,{second}")
+    assert on_last_day(result, "price") == (6, price)
+
+
+def test_an_event_price_per_100():
+    with pytest.raises(krindex.DataError, match="100 looks like a price per 100 face"):
+        mmf("2024-03-06,10:00:00,redemption,,100,")
+
+
+def test_an_event_that_misses_the_level_is_pointed_out():
+    left = mmf("2024-03-07,10:00:00,default,,6000,", maturity="2024-04-06")
+    assert any("its default of 2024-03-07 does not touch the level" in warning for warning in left.warnings)
+    assert any("does not pass `leave`" in warning for warning in mmf("2024-03-07,10:00:00,write_off,,,").warnings)
+
+
+@pytest.mark.parametrize("odd", [0.009, 0])
+def test_a_low_yield_given_as_a_fraction_or_as_zero(spec, odd):
+    assert "typing error" in quotes(spec, bond(), panel(column="ytm", A=[0.9, odd, 0.9])).warnings[0]
+
+
+def test_terms_and_durations_that_look_wrong(spec):
+    prices = panel(column="ytm", A=[4, 4]).with_columns(duration=4)
+    frequency, duration = quotes(spec, bond(frequency=6), prices).warnings
+    assert "look like months" in frequency
+    assert "longer than its bond has left" in duration

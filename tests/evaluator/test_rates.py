@@ -156,3 +156,21 @@ def test_a_mean_of_no_rows_says_what_to_do(spec):
     trades = table("date,amount\n2024-03-04,10\n2024-03-06,10")
     with pytest.raises(krindex.DataError, match=r"(?s)2024-03-05: there are no rows.*t\.count\(\) == 0"):
         krindex.evaluate(spec(TRADES.replace("t.count()", "t.mean(amount)")), {"trades": trades})
+
+
+@pytest.mark.parametrize("days", ["business", "calendar"])
+@pytest.mark.parametrize("base", ["2024-03-09", "2024-02-28"])
+def test_a_tracker_equals_its_index_from_any_base(spec, days, base):
+    inner = spec(f"index_days: {days}\n{ACCRUAL}", "inner.yaml")
+    tracker = spec(
+        f"index_days: {days}\nindices: {{i: inner}}\noutputs: {{y: {{start: 100, formula: prev(y) * i / prev(i)}}}}"
+    )
+    data = {"rates": rates("2024-02-26", A=[3.0] * 16)}
+    assert column(krindex.evaluate(tracker, data, base_date=base)) == near(
+        column(krindex.evaluate(inner, data, base_date=base))
+    )
+
+
+def test_an_empty_table_of_trades_is_pointed_out(spec):
+    result = krindex.evaluate(spec(TRADES), {"trades": table("date,amount")}, end="2024-03-05")
+    assert result.warnings == ["trades has no rows at all"]

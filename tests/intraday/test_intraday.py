@@ -243,7 +243,7 @@ def test_follow_reports_bad_lines_and_goes_on(cli, folder):
     args = "intraday", "fnguide_ktb_10y", "--date", "2024-03-05", "--data", data, "--base-date", "2024-03-04"
     feed = (
         "시각,종목코드,구분,수익률\n09:02:00,,,\n09:00:10,B,체결,3.7\n09:02:10,Z,체결,3.5\n09:02:20,B,체결,3,5\n"
-        '{"time": \n25:00:00,B,체결,3.5\n09:02:30,B,체결,abc\n09:03:00,B,체결,3.55\n'
+        '{"time": \n19:02:25,B,체결,3.5\n09:02:30,B,체결,abc\n09:03:00,B,체결,3.55\n'
     )
     followed = cli(*args, "--follow", input=feed.encode("cp949") + b"\xff\xfe\xfd\n")
     assert (followed.exit_code, followed.stdout) == (0, cli(*args).stdout)
@@ -260,3 +260,18 @@ def test_a_level_is_out_before_the_feed_ends(folder):
         assert process.stdout.readline().startswith("09:00:00,100.01,")
         process.stdin.close()
         assert len(process.stdout.readlines()) == 780
+
+
+def test_a_jump_that_the_benchmark_confirms_in_the_same_minute():
+    result = treasuries("10:00:01,A,trade,4.0", "10:00:05,B,trade,4.1", "10:00:20,B,trade,4.1")
+    assert at(result, "10:01") == near([4.0, 4.1, 4.2])
+
+
+def test_a_trade_at_an_events_new_spread_is_no_outlier():
+    result = fund("11:00:00,L,trade,7.95", events="L,2024-03-05,10:00:00,rating,,4,")
+    assert (at(result, "10:59")[0], at(result, "11:00")[0]) == pytest.approx((8, 7.95))
+
+
+@pytest.mark.parametrize(("time", "ytm"), [("16:00", 4), ("20:00", 5)])
+def test_a_rating_change_after_the_close_acts_from_the_open(time, ytm):
+    assert at(fund(events=f"L,2024-03-04,{time},rating,,1,"), "09:00")[0] == pytest.approx(ytm)

@@ -142,7 +142,7 @@ def _patterns(
     )
     if both.height < 3:
         return
-    ratio = both.select((a / b).median()).item()
+    ratio = both.select(numeric.finite(a / b).median()).item()
     if (
         ratio
         and both.select(
@@ -176,7 +176,7 @@ def _patterns(
 
 
 def compare_series(
-    name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float
+    name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float, is_level: bool
 ) -> SeriesComparison:
     """`a` and `b` are frames of `date` and `level` with some dates in common."""
     both = a.rename({"level": "a"}).join(b.rename({"level": "b"}), "date").sort("date")
@@ -191,8 +191,8 @@ def compare_series(
         first=Difference(*different.row(0)) if different.height else None,
         largest=Difference(*both.row(both.select(size.arg_max()).item())),
         last=Difference(*both.row(-1)),
-        tracking_error=annualised_std(gaps, years(both)) if gaps.is_finite().all() else None,
-        patterns=list(_patterns(both, (a, b), calendar, tolerance)) if different.height else [],
+        tracking_error=annualised_std(gaps, years(both)) if is_level and gaps.is_finite().all() else None,
+        patterns=list(_patterns(both, (a, b), calendar, tolerance)) if different.height and is_level else [],
     )
 
 

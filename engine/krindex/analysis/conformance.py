@@ -150,6 +150,9 @@ def run_tests(spec: Methodology, markets: int) -> tuple[TestReport, dict[str, tu
     enough = report.markets_with_levels * 2 >= report.markets
     detail = f"{report.markets_with_levels} of {report.markets} generated markets gave levels"
     detail += "" if enough else f"; the commonest reason: {refusals.most_common(1)[0][0]}"
+    detail += (
+        "" if enough else "\nif the rules are sound, they are too narrow to meet by chance: loosen them with --set"
+    )
     report.properties.append(Check(ENOUGH, enough, detail))
     report.passed = all(check.passed for check in (*report.examples, *report.properties))
     return report, failed

@@ -30,6 +30,7 @@ from krindex.spec.model import Methodology
 
 LEAST_DAYS, MOST_DAYS = 3, 30
 _POOL = 3000
+_SPREAD = " spread"
 _c = pl.col
 Market = dict[str, pl.DataFrame]
 
@@ -160,6 +161,7 @@ class MarketMaker:
             random,
         )
         tenors = [int(n) for n in self.constants.by_column["tenor"] if 1 <= n <= 60]
+        named = list(dict.fromkeys(self.constants.by_column["id"]))[: _POOL // 2]
         issued, matures = [], frame["maturity"].to_list()
         for row in range(_POOL):
             issued.append(start - DAY * random.choice((-4, 20, 100, 130, 200, 400)))
@@ -167,7 +169,8 @@ class MarketMaker:
                 matures[row] = Period(random.choice(tenors), "Y").after(issued[row])
             matures[row] = max(matures[row], issued[row] + DAY * 10)
         return frame.with_columns(
-            id=pl.Series([f"SIM{n:04}" for n in range(_POOL)]),
+            id=pl.Series(sorted([*named, *(f"SIM{n:04}" for n in range(_POOL - len(named)))])),
+            **{_SPREAD: pl.Series([random.choice((0.0, 0.0, 0.2, 0.6, 1.2, 2.5, -0.5)) for _ in range(_POOL)])},
             issue_date=pl.Series(issued),
             maturity=pl.Series(matures),
             coupon=_c("coupon") * (_c("frequency") > 0),
@@ -261,10 +264,10 @@ class MarketMaker:
                 for name in self.tables["prices"].columns
                 if name in QUOTES or name in STANDARD_TABLES["prices"].columns
             ]
-            market["prices"] = rows.with_columns((_c("ytm") + wobble / 100).round(2)).select(
+            market["prices"] = rows.with_columns((_c("ytm") + _c(_SPREAD) + wobble / 100).round(2)).select(
                 n for n in own if n in ("date", "id", "ytm", *daily)
             )
-            market["securities"] = market["securities"].drop(daily)
+            market["securities"] = market["securities"].drop(*daily, _SPREAD)
         return market
 
     def _least_securities(self) -> int:

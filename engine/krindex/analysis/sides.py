@@ -68,8 +68,9 @@ def compare_sides(
             )
             pair[own] = pair[own].with_columns(level=level)
         if pair[0]["date"].is_in(pair[1]["date"].implode()).any():
+            is_level = name == outputs[0] or runs[0].spec.outputs[name].level
             calendar = runs[0].calendar if runs else Calendar()
-            found.series.append(compare.compare_series(name, pair[0], pair[1], calendar, tolerance))
+            found.series.append(compare.compare_series(name, pair[0], pair[1], calendar, tolerance, is_level))
     if not found.series:
         spans = (f"{side.label}: {f['date'].min()!s} to {f['date'].max()!s}" for side, f in ((a, left), (b, right)))
         raise UsageError(Problem("the two have no date in common", notes=tuple(spans)))

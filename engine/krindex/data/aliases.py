@@ -132,4 +132,14 @@ class Aliases:
         return fold(self.series(name)) in self._series or self.named(name) is not None
 
     def value(self, column: str, text: str) -> str:
-        return self._values[column].get(fold(text), text) if column in self._values else text
+        known = self._values.get(column, {})
+        bare = re.sub(r"\(주\)|㈜|주식회사", "", text) if column == "issuer" else text
+        return known.get(fold(text)) or known.get(fold(bare), text) if known else text
+
+    def knows(self, column: str, text: str) -> bool:
+        return fold(text) in self._values.get(column, {})
+
+    def hints_at(self, header: str, column: str) -> bool:
+        """Whether a header holds one of a column's names, as 부도가격 holds 가격."""
+        words = [column, *(alias for alias, names in self._also.items() if column in names)]
+        return any(fold(word) in fold(header) for word in words)

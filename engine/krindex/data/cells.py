@@ -163,7 +163,7 @@ def looks_like_date(cell: str) -> bool:
 def time(cell: str) -> dt.time:
     if moment := _zoned(cell):
         return moment.time()
-    text = _plain(cell)
+    text = _plain(cell).removeprefix("0 days ")  # as pandas writes a time that it took for a duration
     text = _split(cell)[1] if looks_like_date(cell) and ":" in text else text
     if re.fullmatch(r"0\.\d+", text):  # a spreadsheet's fraction of a day
         return (dt.datetime.min + dt.timedelta(seconds=round(float(text) * 86_400))).time()

@@ -74,7 +74,8 @@ def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) 
         units = RATE_UNITS if column.type == "rate" else MONEY_UNITS if column.name in MONEY else {"원": 0}
         if column.name == "frequency":
             units = {"개월": 0, "m": 0} if column.months else {"회": 0}
-            cell = cell if column.months or cells.looks_numeric(cell) else aliases.value("frequency", cell)
+            if not cells.looks_numeric(cell) and (times := aliases.value("frequency", cell)) != cell:
+                return 12 / float(times) if column.months and float(times) else float(times)
         elif column.type == "number" and column.name not in (*MONEY, "price", "accrued", "cashflow", "duration"):
             units = {"%": -2}
         if column.type == "rate" and column.table != "rates" and re.fullmatch(r"-?\d{1,2},\d{3}", cell):
@@ -139,11 +140,17 @@ class ColumnReader:
             # With columns left out, polars would not notice a row that has too many cells.
             whole = pl.QueryOptFlags(projection_pushdown=not scanned)
             wanted = (_as_read(c, schema[str(c.index)], scanned).alias(str(n)) for n, c in enumerate(columns))
-            return frame.select(wanted).collect(optimizations=whole).get_columns()
+            last = [pl.nth(-1).is_null().alias("short")] * scanned
+            found = frame.select(*wanted, *last).collect(optimizations=whole).get_columns()
         except UNREADABLE as error:
             if scanned:
                 raise NotCleanError from None
             raise DataError(Problem(f"cannot read {self.sheet.label}: {str(error).splitlines()[0]}")) from None
+        # To polars, a row with a cell too few looks like one whose last cell is empty.
+        count = self.sheet.separators
+        if count and found.pop().any() and count() < (len(found[0]) + 1) * (len(self.sheet.headers) - 1):
+            raise NotCleanError
+        return found
 
     def report(self, column: Column, wrong: pl.Series, given: pl.Series, why: Callable[[Any], str]) -> None:
         """Report the cells at which `wrong` is true."""

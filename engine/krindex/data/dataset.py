@@ -146,7 +146,7 @@ class Dataset:
         if key not in self._read:
             problems: list[Problem] = []
             pieces = [piece for part in self.parts(name) for piece in part.read(wanted, problems)]
-            self.notices += [notice for part in self.parts(name)[:20] for notice in part.near_misses(wanted)]
+            self.notices += [notice for part in self.parts(name) for notice in part.doubts(wanted)][:10]
             self._read[key] = self._merged(table, pieces, problems)
         return self._read[key]
 
@@ -160,6 +160,7 @@ class Dataset:
             problems: list[Problem] = []
             parts = self.parts("rates") if names else []
             pieces = [piece for part in parts for piece in rates.read_rates(part, wanted, problems)]
+            self.notices += [notice for part in parts for notice in part.sheet.doubts]
             self._read[key] = self._merged(self.tables["rates"], pieces, problems)
         return self._read[key]
 

@@ -80,6 +80,8 @@ def _separator(text: str) -> str:
 
 def _delimited(text: str, label: str) -> Grid:
     text = text.replace("\r\r\n", "\n").rstrip("\x00")
+    if re.search(r"[,\t;|]-?\d+\.\Z", text[-50:]):
+        raise DataError(Problem(f"{label} stops in the middle of a number", help="it is cut short; get it again"))
     stated = re.match(r'"?sep=(.)"?\r?\n', text)
     separator = stated[1] if stated and stated[1] not in '"\r\n' else _separator(text)
     padded = re.sub(f'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text) if separator != " " else text
@@ -90,7 +92,7 @@ def _delimited(text: str, label: str) -> Grid:
     except csv.Error as error:
         cure = "look for a quote that is not closed, or save the file again from Excel"
         raise DataError(Problem(f"{label}, row {len(rows) + 1}: {error}", help=cure)) from None
-    return Grid(label, [[], *rows[1:]] if stated else rows)
+    return Grid(label, [[], *rows[1:]] if stated else rows, delimited=True)
 
 
 def _scanned(path: Path, head: bytes) -> Sheet | None:
@@ -104,7 +106,7 @@ def _scanned(path: Path, head: bytes) -> Sheet | None:
     dated = [n for n, cell in enumerate(first) if re.fullmatch(r"\d{4}-\d\d-\d\d", cell)]
     with path.open("rb") as file:
         file.seek(-min(_HEAD, path.stat().st_size), io.SEEK_END)
-        ends_alike = re.search(rb"\d{4}-\d\d-\d\d[^\n]*\s*$", file.read()[-4096:])
+        ends_alike = re.search(rb"\d{4}-\d\d-\d\d[^\n]*(?<!\.)\s*$", file.read()[-4096:])
     plain = all(
         cell and "\n" not in cell and not cell[0].isdigit() and not cells.looks_like_date(cell) for cell in headers
     )
@@ -119,10 +121,16 @@ def _scanned(path: Path, head: bytes) -> Sheet | None:
         schema = {str(n): kinds.get(n, pl.String()) for n in range(len(headers))}
         return pl.scan_csv(path, has_header=False, skip_lines=1, separator=separator, schema=schema, glob=False)
 
+    def separators() -> int:
+        with path.open("rb") as file:
+            return sum(block.count(separator.encode()) for block in iter(lambda: file.read(2**22), b""))
+
     def careful() -> Grid:
         return read_bytes(path.read_bytes(), str(path))[0]
 
-    return Sheet(str(path), [cells.clean(cell) for cell in headers], scan, lambda: first, careful=careful)
+    return Sheet(
+        str(path), [cells.clean(cell) for cell in headers], scan, lambda: first, careful=careful, separators=separators
+    )
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import polars as pl
@@ -92,13 +93,13 @@ def _too_wide(grid: Grid, number: int, row: list[str], headers: list[str]) -> Da
 
 
 def _is_aside(row: list[str], headers: list[str], aliases: Aliases) -> bool:
-    """Whether a row is empty, a note, a total or the header again. A row with a date in it is always data."""
+    """Whether a row is empty, a note, a total or the header again."""
     words = _filled(row)
     if not words or words == _filled(headers):
         return True
     first = words[0]
     if first[0].isdigit() and len(words) > 1:
-        return False
+        return words[1].endswith("계") and fold(words[1]) in aliases.summary  # a day's 합계 or 소계
     if _NOTE.match(first) and not cells.is_missing(first):
         return True
     if fold(first) in aliases.summary:
@@ -122,7 +123,7 @@ def arrange(grid: Grid, known: Callable[[str], bool], aliases: Aliases) -> Sheet
     if found is None:
         return None
     # Of stacked header rows, as ECOS writes them, the names are in the best one and the table starts under the last.
-    headers, units = rows[top], []
+    headers, units, asides = rows[top], [], rows[:top]
     body: list[tuple[int, list[str]]] = []
     for number, row in enumerate(rows[:top], 1):
         if len(_filled(row)) > 1 and cells.looks_like_date(_filled(row)[0]) and cells.looks_numeric(_filled(row)[-1]):
@@ -136,8 +137,14 @@ def arrange(grid: Grid, known: Callable[[str], bool], aliases: Aliases) -> Sheet
             if all(map(known, _filled(row))) or all(fold(cell) in aliases.unnamed for cell in row[1:] or ["-"]):
                 continue
         if _is_aside(row, headers, aliases):
+            asides += [row] if re.search("단위|unit", " ".join(row).lower()) and len(_filled(row)) < 3 else []
             continue
         if len(row) > len(headers) and (_filled(row[len(headers) :]) or (body and len(row) > len(body[0][1]))):
             raise _too_wide(grid, number, row, headers)
         body.append((number, row))
-    return _sheet(grid, headers, body, rows[:top], units)
+    width = max((n for n, header in enumerate(headers, 1) if header), default=0)
+    short = [number for number, row in body if len(row) < width] if grid.delimited else []
+    doubt = (
+        f"{grid.label}: rows with fewer cells than headers were read as ending in empty ones: {str(short[:5])[1:-1]}"
+    )
+    return replace(_sheet(grid, headers, body, asides, units), doubts=(doubt,) if short else ())

@@ -68,7 +68,12 @@ def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notice
     if not key:
         if len(pieces) > 1:
             owner = pl.Series([n for n, piece in enumerate(pieces) for _ in range(piece.frame.height)], dtype=pl.UInt32)
-            twice = frame.select(pl.lit(owner).n_unique().over(frame.columns) > 1).to_series().arg_true()
+            twice = (
+                frame.with_columns(owner.alias(" file"))
+                .select(pl.col(" file").n_unique().over(frame.columns) > 1)
+                .to_series()
+                .arg_true()
+            )
             if len(twice):
                 notices.append(
                     f"{len(twice):,} rows of {table.name} stand in more than one file, and each counts; "

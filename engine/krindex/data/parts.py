@@ -13,7 +13,7 @@ from krindex.data.aliases import COUPON_MONTHS, MONEY_UNITS, RATE_UNITS, Aliases
 from krindex.data.columns import MONEY, Column, ColumnReader, NotCleanError
 from krindex.data.sheets import Grid, Sheet
 from krindex.errors import DataError, Problem, closest
-from krindex.market.tables import STANDARD_TABLES, Table
+from krindex.market.tables import QUOTES, STANDARD_TABLES, Table
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*[-._/년]?\s*(\d\d?)\s*[-._/월]?\s*(\d\d?)(?!\d)")
 _BY_CONTENT = 3  # less sure than any header
@@ -80,15 +80,16 @@ class Part:
         taken = {index for found in self.roles.values() for _, index in found}
         return [n for n, header in enumerate(self.sheet.headers) if n not in taken and self.aliases.named(header) != ""]
 
-    def near_misses(self, wanted: Collection[str]) -> list[str]:
-        """A misspelt optional column would be left out without a word."""
+    def doubts(self, wanted: Collection[str]) -> list[str]:
+        """What may have been misread: short rows, and an optional column under a header that we do not know."""
         absent = [name for name in wanted if name not in self.provides()]
-        notices = []
+        notices = list(self.sheet.doubts)
         for index in self.unrecognised():
             header = self.sheet.headers[index]
             bare = self.aliases.column(re.sub(r"\s*[(\[].*", "", header), self.table)
             close = bare[0] if bare and bare[0] in absent else closest(header, absent, 0.8)
-            if close:
+            optional = (name for name in absent if name in QUOTES or self.table.name in ("events", "ticks"))
+            if close := close or next((name for name in optional if self.aliases.hints_at(header, name)), ""):
                 cure = f'if it is `{close}`, add --name "{header}={close}"; if not, --name "{header}="'
                 notices.append(f"{self.sheet.label}: the column `{header}` was not read; {cure}")
         return notices
@@ -130,10 +131,9 @@ class Part:
             unit_in(sheet.units[index]) if index < len(sheet.units) else ""
         ):
             return unit
-        stated = re.findall(
-            r"(?:단위|units?)[\s:]*([^)\]\n]*)", "\n".join(" ".join(row) for row in sheet.titles).lower()
-        )
-        units = {unit_in(word) for text in stated for word in re.split(r"[,/\s]+", text)} & set(from_titles)
+        asides = re.sub(r"(?<=[억만천조]) +원", "원", "\n".join(" ".join(row) for row in sheet.titles).lower())
+        stated = re.findall(r"(?:단위|units?|[(\[])[\s:]*([^)\]\n]*)", asides)
+        units = {unit_in(word) for text in stated for word in re.split(r"[,/:\s]+", text)} & set(from_titles)
         scaled = {unit for unit in units if (MONEY_UNITS | RATE_UNITS)[unit]}
         if len(scaled) > 1 or (scaled and "%" in units):
             message = f"{sheet.label}: the title gives several units, and `{sheet.headers[index]}` has none of its own"
@@ -155,7 +155,9 @@ class Part:
                     found |= {cells.date("-".join(match.groups()))} if len(match[0]) >= 8 else set()
         if len(found) != 1:
             why = f"its name and title give different dates: {', '.join(map(str, sorted(found)))}" if found else ""
-            raise self.lacks("date", why or "for a file of one day, put the date in its name")
+            raise self.lacks(
+                "date", why or "for a file of one day, put the date in its name, as in prices_20240102.csv"
+            )
         return pl.lit(found.pop()).alias("date")
 
     def lacks(self, name: str, more: str = "") -> DataError:

@@ -5,11 +5,13 @@ import datetime as dt
 import polars as pl
 
 from krindex.data.parts import Piece
+from krindex.data.universe import Universe
 from krindex.errors import Problem
 from krindex.market.calendars import Calendar
 
 # In percent, as files give them.
 _FRACTION_BELOW = 0.2
+_SAMPLE = 200_000
 _JUMP = 1.0
 _IMPOSSIBLE_RATE = 200
 
@@ -23,6 +25,21 @@ def looks_like_fractions(name: str, values: pl.Series) -> list[str]:
     if not isinstance(largest, float) or not 0 < largest < _FRACTION_BELOW:
         return []
     return [f"{name} is never above {largest:g}, which looks like fractions: files give rates in percent, 3.5 for 3.5%"]
+
+
+def doubts(universe: Universe) -> list[str]:
+    """What looks wrong with securities' terms and quotes. The first rows of a long table are enough to tell by."""
+    found, terms, prices = [], universe.securities.frame, universe.prices.frame.head(_SAMPLE)
+    for frame in (terms, prices):
+        for name in {"ytm", "coupon"} & set(frame.columns):
+            found += looks_like_fractions(f"`{name}`", frame[name])
+        if "frequency" in frame.columns and (seen := set(frame["frequency"].unique())) & {3, 6} and not seen & {2, 4}:
+            found.append("`frequency` is coupons a year, and its 3 or 6 look like months; if so, head it coupon_months")
+    if "duration" in prices.columns:
+        left = universe.static("maturity").gather(universe.price_numbers.head(_SAMPLE)) - prices["date"]
+        for row in (prices["duration"] > left.dt.total_days().clip(0) / 360 + 0.1).arg_true().head(1):
+            found.append(f"a `duration` is longer than its bond has left, in years: {universe.prices.place(row)}")
+    return sorted(found)
 
 
 def impossible_rates(name: str, piece: Piece) -> list[Problem]:

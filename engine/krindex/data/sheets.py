@@ -14,6 +14,7 @@ class Grid:
     label: str
     rows: list[list[str]]
     name: str = ""
+    delimited: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,12 @@ class Sheet:
     first: Callable[[], list[str]]  # the first row's cells
     first_row: int = 2
     rows: list[int] | None = None
-    titles: list[list[str]] = field(default_factory=list)
+    titles: list[list[str]] = field(default_factory=list)  # and notes
     units: list[str] = field(default_factory=list)
     transposed: bool = False
     careful: Callable[[], Grid] | None = None
+    separators: Callable[[], int] | None = None  # how many a scanned file holds
+    doubts: tuple[str, ...] = ()
     name: str = ""
 
     def place(self, index: int, column: int | None = None) -> str:

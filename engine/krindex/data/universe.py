@@ -106,6 +106,10 @@ class Universe:
             return self.ids
         return self._static[name] if name in self._static.columns else nulls(len(self.ids), DTYPES[self.columns[name]])
 
+    def distinct(self, name: str) -> list[str]:
+        found = [self.static(name), *([self._daily[name].unique()] if self.is_daily(name) else [])]
+        return pl.concat(found).drop_nulls().unique().sort().to_list()
+
     def daily(self, name: str, rows: pl.Series) -> pl.Series:
         """A column of `prices`, at the rows that `rows_of` found."""
         if not self.is_daily(name):

@@ -27,6 +27,11 @@ def _text(value: Any, number_format: str) -> str:
         digits = Decimal(f"{value:.15g}" if "%" in number_format else repr(value))
         if "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format):
             return f"{digits.scaleb(2):f}%"
+        # A format that shows won as thousands or millions leaves the value in won; one that names a unit adds it.
+        if re.search(r"[0#],+(?![0#,])", re.sub(r'"[^"]*"', "", number_format)):
+            return f"{digits:f}원"
+        if unit := re.search(r'" ?([천백십]?[천만억조]) ?원?"', number_format):
+            return f"{digits:f}{unit[1]}원"
         if value == int(value):
             return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 0)
         return f"{digits:f}"

@@ -8,6 +8,7 @@ import polars as pl
 from krindex.data.universe import INDEX, counting, nulls
 from krindex.errors import DataError, Problem
 from krindex.evaluator import quotes
+from krindex.evaluator.guards import LEAST_PRICE
 from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.scopes import Rows
 from krindex.market import bonds
@@ -18,11 +19,21 @@ if TYPE_CHECKING:
     from krindex.evaluator.run import Run
 
 _c = pl.col
+_IDENTITY = ("id", "date", "time", "type")
+_GRAVITY = {"suspension": 0, "rating": 1, "write_off": 2, "redemption": 3, "default": 4}
 
 
 def event_table(run: "Run") -> pl.DataFrame:
     """The events with every column, rates as fractions, each one's security `number` and its `row` in its file."""
     piece, table = run.inputs.tables["events"], run.spec.tables["events"]
+    if "price" in piece.frame.columns:
+        for row in piece.frame["price"].is_between(0, LEAST_PRICE, closed="none").arg_true().head(1):
+            message = (
+                f"{piece.place(row)}, column `price`: {piece.frame['price'][row]:g} looks like a price per 100 face"
+            )
+            raise DataError(
+                Problem(message, help="prices are per 10,000 face; give a near-total loss as a `write_off`")
+            )
     absent = (pl.lit(None, DTYPES[kind]).alias(name) for name, kind in table.columns.items() if name not in piece.frame)
     return (
         piece.frame.with_columns(*absent, id=_c("id").cast(pl.String), number=run.universe.numbers(piece))
@@ -33,7 +44,9 @@ def event_table(run: "Run") -> pl.DataFrame:
 
 
 class Events:
-    """`exits` has a row for each security that an event puts out: the last such event of its first day."""
+    """`exits` has a row for each security that an event puts out. Several events of that day count as one: the
+    gravest, with the latest price, rating, spread and write-off that any of them gives.
+    """
 
     def __init__(self, run: "Run") -> None:
         self.run, self.rules = run, run.spec.events
@@ -60,11 +73,17 @@ class Events:
                         f"the event: {self.run.inputs.tables['events'].place(event['row'])}",
                         f"the rule: {self.rules.leave.text}, {self.rules.leave.span.place}",
                     ),
-                    help="fill in the columns that the rule reads, such as `rating`",
+                    help="fill in the columns that the rule reads; enter a withdrawn rating as a suspension",
                 )
             )
-        first_day = events.filter(leaves).filter(_c("day") == _c("day").min().over("number"))
-        return first_day.unique("number", keep="last", maintain_order=True)
+        self.passed_over = events.filter(~leaves)
+        events = events.with_columns(leaves=leaves)
+        first_day = events.filter(_c("day") == _c("day").filter("leaves").min().over("number"))
+        gravest = pl.when("leaves").then(_c("type").replace_strict(_GRAVITY, return_dtype=pl.Int32)).arg_max()
+        details = [name for name in self.run.spec.tables["events"].columns if name not in _IDENTITY]
+        return first_day.group_by("number", maintain_order=True).agg(
+            _c(*_IDENTITY, "row", "day").get(gravest), _c(details).drop_nulls().last()
+        )
 
     @cached_property
     def last_day(self) -> pl.Series:
@@ -146,7 +165,25 @@ class Events:
             run.journal.record(
                 "event", timeline.dates.slice(event["day"], 1), event["id"], detail, f"{event['id']}: {detail}"
             )
+        self._warn_of_missed(basket, held)
         self._warn_of_issuers(holdings)
+
+    def _warn_of_missed(self, basket: str, held: Rows) -> None:
+        """A loss that a user would expect to see in the level, and will not."""
+        assert self.exits is not None
+        timeline = self.run.timeline
+
+        def holds(events: pl.DataFrame, days_before: int) -> pl.Series:
+            return self.rows(events).previous(days_before).key.is_in(held.key.implode())
+
+        within = _c("day").is_between(timeline.base + 1, timeline.end)
+        escaped = self.exits.filter(within & holds(self.exits, 1) & ~holds(self.exits, 0), _c("type") != "redemption")
+        unused = self.passed_over.filter(within & holds(self.passed_over, 0), _c("type") != "rating")
+        unused = unused.filter(_c("day").ne_missing(self.last_day.gather(unused["number"])))
+        for events, why in ((escaped, f"it left {basket} by its rules that day"), (unused, "it does not pass `leave`")):
+            for day, name, kind, date in events.select("day", "id", "type", "date").rows():
+                detail = f"its {kind} of {date} does not touch the level, since {why}"
+                self.run.journal.record("event", timeline.dates.slice(day, 1), name, detail, f"{name}: {detail}")
 
     def _warn_of_issuers(self, holdings: "Holdings") -> None:
         assert self.exits is not None

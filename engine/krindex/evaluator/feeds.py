@@ -64,6 +64,13 @@ def resolve_feed(feed: Feed, own: pl.DataFrame, series: Mapping[str, pl.DataFram
     return found[found["date"].search_sorted(timeline.as_of)].drop("date")
 
 
+def with_own_days(found: pl.DataFrame, levels: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
+    """Another index may have a level on a holiday too, and then that one counts."""
+    own = _on_days(levels, timeline.dates, 0)
+    offer = {"value": pl.lit(own), "step": pl.lit(0), "fixed": pl.lit(timeline.dates)}
+    return found.with_columns(pl.when(own.is_not_null()).then(new).otherwise(k).alias(k) for k, new in offer.items())
+
+
 def describe_step(feed: Feed, step: int, fixed: dt.date, spread: float | None) -> str:
     """Where one day's value came from."""
     series = feed.fallback[step - 1].series if step else feed.series

@@ -125,7 +125,7 @@ def _below_aggregate(scope: Scope, node: Node, row: int) -> Place | Problem:
         owner = rows.slot
         if not rows.known[0] <= scope.day[row] <= rows.known[1]:
             table = getattr(scope.run.spec.baskets.get(node.rows), "table", "")
-            cure = _cure(scope, row, table, "a basket exists from the base date, and a table up to its last close")
+            cure = _cure(scope, row, table, f"{table} has no list yet" if table else "a basket starts on the base date")
             return Problem(f"the rows of {node.rows} are not known on {_date(scope, row)}", help=cure)
     members = (owner == row).arg_true()
     why = "there are no rows" if members.is_empty() else "its rows or weights do not define it"
@@ -143,7 +143,9 @@ def _below_call(scope: Scope, node: Node, row: int) -> Place | Problem:
         return found
     values = [scope.column(arg)[row] for arg in args if arg.type in DTYPES]
     if node.name == "/" and values[1] == 0:
-        return Undefined(f"division by zero {_subject(scope, row)}", node.span, f"`{args[1].text}` is 0")
+        empty = scope.run.journal.log().filter(kind="empty", date=_date(scope, row))["subject"]
+        notes = tuple(f"{basket} holds nothing that day; `krindex explain --id` shows why" for basket in empty)
+        return Undefined(f"division by zero {_subject(scope, row)}", node.span, f"`{args[1].text}` is 0", notes)
     label = f"`{node.name}` has no result for {', '.join(map(show, values))}"
     return Undefined(f"`{node.text}` cannot be worked out {_subject(scope, row)}", node.span, label)
 
@@ -189,6 +191,7 @@ def _feed_gap(scope: Scope, node: Node, row: int) -> Problem:
     name = f"level of {feed.index.id}" if feed.index else feed.series
     message = f"no {name} for {date}, a business day" + (", and no fallback has a value" if tried else "")
     usual = "add the value to the rates, or add the day to the calendar's holidays"
+    usual = "if its calendar is closed that day, add `fallback: [{previous: true}]`" if feed.index else usual
     cure = _cure(scope, row, feed.index.id if feed.index else feed.series, usual)
     notes = [f"tried: {', '.join(tried)}"] if tried else []
     later = run.timeline.as_of.filter(
@@ -207,7 +210,10 @@ def _field_gap(rows: Rows, name: str, row: int) -> Problem:
     derived = name in (*QUOTES, "redemption", FIXED_COUPON)
     if derived and one.events and len(run.events.on(one)[0]) and one.field("price")[0] is None:
         message = f"{security} has a credit event on {date} with no price, and none can be worked out"
-        return Problem(message, help="give the event a `price`, or the bond its terms and its yield of the day before")
+        rules, event = run.spec.events, run.events.rows(run.events.on(one)[1])
+        parts = [node for node in (rules.write_off, rules.discount_yield) if node] if rules else []
+        notes = [trace(event, node, 0, "").message for node in parts if event.column(node)[0] is None]
+        return Problem(message, notes=tuple(notes), help="give the event a `price`, or a `write_off`")
     if (
         name in ("price", "ytm", "duration")
         and _is_gap(quotes.given(one, "price")[0])

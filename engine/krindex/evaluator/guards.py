@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 _c = pl.col
 # Per 10,000 face. A 50-year strip at 8% is still worth 198.
-_LEAST_PRICE, _MOST_PRICE = 190, 50_000
-_PRICE_JUMP, _YIELD_JUMP = 0.25, 0.03
+LEAST_PRICE, _MOST_PRICE = 190, 50_000
+_PRICE_JUMP, _YIELD_JUMP = 0.25, 0.015
 _DISTRESSED = ["D", "C", "CC", "CCC-", "CCC", "CCC+"]
 
 
@@ -46,14 +46,17 @@ def _off_scale(rows: Rows) -> pl.Series:
     run = rows.run
     # A pure ratio of prices is right on any scale.
     per_par = run.universe.has("maturity") or {"cashflow", "accrued"} & set(run.needs.fields) or run.spec.intraday
-    return _outside(quotes.given(rows, "price"), *((_LEAST_PRICE, _MOST_PRICE) if per_par else (1e-300, 1e300)))
+    return _outside(quotes.given(rows, "price"), *((LEAST_PRICE, _MOST_PRICE) if per_par else (1e-300, 1e300)))
 
 
 def _jumps(rows: Rows, name: str) -> pl.Series:
     now, before = quotes.given(rows, name), quotes.given(rows.previous(1), name)
     if name == "price":
         return _outside(now / before, 1 - _PRICE_JUMP, 1 + _PRICE_JUMP)
-    return _outside(now - before, -_YIELD_JUMP, _YIELD_JUMP)
+    # Where yields are low, a fraction for a percent, or a 0 for a gap, is a small step but a large ratio.
+    steps = _outside(now - before, -_YIELD_JUMP / 5, _YIELD_JUMP / 5)
+    now, before = now.gather(steps), before.gather(steps)
+    return steps.filter(((now - before).abs() > _YIELD_JUMP) | ~(now / before).abs().is_between(1 / 20, 20))
 
 
 def _lone_gaps(rows: Rows) -> pl.Series:
@@ -93,7 +96,7 @@ def _scale(rows: Rows) -> Iterator[Problem]:
     if odd.height:
         (subject, place), value = _first(odd), quotes.given(odd, "price")[0]
         cause, cure = "that cannot be a price per 10,000 face", "correct it"
-        if 0 < value < _LEAST_PRICE:
+        if 0 < value < LEAST_PRICE:
             cause = "that looks like a price per 100 face"
             cure = "prices are per 10,000 face: multiply prices, accrued and cash flows by 100"
         notes = (f"{place}, column `price`", f"prices of holdings like this: {odd.height:,}")

@@ -1,6 +1,7 @@
 """What a basket holds on each day: its choices, phased in, less what has been redeemed or put out since."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,9 +9,11 @@ import polars as pl
 
 from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.errors import DataError, Problem
+from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.scopes import Rows
 from krindex.evaluator.selection import Selection, select
 from krindex.evaluator.weights import faces
+from krindex.market.bonds import PAR
 from krindex.spec.model import Basket
 
 if TYPE_CHECKING:
@@ -91,12 +94,16 @@ class Holdings:
         if listed["face"].has_nulls():
             row = piece.frame["face"].is_null().arg_true()[0]
             raise DataError(Problem(f"{piece.place(row)}, column `face`: the cell is empty", help="fill it in"))
+        maturity = Rows(run.days, listed["day"], listed["number"]).field("maturity")
+        if (stale := listed.filter(maturity < _c("date"))).height:
+            names = some(run.universe.ids.gather(stale["number"]))
+            run.journal.warn(f"{self.basket.table} lists {names} after maturity, {days_text(stale['date'])}")
         picks = listed.select(
             "number",
             "face",
             period=_c("day").rle_id(),
             rank=pl.int_range(1, pl.len() + 1).over("day").cast(pl.Float64),
-            maturity=Rows(run.days, listed["day"], listed["number"]).field("maturity"),
+            maturity=maturity,
         )
         return listed["day"].unique(maintain_order=True), picks.filter(_c("face") != 0)
 
@@ -175,18 +182,27 @@ class Holdings:
         return counting(self.run.timeline.height).is_in(self.starts.implode())
 
     @cached_property
+    def _cash(self) -> pl.Series:
+        """By day: the cash that is waiting for the next rebalance, where the spec holds any."""
+        run, name = self.run, f"{self.basket.name}.cash"
+        if name not in run.needs.formulas:
+            return pl.zeros(run.timeline.height, eager=True)
+        return run.days.column(replace(run.spec.formulas[name, ""].body, kind="formula", name=name, rows="", args=()))
+
+    @cached_property
     def turnover(self) -> pl.Series:
         """By day: half of the weight bought and sold at a rebalance, at the previous day's prices."""
         rows, timeline, changes = self.rows, self.run.timeline, self.starts.slice(1)
         day, value = _c("day"), _c("value")
 
         def weights(on: pl.Series, new: bool) -> pl.DataFrame:
-            some = rows.take(rows.day.is_in(on.implode()).arg_true())
-            price = (some.previous(1) if new else some).field("price")
+            part = rows.take(rows.day.is_in(on.implode()).arg_true())
+            price = (part.previous(1) if new else part).field("price")
             frame = pl.DataFrame(
-                {"day": some.day + (not new), "number": some.number, "value": price * some.own["face"]}
+                {"day": part.day + (not new), "number": part.number, "value": price * part.own["face"]}
             )
-            return frame.with_columns((value / value.sum().over(day)).fill_nan(0.0) * (1 if new else -1))
+            total = value.sum().over(day) + (0 if new else part.daily(self._cash) * PAR)
+            return frame.with_columns((value / total).fill_nan(0.0) * (1 if new else -1))
 
         def whole(total: pl.Expr) -> pl.Expr:
             return pl.when(value.null_count() == 0).then(total).alias("value")

@@ -2,7 +2,9 @@
 
 import contextlib
 import datetime as dt
+import functools
 import math
+import re
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
@@ -14,10 +16,11 @@ from krindex.data.dataset import Dataset
 from krindex.data.parts import Piece
 from krindex.data.universe import Universe, date_range
 from krindex.errors import DataError, Problem, closest
-from krindex.evaluator.journal import days_text
+from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.needs import DERIVED, TERMS, Needs, find_needs
 from krindex.language.dependencies import Reach
 from krindex.language.names import FIXED_COUPON
+from krindex.language.tree import show
 from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
 
@@ -172,16 +175,33 @@ class Inputs:
         given = dataset.columns("securities") | dataset.columns("prices")
         for name in sorted(fields):
             self.problems += self._lacking(name, given)
-        for name, piece in self.tables.items():
-            if name in ("events", "holdings") or any(basket.table == name for basket in self.spec.baskets.values()):
+        for piece in self.tables.values():
+            if "id" in piece.frame.columns:
                 universe.numbers(piece, self.problems)
-        for piece, name in ((universe.prices, "ytm"), (universe.prices, "coupon"), (universe.securities, "coupon")):
-            if name in piece.frame.columns:
-                self.notices += plausibility.looks_like_fractions(f"`{name}`", piece.frame[name].head(1_000_000))
+        self.notices += dataset.once((universe, "doubts"), lambda: plausibility.doubts(universe))
+        self.notices += self._unheard_of(universe)
         daily = [reach for name, reach in fields.items() if name in QUOTES or universe.is_daily(name)]
         if universe.span:
             reach = Reach(min((r.first for r in daily), default=0), min((r.lag for r in daily), default=1))
             self.coverage.append(Coverage("prices", *universe.span, len(universe.dates), reach))
+
+    def _unheard_of(self, universe: Universe) -> Iterator[str]:
+        """Another spelling of a kind would drop out of a universe that names kinds, without a word."""
+        named = {
+            text
+            for node in self.spec.nodes()
+            if node.kind == "constant"
+            for text in re.findall('"(.*?)"', show(node.value))
+        }
+        for column in ("kind", "sector"):
+            if column in self.needs.fields:
+                found = self.dataset.once((universe, column), functools.partial(universe.distinct, column))
+                odd = [value for value in found if value not in named and not self.dataset.aliases.knows(column, value)]
+                if odd:
+                    yield (
+                        f"`{column}` has values that neither krindex nor the spec knows: {some(pl.Series(odd), 8)}. "
+                        f"Give them in aliases.yaml, under `values: {column}`, as other names of ours or as your own"
+                    )
 
     def _lacking(self, name: str, given: set[str]) -> list[Problem]:
         if name in given or name in ("redemption", "issue_date" if FIXED_COUPON in self.needs.fields else ""):

@@ -25,6 +25,7 @@ class Needs:
     columns: Mapping[str, frozenset[str]]
     lookups: Mapping[str, Reach]
     series: frozenset[str]
+    formulas: frozenset[str]
     aggregates: frozenset[str]  # by their text
     lookback: int
     has_securities: bool
@@ -67,6 +68,7 @@ def find_needs(spec: Methodology, extra: Iterable[Node] = ()) -> Needs:
         columns={table: frozenset(names) for table, names in columns.items()},
         lookups={table: _widest(reaches) for table, reaches in looked_up.items()},
         series=frozenset(series),
+        formulas=frozenset(of("formula")),
         aggregates=frozenset(text for kind, text, _ in found if kind == "aggregate"),
         lookback=max([1, *(basket.cutoff for basket in baskets), *(-reach.first for reach in found.values())]) + 1,
         has_securities=bool(baskets or fields),

@@ -76,8 +76,10 @@ class Run:
         for name, reach in self.needs.feeds.items():
             if index := (feed := spec.feeds[name]).index:
                 reach = reach.earlier(feed.lag, feed.lag)
-                restart = options.base_date and calendar.add(calendar.preceding(options.base_date), min(reach.first, 0))
-                restart = restart if restart and restart > (index.base_date or dt.date.min) else None
+                restart = options.base_date
+                if restart and reach.first < 0:
+                    restart = calendar.add(calendar.preceding(restart), reach.first)
+                    self.journal.warn(f"{index.id} is restarted earlier, on {restart}, since its past is read")
                 end = options.end and calendar.add(options.end, -(1 if options.live else min(int(reach.lag), 1)))
                 child = self._children[name] = Run(index, self.dataset, Options(end, restart))
                 span = child.timeline.base_date, child.timeline.end_date
@@ -92,7 +94,7 @@ class Run:
             raise UsageError(Problem("no data says where this run starts or ends", help="give --base-date and --to"))
         if min(ends) < base:
             if options.end or not self.last_supported or min(ends) == spec.end_date:
-                raise UsageError(Problem(f"the run would end on {min(ends)}, before its base date {base}"))
+                raise UsageError(Problem(f"the run of {spec.id} would end on {min(ends)}, before its base date {base}"))
             message = f"{self.last_supported[1]} ends on {min(ends)}, before the base date {base}"
             raise DataError(Problem(message, help="add later data, or restart the index with --base-date"))
         return shared_timeline(calendar, base, min(ends), self.needs.lookback, spec.settlement, spec.every_day)
@@ -152,12 +154,10 @@ class Run:
             if child := self._children.get(name):
                 own = child.levels.select("date", value=feed.series).drop_nulls()
                 self.journal.include(child.journal, child.spec.id)
-                own = own.with_columns(
-                    date=pl.col("date").replace(child.timeline.base_date, child.timeline.as_of[child.timeline.base])
-                ).unique("date", keep="first", maintain_order=True)
             else:
                 own = series[feed.series]
-            found = self._feeds[name] = feeds.resolve_feed(feed, own, series, timeline)
+            found = feeds.resolve_feed(feed, own, series, timeline)
+            found = self._feeds[name] = feeds.with_own_days(found, own, timeline) if child and not feed.lag else found
             reach = self.needs.feeds[name]
             lag = max(reach.lag, 1) if self.options.live and not feed.lag else reach.lag
             last = timeline.end - int(lag) if math.isfinite(lag) else timeline.base
@@ -221,7 +221,9 @@ class Run:
             raise DataError(trace(self.days, self.spec.outputs[name].node, row, name))
         for name, (when, message) in self.spec.warnings.items():
             raised = require(self.days, when, f"the warning {name}", wanted & (day > timeline.base)).fill_null(False)
-            dates = timeline.dates.filter(raised & wanted & (day > timeline.base))
+            dates = timeline.dates.filter(
+                raised & wanted & ((day > timeline.base) | (timeline.dates == timeline.as_of))
+            )
             self.journal.record("notice", dates, name, message.text(), f"{message.text().rstrip('.')} ({{days}})")
         return pl.DataFrame(columns).filter(wanted)
 

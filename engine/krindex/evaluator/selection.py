@@ -216,12 +216,10 @@ class _Chooser:
             by = ["change", "within"] if basket.within else ["change"]
             filled = ranking.filter("chosen").group_by(by).agg(pl.len(), _c("count", "step").max()).sort(by)
             short = filled.filter(_c("len") < _c("count"))
-            if not basket.within:
-                detail = short.select(
-                    pl.format("{} of {} places filled", "len", _c("count").cast(pl.Int64))
-                ).to_series()
-                summary = f"{basket.name} has fewer securities than its count when chosen {{days}}"
-                journal.record("short", dates.gather(short["change"]), basket.name, detail, summary)
+            group = pl.format("{}: ", _c("within").cast(pl.String)) if basket.within else pl.lit("")
+            filling = short.select(pl.format("{}{} of {} places filled", group, "len", _c("count").cast(pl.Int64)))
+            summary = f"{basket.name} has fewer securities than its count when chosen {{days}}"
+            journal.record("short", dates.gather(short["change"]), basket.name, filling.to_series(), summary)
             full = filled.group_by("change").agg(
                 step=pl.when(_c("len") < _c("count")).then(last_step).otherwise("step").max()
             )

@@ -53,6 +53,7 @@ class RowSet:
         """A day with no rows is a fact inside a table, but before or after it only a gap in the data."""
         run, table, span = self.run, self.spec.table, date_range(dates)
         if span is None:
+            run.journal.warn(f"{table} has no rows at all")
             return
         longest = dates.unique().sort().to_physical().diff().max()
         late = (span[0] - run.timeline.base_date).days
@@ -78,17 +79,18 @@ def look_up(run: "Run", node: Node, scope: Scope) -> pl.Series:
     """TABLE.COLUMN for each row of a scope. `listed` is missing, not false, on days that the table does not cover."""
     table = run.spec.tables[node.rows]
     frame = _in_formula_units(run.inputs.tables[table.name], table).with_columns(listed=True)
-    wanted = pl.DataFrame({arg.name: scope.column(arg) for arg in node.args})
+    wanted = {arg.name: scope.column(arg) for arg in node.args}
     if "date" in table.key:
-        dates = run.timeline.as_of.clip(upper_bound=run.known_until)
-        listed = frame["date"].unique().sort()
+        listed, timeline = frame["date"].unique().sort(), run.timeline
+        own_day = (timeline.dates.is_in(listed.implode()) | table.carried) & run.spec.every_day
+        dates = timeline.dates.zip_with(own_day, timeline.as_of).clip(upper_bound=run.known_until)
         if table.carried:
             latest = listed.search_sorted(dates, side="right").cast(pl.Int64) - 1
             dates = listed.gather(latest.cast(pl.UInt32, strict=False))
         else:
             dates = pl.select(pl.when(pl.lit(dates).is_between(listed.first(), listed.last())).then(dates)).to_series()
-        wanted = wanted.hstack([dates.gather(scope.day).alias("date")])
-    found = wanted.join(
+        wanted["date"] = dates.gather(scope.day)
+    found = pl.DataFrame(wanted).join(
         frame.select(*dict.fromkeys((*table.key, node.name))), list(table.key), "left", maintain_order="left"
     )
     if node.name != "listed":

@@ -91,17 +91,20 @@ def faces(basket: Basket, rows: Rows) -> pl.Series:
     node = basket.face or basket.weight
     assert node is not None
     face = require(rows, node, f"the {'face' if basket.face else 'weight'} of {basket.name}")
+    for row in (face < 0).arg_true().head(1):
+        message = f"{basket.name} would hold a negative amount of {rows.field('id')[row]}"
+        raise DataError(Problem(message, node.span, help="for a short position, subtract a second basket's return"))
     if (basket.weight or basket.caps) and rows.height:
         price = require_field(rows, "price", f"the weights of {basket.name}, {basket.span.place}") / PAR
         weights = _share(face if basket.weight else face * price, rows.slot)
-        if wrong := (~(weights.is_finite() & (weights >= 0) & (price > 0))).arg_true().head(1).to_list():
+        if wrong := (~(weights.is_finite() & (price > 0))).arg_true().head(1).to_list():
             where = f"{rows.field('id')[wrong[0]]} on {rows.daily(rows.run.timeline.as_of)[wrong[0]]}"
-            message = (
-                f"{basket.name} has no valid weight for {where}: weights cannot be negative or all 0, nor a price 0"
-            )
+            message = f"{basket.name} has no valid weight for {where}: weights cannot all be 0, nor a price 0"
             raise DataError(Problem(message, node.span))
         capped = _capped(weights, [_Capper(cap, rows, basket.name) for cap in basket.caps]) if basket.caps else weights
         face = capped / price if basket.weight else (face * capped / weights).fill_nan(0.0)
     if basket.total_face:
-        face = _share(face, rows.slot) * require(rows, basket.total_face, f"the total face of {basket.name}")
+        face = _share(face, rows.slot).fill_nan(0.0) * require(
+            rows, basket.total_face, f"the total face of {basket.name}"
+        )
     return face

@@ -214,7 +214,7 @@ class LiveDay:
         fixings = pl.concat([fixing.unique(), wanted]).unique().sort()
         fixings = fixings.filter(fixings > self._fixed)
         self._fixed = wanted[-1]
-        ticks = ticks.with_columns(row=fixings.search_sorted(fixing, side="right"))
+        ticks = ticks.with_columns(row=fixings.search_sorted(fixing, side="right"), spread=self._events.spreads)
         ticks = ticks if ticks["time"].is_sorted() else ticks.sort("time", maintain_order=True)
         yields, outliers = self._yields.advance(ticks.sort("slot", maintain_order=True), len(fixings))
         cells = counting(len(times) * width)

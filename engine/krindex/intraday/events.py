@@ -22,14 +22,26 @@ class LiveEvents:
         self.watchlist, today = watchlist, run.timeline.end_date
         table = event_table(run)
         table = table.with_columns(slot=watchlist.slots.gather(table["number"]))
-        # An earlier rating change is already in the close.
-        acts = (_c("date") <= today) & ((_c("date") > run.known_until) | _c("type").is_in(_LASTING))
+        # A rating change from before the last close is already in it.
+        after_close = (_c("date") > run.known_until) | (
+            (_c("date") == run.known_until) & (_c("time") >= watchlist.rules.close_time)
+        )
+        acts = (_c("date") <= today) & (after_close | _c("type").is_in(_LASTING))
         table = table.filter(acts & frame["held"].gather(table["slot"]))
         table = table.with_columns(at=pl.when(_c("date") == today).then(_c("time").to_physical()).otherwise(-1))
         self.events: list[dict[str, Any]] = table.to_dicts() if watchlist.rules.events else []
         self._frozen: dict[int, float] = {}
         for event in self.events:
             self._check(event)
+        # For a tick: the spread that events have added to its bond's yield by its time.
+        self.spreads = pl.sum_horizontal(
+            pl.lit(0.0),
+            *(
+                ((_c("slot") == event["slot"]) & (_c("time") > event["at"])) * event["spread"]
+                for event in self.events
+                if event["type"] == "rating" and event["spread"]
+            ),
+        )
 
     def _check(self, event: dict[str, Any]) -> None:
         run, kind = self.watchlist.run, event["type"]

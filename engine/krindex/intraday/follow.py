@@ -13,6 +13,7 @@ from krindex.data.aliases import RATE_UNITS, split_unit
 from krindex.data.columns import Column, cell_parser
 from krindex.data.formats import json_cell, parse_json
 from krindex.intraday.day import TICK_SCHEMA, LiveDay, nanoseconds
+from krindex.intraday.outliers import SECOND
 from krindex.text import decode
 
 _USED = ("date", "time", "id", "type", "ytm", "price", "wash")
@@ -113,6 +114,8 @@ def _row(tick: dict[str, Any], time: int, known: dict[str, int], live: LiveDay) 
         raise ValueError(f"unknown security `{tick.get('id') or ''}`")
     if tick.get("type") is None:
         raise ValueError("it has no type")
+    if time > live.times[-1] + 3600 * SECOND:  # a mistyped hour would end the day, and make every real tick late
+        raise ValueError(f"{tick['time']} is more than an hour after the last level")
     if live.done and time <= live.times[live.done - 1]:
         raise ValueError(f"it is late: a level after {tick['time']} is already out")
     return time, known[tick["id"]], tick["type"], tick.get("ytm"), tick.get("price"), tick.get("wash")

@@ -1,8 +1,8 @@
 """Which ticks count.
 
 A tick that lies far from the market is held back, and the next ticks that agree with it are the first to count. The
-market is the security's last valid yield, or its close, plus what the benchmark or curve has moved since. So a
-verdict rests on earlier ticks alone.
+market is the security's last valid yield, or its close, plus what the benchmark or curve has moved since, up to the
+tick's own fixing. So no verdict rests on a tick that its level could not have seen.
 """
 
 from dataclasses import dataclass

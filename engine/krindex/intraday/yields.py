@@ -36,7 +36,6 @@ class Yields:
     def __init__(self, watchlist: Watchlist) -> None:
         self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
         self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
-        self._market = pl.zeros(self.width, eager=True)
         empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
         self._last = pl.DataFrame(dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN})
 
@@ -73,34 +72,31 @@ class Yields:
             moves["curve"] = _along_curve(grid, frame["member"].gather(slot))
         return moves
 
-    def _as_market(self, moves: dict[str, pl.Series], count: int) -> pl.Series:
-        """The move that each cell's security is expected to follow. An anchor answers only to its own past."""
-        anchor = pl.concat([self.watchlist.frame["anchor"]] * (count + 1))
-        followed = (moves[source] for source in self.rules.sources if source in moves)
-        return pl.select(pl.when(anchor).then(0.0).otherwise(pl.coalesce(*followed, 0.0))).to_series()
-
-    def _judged(self, ticks: pl.DataFrame, market: pl.Series) -> pl.DataFrame:
-        ticks = ticks.hstack([market.gather(ticks["cell"]).alias("market")])
-        return ticks.hstack([self.filter.judge(ticks).alias("reason")])
+    def _judged(self, ticks: pl.DataFrame, market: pl.Series | float) -> pl.DataFrame:
+        ticks = ticks.hstack([(ticks["spread"] + market).alias("market")])
+        return ticks.hstack(
+            [self.filter.judge(ticks).alias("reason") if ticks.height else nulls(0, pl.String).alias("reason")]
+        )
 
     def advance(self, ticks: pl.DataFrame, count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The grid of `ytm`, `source` and tick time `at` over `count` new fixings, and the ticks that were dropped.
 
-        `ticks` has `slot`, `time`, `type`, `ytm`, and the `row` of its fixing, from 1; in order of slot and time.
+        `ticks` has `slot`, `time`, `type`, `ytm`, the `spread` that events have added by then, and the `row` of its
+        fixing, from 1; in order of slot and time. The anchors are judged first, on their own past alone, because
+        their ticks give the market that the others are set against.
         """
         ticks = ticks.with_columns(cell=(ticks["row"] - 1) * self.width + ticks["slot"])
-        if count > 1:
-            # A tick is set against the market of the fixing before it, which the anchors' own ticks have to give first.
-            is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
-            anchors = self._judged(ticks.filter(is_anchor), self._market.extend_constant(0.0, count * self.width))
-            moves = self._moves(self._own(anchors.filter(_c("reason").is_null()), count))
-            ticks = pl.concat([anchors, self._judged(ticks.filter(~is_anchor), self._as_market(moves, count))])
-        else:
-            ticks = self._judged(ticks, self._market)
-        dropped = ticks["reason"].is_not_null()
-        own = self._own(ticks.filter(~dropped) if dropped.any() else ticks, count)
+        is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
+        anchors, others = self._judged(ticks.filter(is_anchor), 0.0), ticks.filter(~is_anchor)
+        valid = anchors.filter(anchors["reason"].is_null())[ticks.columns]
+        own = self._own(pl.concat([valid, others]), count)
         moves = self._moves(own)
-        self._market = self._as_market(moves, count).tail(self.width)
+        market = pl.zeros(own.height, eager=True)
+        for source in reversed([source for source in self.rules.sources if source in moves]):
+            market = moves[source].zip_with(moves[source].is_not_null(), market)
+        others = self._judged(others, market.gather(others["cell"] + self.width))
+        if others["reason"].count():
+            own = self._own(pl.concat([valid, others.filter(others["reason"].is_null())[ticks.columns]]), count)
         self._last = own.tail(self.width).rechunk()
         close = self.watchlist.frame["close"].gather(counting(own.height) % self.width)
         offers = own.with_columns(close=close, **{name: close + move for name, move in moves.items()})
@@ -110,7 +106,8 @@ class Yields:
             source=pl.coalesce(pl.when(_c(s).is_not_null()).then(pl.lit(s, SOURCES)) for s in sources),
             at=pl.coalesce(*(pl.when(_c(s).is_not_null()).then(_c(f"{s} at") if s in _OWN else -1) for s in sources)),
         )
-        return grid, ticks.filter(dropped)
+        judged = pl.concat([anchors, others])
+        return grid, judged.filter(judged["reason"].is_not_null())
 
 
 def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:

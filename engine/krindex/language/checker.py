@@ -220,6 +220,8 @@ class Checker:
             raise SpecError(self._needs_aggregate(node))
         if absent := [key for key in keys if key not in rows.fields]:
             raise SpecError(Problem(f"table `{table.name}` is read by `{absent[0]}`, which these rows lack", node.span))
+        if odd := [key for key in keys if rows.fields[key] != columns[key]]:
+            raise SpecError(Problem(f"`{odd[0]}` is of one type here and another in `{table.name}`", node.span))
         args = tuple(_field(node, key, rows) for key in keys)
         return replace(node, type=columns[node.name], grain=Grain.ROW if keys else Grain.DAY, args=args)
 

@@ -65,6 +65,8 @@ def read_basket(
         reader.report(f"`cash` cannot be `{cash.text}`", cash.span, "use reinvest or hold")
     if item["cash"]["rate"] and cash.text != "hold":
         reader.report("only held cash earns a rate", item["cash"]["rate"].key_span, "write `policy: hold`")
+    reader.share(item["cash"]["rate"], 0.5)
+    reader.share(item["trading_cost"], 0.1)
     if item["table"]:
         return _listed_basket(name, item, reader, tables)
     select, candidates, chosen = item["select"], choosing(name), sizing(name)
@@ -78,7 +80,7 @@ def read_basket(
     if select["within"] and select["one_per"]:
         reader.report("`within` and `one_per` cannot be used together", select["one_per"].key_span)
     caps = [
-        (reader.formula(cap["by"], chosen), reader.formula(cap["max"], chosen, "number"), cap["where"])
+        (reader.formula(cap["by"], chosen), reader.share(cap["max"], 1, chosen), cap["where"])
         for cap in item["caps"].elements()
     ]
     return Basket(

@@ -150,6 +150,7 @@ class Intraday:
     future_frequency: int
     outliers: Outliers
     events: bool
+    close_time: dt.time
 
     @property
     def formulas(self) -> tuple[Node, ...]:

@@ -48,11 +48,12 @@ def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
                 problems.append(Problem(f"`{name}` is a standard table: only columns can be added", entry.key_span))
             continue
         key_columns = tuple(dict.fromkeys(part.text for part in entry["key"].elements()))
-        known = STANDARD_TABLES["prices"].columns
+        known = {**tables["securities"].columns, **tables["prices"].columns}
         implied: dict[str, ColumnType] = {key: known.get(key, "text") for key in key_columns or ("date",)}
         if entry["carry"].value and "date" not in key_columns:
             problems.append(Problem("`carry` needs `date` in the table's key", entry["carry"].key_span))
-        tables[name] = Table(name, key_columns, columns | implied, entry["carry"].get(False))
+        columns = implied | columns | {key: kind for key, kind in implied.items() if key in known}
+        tables[name] = Table(name, key_columns, columns, entry["carry"].get(False))
     return tables
 
 

@@ -50,6 +50,13 @@ class Reader:
         value = fixed_value(node)
         return default if value is None else value
 
+    def share(self, item: Item, most: float, rows: str = "") -> Node | None:
+        """A formula for a fraction. Written without its unit, it would be a hundred times too large."""
+        node = self.formula(item, rows, "number")
+        if node and node.type == "number" and node.grain == Grain.RUN and not 0 <= (fixed_value(node) or 0) <= most:
+            self.report(f"this must be from 0 to {most:.0%}", node.span, "write its unit, as in 2% or 5bp")
+        return node
+
     def whole(self, item: Item, default: int, least: int, most: int = 1000) -> int:
         value = float(self.fixed(item, "number", default))
         if item and not (value.is_integer() and least <= value <= most):

@@ -12,16 +12,16 @@ _ALWAYS = {
     "opening_value": "{b}.sum(prev(price) * face) / 10000",
     "paid": "{b}.sum(cashflow * face) / 10000",
     "price_return": (
-        "if {b}.count() == 0 then 0 else {b}.sum((price + redemption) * face) / {b}.sum(prev(price) * face){cost} - 1"
+        "(if {b}.count() == 0 then 1 else {b}.sum((price + redemption) * face) / {b}.sum(prev(price) * face)){cost} - 1"
     ),
 }
-_REINVESTED = {"total_return": "if {b}.count() == 0 then 0 else ({b}.value + {b}.paid) / {b}.opening_value{cost} - 1"}
+_REINVESTED = {"total_return": "(if {b}.count() == 0 then 1 else ({b}.value + {b}.paid) / {b}.opening_value){cost} - 1"}
 _HELD = {
     "opening_cash": "if {b}.rebalanced then 0 else prev({b}.cash)",
     "cash": "{b}.opening_cash{growth} + {b}.paid",
     "total_return": (
-        "if {b}.count() == 0 and {b}.opening_cash == 0 then 0"
-        " else ({b}.value + {b}.cash) / ({b}.opening_value + {b}.opening_cash){cost} - 1"
+        "(if {b}.count() == 0 and {b}.opening_cash == 0 then 1"
+        " else ({b}.value + {b}.cash) / ({b}.opening_value + {b}.opening_cash)){cost} - 1"
     ),
 }
 

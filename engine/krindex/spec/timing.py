@@ -135,4 +135,5 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
         future_frequency=reader.whole(item["curve"]["future_frequency"], 2, 1, 12),
         outliers=outliers,
         events=item["events"].get(False),
+        close_time=reader.fixed(item["close_time"], "time", last),
     )
