@@ -83,11 +83,11 @@ def market_value(scratch):
     (took, hand), (levels, expected) = best_of(7, ours(small), lambda: by_hand(small))
     same_levels(levels, expected, "the query")
     show("`market_value`, 5 million rows, over the query", took / hand, "x", f"{took:.2f} s, {hand:.2f} s", most=2)
-    for name, peer, runs, least in (("vectorbt", by_vectorbt, 2, 15), ("bt", by_bt, 1, None)):
+    for name, peer, runs, least in (("vectorbt", by_vectorbt, 4, 15), ("bt", by_bt, 1, None)):
         if importlib.util.find_spec(name):
-            (theirs,), (answer,) = best_of(runs, lambda peer=peer: peer(small))
+            (theirs, took), (answer, _) = best_of(runs, lambda peer=peer: peer(small), ours(small))
             same_levels(levels, answer, name)
-            show(f"{name}, over `market_value`", theirs / took, "x", f"{theirs:.1f} s", least=least)
+            show(f"{name}, over `market_value`", theirs / took, "x", f"{theirs:.1f} s, {took:.2f} s", least=least)
         else:
             print(f"| {name} | not installed | | |")
     show("its peak memory", memory(small), " GB", most=1)

@@ -214,7 +214,7 @@ def test_working_in_blocks_changes_nothing(monkeypatch, name):
     monkeypatch.setattr(selection, "BLOCK_ROWS", 1000)
     monkeypatch.setattr(universe, "BLOCK_ROWS", 50_000)
     blocks = krindex.evaluate(name, **options)
-    assert len(list(blocks._run.holdings(blocks._run.baskets[-1]).blocks())) > 3
+    assert len(blocks._run.holdings(blocks._run.baskets[-1]).in_blocks(lambda *_: None)) > 3
     assert blocks.levels.equals(whole.levels)
     assert blocks.warnings == whole.warnings
 

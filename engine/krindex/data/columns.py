@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from krindex import parallel
 from krindex.data import cells
 from krindex.data.aliases import MONEY_UNITS, RATE_UNITS, Aliases, fold
 from krindex.data.formats import UNREADABLE
@@ -60,6 +61,8 @@ def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) 
         value = aliases.value(column.name, cell)
         if closed and value not in closed:
             raise ValueError(f"it is none of {', '.join(closed)}")
+        if column.name == "id" and cell.endswith("계") and fold(cell) in aliases.summary:
+            raise ValueError("it is a row of totals")
         if column.name == "id" and re.fullmatch(r"\d\.\d+E\+\d+", cell):
             raise ValueError("a spreadsheet has turned this id into a number; format the column as text")
         return value
@@ -93,7 +96,7 @@ def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) 
 def by_chunk(values: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """A changed column in the same chunks. A frame whose columns are chunked differently gets copied whole."""
     chunks = values.get_chunks()
-    return pl.concat(map(change, chunks), rechunk=False) if len(chunks) > 1 else change(values)
+    return pl.concat(parallel.each(change, chunks), rechunk=False) if len(chunks) > 1 else change(values)
 
 
 def _native(column: Column) -> pl.DataType:

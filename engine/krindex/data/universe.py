@@ -2,10 +2,11 @@
 
 import datetime as dt
 import functools
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 import polars as pl
 
+from krindex import parallel
 from krindex.data.columns import SHOWN, by_chunk
 from krindex.data.dataset import Dataset
 from krindex.data.merging import known_ids
@@ -15,7 +16,7 @@ from krindex.market.tables import DTYPES
 
 INDEX = pl.UInt32
 # Long columns are worked through in blocks: fresh memory costs more than the arithmetic done in it.
-BLOCK_ROWS = 400_000
+BLOCK_ROWS = 250_000
 
 
 def nulls(height: int, dtype: pl.DataType | type[pl.DataType]) -> pl.Series:
@@ -117,7 +118,9 @@ class Universe:
         values, first, last = self._daily[name], rows.min(), rows.max()
         if isinstance(first, int) and isinstance(last, int) and last - first < 4 * len(rows):
             # Picking from one contiguous stretch is several times quicker than from the chunks of a whole file.
-            return values.slice(first, last - first + 1).rechunk().gather(rows - first)
+            stretch = values.slice(first, last - first + 1).rechunk()
+            whole = len(stretch) == len(rows) == rows.count() and (rows.slice(1) > rows.head(-1)).all()
+            return stretch if whole else stretch.gather(rows - first)
         return values.gather(rows)
 
     @functools.cached_property
@@ -131,22 +134,26 @@ class Universe:
         days = dates.to_physical() - (self.span[0] - dt.date(1970, 1, 1)).days
         return days.cast(INDEX if self._cells < 2**32 else pl.UInt64, strict=False) * len(self.ids)
 
-    def _price_cells(self) -> Iterator[tuple[int, pl.Series]]:
-        for first in range(0, len(self.dates), BLOCK_ROWS):
-            yield first, self._cell(self.dates.slice(first, BLOCK_ROWS)) + self.price_numbers.slice(first, BLOCK_ROWS)
+    def _price_cells(self) -> list[pl.Series]:
+        def block(first: int) -> pl.Series:
+            cells = self._cell(self.dates.slice(first, BLOCK_ROWS)) + self.price_numbers.slice(first, BLOCK_ROWS)
+            return cells.rechunk()
+
+        return parallel.each(block, range(0, len(self.dates), BLOCK_ROWS))
 
     @functools.cached_property
     def _grid(self) -> pl.Series:
         """Each cell's row in `prices`, plus 1; 0 where it has none."""
         grid = pl.zeros(self._cells, INDEX, eager=True).rechunk()
-        for first, cells in self._price_cells():
-            grid.scatter(cells.rechunk(), pl.int_range(first + 1, first + 1 + len(cells), dtype=INDEX, eager=True))
+        rows = counting(min(BLOCK_ROWS, len(self.dates)))
+        for block, cells in enumerate(self._price_cells()):
+            grid.scatter(cells, rows.head(len(cells)) + (block * BLOCK_ROWS + 1))
         return grid
 
     @functools.cached_property
     def _filled(self) -> tuple[pl.Series, pl.Series | None]:
         """The cells that have a row, in order, and those rows if the table is not in that order itself."""
-        cells = pl.concat([cells for _, cells in self._price_cells()], rechunk=True)
+        cells = pl.concat(self._price_cells(), rechunk=True)
         if cells.is_sorted():
             return cells, None
         order = cells.arg_sort()

@@ -1,12 +1,13 @@
 """What a basket holds on each day: its choices, phased in, less what has been redeemed or put out since."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import polars as pl
 
+from krindex import parallel
 from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.errors import DataError, Problem
 from krindex.evaluator.journal import days_text, some
@@ -19,6 +20,7 @@ from krindex.spec.model import Basket
 if TYPE_CHECKING:
     from krindex.evaluator.run import Run
 
+_T = TypeVar("_T")
 _c = pl.col
 _BLOCKS_FROM = 4
 
@@ -149,17 +151,14 @@ class Holdings:
         among = self.picks["number"].is_in(numbers.implode()).arg_true()
         return self._rows(self._ranges(self.picks["period"].gather(among)), among)
 
-    def blocks(self) -> Iterator[tuple[Rows, int, int]]:
-        """The holdings in stretches of days, each with its first day and its number of days."""
+    def in_blocks(self, work: Callable[[Rows, int, int], _T]) -> list[_T]:
+        """`work` on the holdings of each stretch of days, given with its first day and its number of days."""
         ranges = self._ranges(self.picks["period"])
         block = (ranges["end"] - ranges["first"]).cast(pl.Int64).cum_sum() // BLOCK_ROWS
         if block.n_unique() < _BLOCKS_FROM:
-            yield self.rows, self.known[0], ranges.height
-        else:
-            yield from (
-                (self._rows(part), part["day"][0], part.height)
-                for part in ranges.with_columns(block=block).partition_by("block")
-            )
+            return [work(self.rows, self.known[0], ranges.height)]
+        parts = ranges.with_columns(block=block).partition_by("block")
+        return parallel.each(lambda part: work(self._rows(part), part["day"][0], part.height), parts)
 
     def on(self, day: int) -> pl.Series:
         """The places of one day's holdings in `rows`."""

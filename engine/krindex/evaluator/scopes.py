@@ -236,10 +236,10 @@ class Rows(Scope):
             return self.holder.field(name).gather(self.held_row)
         return self._kept(("field", name), lambda: quotes.field(self, name))
 
-    @cached_property
+    @property
     def price_row(self) -> pl.Series:
         """Each row's place in the prices table."""
-        return self.run.universe.rows_of(self.number, self.run.priced_days, self.day)
+        return self._kept("price_row", lambda: self.run.universe.rows_of(self.number, self.run.priced_days, self.day))
 
     @cached_property
     def key(self) -> pl.Series:

@@ -1,14 +1,13 @@
 """Choose a basket's securities, for all of its changes at once."""
 
 import functools
-import itertools
 import operator
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import polars as pl
 
+from krindex import parallel
 from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.evaluator.gaps import require
 from krindex.evaluator.journal import some
@@ -44,7 +43,8 @@ def basket_changes(run: "Run", basket: Basket) -> Changes:
     return Changes(run, pl.DataFrame({"date": data, "effective": effective, "scheduled": list(due.values())}))
 
 
-def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> Iterator[pl.DataFrame]:
+def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> list[pl.DataFrame]:
+    """Blocks of securities, each with the `first` change that it is a candidate for, and the `end`."""
     universe, settled = changes.run.universe, changes.run.timeline.settlement.gather(starts - 1)
     lives = pl.DataFrame(
         {
@@ -56,8 +56,7 @@ def _by_terms(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Ser
         }
     ).filter(among & (_c("first") < _c("end")))
     lives = lives.with_columns(block=(_c("end") - _c("first")).cast(pl.Int64).cum_sum() // BLOCK_ROWS)
-    for block in lives.partition_by("block") or [lives]:
-        yield block.select("number", change=pl.int_ranges("first", "end", dtype=INDEX)).explode("change")
+    return lives.partition_by("block") or [lives]
 
 
 def _by_prices(changes: Changes, among: pl.Series, starts: pl.Series, out: pl.Series) -> pl.DataFrame:
@@ -100,11 +99,14 @@ def candidates(changes: Changes, steps: tuple[Rules, ...]) -> Rows:
         possible &= _may_pass(run.securities, versions)
     dated = run.universe.static("issue_date").is_not_null() & run.universe.static("maturity").is_not_null()
     listed = [] if dated.all() else [_by_prices(changes, possible & ~dated, starts, out)]
-    kept = []
-    for pairs in itertools.chain(_by_terms(changes, possible & dated, starts, out), listed):
+
+    def sifted(pairs: pl.DataFrame) -> pl.Series:
+        if "change" not in pairs.columns:
+            pairs = pairs.select("number", change=pl.int_ranges("first", "end", dtype=INDEX)).explode("change")
         rows = _narrowed(Rows(changes, pairs["change"], pairs["number"]), by_cost[1])
-        kept.append(rows.slot.cast(pl.Int64) * 2**32 + rows.number)
-    ordered = pl.concat(kept).sort()
+        return rows.slot.cast(pl.Int64) * 2**32 + rows.number
+
+    ordered = pl.concat(parallel.each(sifted, _by_terms(changes, possible & dated, starts, out) + listed)).sort()
     return _narrowed(Rows(changes, (ordered // 2**32).cast(INDEX), (ordered % 2**32).cast(INDEX)), by_cost[2])
 
 

@@ -13,7 +13,7 @@ from krindex.evaluator import guards
 from krindex.evaluator.aggregates import aggregate
 from krindex.evaluator.holdings import Holdings
 from krindex.evaluator.scopes import Rows
-from krindex.language.tree import DTYPES, Key, Node
+from krindex.language.tree import Key, Node
 from krindex.spec.model import Methodology
 
 
@@ -51,14 +51,13 @@ def total_up(holdings: Holdings) -> Totals:
         if n.kind == "aggregate" and n.rows == name and n.text in run.needs.aggregates
     }
     wanted = {text: node for text, node in wanted.items() if _stands_alone(run.spec, node)}
-    parts = {text: [nulls(holdings.known[0], DTYPES[node.type])] for text, node in wanted.items()}
-    days, numbers = [], []
-    for rows, first, count in holdings.blocks():
+
+    def total(rows: Rows, first: int, count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         owner = rows.day - first
-        for text, node in wanted.items():
-            parts[text].append(aggregate(node, rows, owner, count))
+        sums = pl.DataFrame({text: aggregate(node, rows, owner, count) for text, node in wanted.items()})
         odd = guards.suspects(rows)
-        days.append(rows.day.gather(odd))
-        numbers.append(rows.number.gather(odd))
-    suspects = Rows(run.days, pl.concat(days, rechunk=True), pl.concat(numbers, rechunk=True))
-    return Totals({text: pl.concat(values, rechunk=True) for text, values in parts.items()}, suspects)
+        return sums, pl.DataFrame({"day": rows.day.gather(odd), "number": rows.number.gather(odd)})
+
+    sums, odd = (pl.concat(frames, rechunk=True) for frames in zip(*holdings.in_blocks(total), strict=True))
+    daily = {values.name: nulls(holdings.known[0], values.dtype).append(values).rechunk() for values in sums}
+    return Totals(daily, Rows(run.days, odd["day"], odd["number"]))

@@ -166,7 +166,7 @@ class LiveDay:
             holdings = self.run.holdings(basket)
             rows = self._held[basket] = holdings.rows.take(holdings.on(self.run.timeline.end))
             rows.quoted = dict.fromkeys(QUOTES, nulls(rows.height, pl.Float64))
-            rows.price_row = rows.previous(1).price_row
+            rows.kept["price_row"] = rows.previous(1).price_row
         return self._held[basket]
 
     def fixing(self, time: int) -> int:

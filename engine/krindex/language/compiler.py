@@ -46,8 +46,11 @@ def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callabl
         return result
     columns: list[pl.Series] = []
 
-    def leaf(part: Node) -> pl.Expr:
-        columns.append(values(part).alias(str(len(columns))))
+    def leaf(part: Node, nests: bool) -> pl.Expr:
+        found = values(part)
+        if nests and len(found) == 1 and part.type == "number":
+            return pl.lit(found.item(), pl.Float64)
+        columns.append(found.alias(str(len(columns))))
         return pl.col(columns[-1].name)
 
     def expression(part: Node) -> pl.Expr:
@@ -55,7 +58,7 @@ def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callabl
 
         def argument(arg: Node) -> pl.Expr:
             inline = nests and arg.kind == "call" and arg.value.form != "series" and opens(arg)
-            return expression(arg) if inline else leaf(arg)
+            return expression(arg) if inline else leaf(arg, nests)
 
         built: pl.Expr = part.value.build(*arguments(part, argument))
         return built.cast(DTYPES[part.type])
