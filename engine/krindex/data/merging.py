@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -37,18 +38,13 @@ def known_ids(frame: pl.DataFrame) -> pl.Series:
     return dtype.categories
 
 
-def _is_unique(frame: pl.DataFrame, key: tuple[str, ...]) -> bool:
-    if set(key) != {"date", "id"}:
-        return not frame.select(key).is_duplicated().any()
-    # Long files are mostly in order, which shows them free of repeats at a fraction of the cost of hashing.
-    day, code = pl.col("date").to_physical().cast(pl.Int64), pl.col("id").to_physical().cast(pl.Int64)
-    for packed in (day * 2**32 + code, code * 2**32 + day):
-        for rows in (frame.head(10_000), frame):
-            if not rows.lazy().select((packed.diff() > 0).all()).collect().item():
-                break
-        else:
-            return True
-    return bool(frame.select((day * 2**32 + code).n_unique()).item() == frame.height)
+_day, _code = pl.col("date").to_physical().cast(pl.Int64), pl.col("id").to_physical().cast(pl.Int64)
+_BY_DATE, _BY_ID = _day * 2**32 + _code, _code * 2**32 + _day
+
+
+def _rises(frame: pl.DataFrame, key: pl.Expr) -> bool:
+    """Long files are mostly in order, which shows them free of repeats at a fraction of the cost of hashing."""
+    return all(rows.lazy().select((key.diff() > 0).all()).collect().item() for rows in (frame.head(10_000), frame))
 
 
 def _differs(column: str, dtype: pl.DataType) -> pl.Expr:
@@ -80,7 +76,12 @@ def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notice
                     f"the first is {whole.place(twice[0])}"
                 )
         return whole
-    if _is_unique(frame, key):
+    if set(key) != {"date", "id"}:
+        if not frame.select(key).is_duplicated().any():
+            return whole
+    elif _rises(frame, _BY_DATE):
+        return replace(whole, in_order=True)
+    elif _rises(frame, _BY_ID) or frame.select(_BY_DATE.n_unique()).item() == frame.height:
         return whole
     values = [column for column in frame.columns if column not in key]
     groups = frame.with_row_index(" row").group_by(key, maintain_order=True)

@@ -27,6 +27,7 @@ class Piece:
     frame: pl.DataFrame
     place: Callable[[int], str]
     problems: tuple[Problem, ...] = ()
+    in_order: bool = False  # by date and then id, with no repeats
 
     def without(self, unwanted: pl.Series) -> "Piece":
         if not unwanted.any():

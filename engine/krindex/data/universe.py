@@ -159,13 +159,33 @@ class Universe:
         order = cells.arg_sort()
         return cells.gather(order), order
 
+    @functools.cached_property
+    def _full_days(self) -> pl.Series | None:
+        """The table's dates, if it is a grid already: every security on every one of them, in order."""
+        count = len(self.ids)
+        if not self.prices.in_order or len(self.dates) % count or self.price_numbers.has_nulls():
+            return None
+        starts = pl.int_range(0, len(self.dates), count, dtype=INDEX, eager=True)
+        days = self.dates.gather(starts)
+        return days if days.equals(self.dates.gather(starts + (count - 1))) else None
+
+    def _first_cells(self, dates: pl.Series) -> pl.Series:
+        assert self.span is not None
+        if (days := self._full_days) is None:
+            return self._cell(pl.select(pl.when(dates.is_between(*self.span)).then(dates)).to_series())
+        return pl.select(
+            pl.when(dates.is_in(days.implode())).then(days.search_sorted(dates) * len(self.ids))
+        ).to_series()
+
     def rows_of(self, numbers: pl.Series, dates: pl.Series, at: pl.Series) -> pl.Series:
         """For each security, its row in `prices` on the date at its place `at` in `dates`; missing if it has none."""
         if self.span is None:
             return nulls(len(numbers), INDEX)
         if self._days[0] is not dates:
-            self._days = dates, self._cell(pl.select(pl.when(dates.is_between(*self.span)).then(dates)).to_series())
+            self._days = dates, self._first_cells(dates)
         cells = self._days[1].gather(at) + numbers
+        if self._full_days is not None:
+            return cells
         if self._cells <= min(4 * len(self.dates) + 1_000_000, 2**32 - 1):
             rows = self._grid.gather(cells)
             return rows - 1 if rows.min() else (rows.cast(pl.Int64) - 1).cast(INDEX, strict=False)

@@ -91,7 +91,9 @@ def follow(live: LiveDay, lines: Iterable[str | bytes], report: Callable[[str], 
             time = _checked_time(tick, live)
             beat = tick.get("type") == "heartbeat" or all(tick.get(name) is None for name in ("id", "ytm", "price"))
             if not beat and known:
-                waiting += [_row(tick, time, known, live)][: time <= closes]
+                row = _row(tick, time, known, live)
+                if time <= closes:
+                    waiting.append(row)
         except (ValueError, csv.Error, RecursionError) as error:
             report(f"line {count} was skipped: {error}")
             continue

@@ -70,7 +70,7 @@ def csv_text(frame: pl.DataFrame, decimals: Mapping[str, int] | None = None, hea
             )
         elif dtype == pl.String:
             values = pl.select(_guarded(pl.lit(values))).to_series()
-        columns.append(values.alias(pl.select(_guarded(pl.lit(name))).item()))
+        columns.append(values.alias(pl.select(_guarded(pl.lit(name))).item()) if header else values.alias(name))
     return pl.DataFrame(columns).write_csv(include_header=header, time_format="%H:%M:%S", float_scientific=False)
 
 
