@@ -113,6 +113,15 @@ def test_a_sweep_keeps_the_runs_that_work():
     assert 0 < table["turnover"][0] < 2
 
 
+def test_a_sweep_goes_on_when_its_first_run_cannot_start():
+    table = krindex.sweep("target_maturity", {"last_maturity": ["2024-06-28", "2025-12-31"]}, base_date="2025-01-02")
+    alone = krindex.evaluate("target_maturity", base_date="2025-01-02").levels["total_return"][-1]
+    assert "before its base date" in table["error"][0]
+    assert table["level"].to_list() == [None, alone]
+    with pytest.raises(krindex.KrindexError, match="before its base date"):
+        krindex.sweep("target_maturity", {"last_maturity": ["2024-06-28", "2024-09-30"]}, base_date="2025-01-02")
+
+
 def test_a_sweep_on_a_cluster_gives_the_same_rows(cli, write):
     path = write("mine.yaml", "extends: ktb_30y_levered")
     args = "sweep", path, "--vary", "leverage=1,2,x", "--vary", "ktb.years=20,30", "--base-date", "2026-01-02"

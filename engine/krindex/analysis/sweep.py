@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -80,6 +80,18 @@ def _on_cluster(
             yield from zip(futures[future], [lost] * len(futures[future]) if lost else future.result(), strict=True)
 
 
+def _first_to_start(specs: Iterable[Methodology], dataset: Dataset, options: Options) -> Run:
+    """This reads the data. If no run can start on it, the first one's error is given whole."""
+    failure = None
+    for spec in specs:
+        try:
+            return Run(spec, dataset, options)
+        except KrindexError as error:
+            failure = failure or error
+    assert failure is not None
+    raise failure
+
+
 def _column(values: list[Any]) -> pl.Series:
     numbers = all(isinstance(value, int | float) for value in values)
     return pl.Series(values if numbers else list(map(str, values)), strict=False)
@@ -110,8 +122,7 @@ def run_sweep(
             done()
     if not specs:
         raise refusals[0]
-    # This reads the data. What is wrong with that is wrong for every run.
-    first = Run(next(iter(specs.values())), dataset, options)
+    first = _first_to_start(specs.values(), dataset, options)
     settings = options, spec.output_named(output), start
     local = ((number, _row(variant, dataset, *settings)) for number, variant in specs.items())
     for number, row in _on_cluster(scheduler, specs, dataset, *settings) if scheduler else local:
