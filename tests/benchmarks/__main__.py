@@ -5,11 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.closing import market_value, money_market, reading, whole_process
+from tests.benchmarks.closing import market_value, money_market, reading, untidy, whole_process
 from tests.benchmarks.live import intraday
 from tests.benchmarks.pricing import bond_arithmetic
 
-JOBS = {job.__name__: job for job in (market_value, money_market, whole_process, reading, bond_arithmetic, intraday)}
+JOBS = {
+    job.__name__: job for job in (market_value, untidy, money_market, whole_process, reading, bond_arithmetic, intraday)
+}
 
 if len(sys.argv) == 2:
     with tempfile.TemporaryDirectory() as scratch:

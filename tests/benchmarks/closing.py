@@ -71,10 +71,11 @@ def by_bt(path):
     return list(test.strategy.prices)[1:]
 
 
-def market_value(scratch):
-    def ours(path):
-        return lambda: krindex.evaluate("market_value", {"prices": path}).levels["price_return"].to_list()
+def ours(path):
+    return lambda: krindex.evaluate("market_value", {"prices": path}).levels["price_return"].to_list()
 
+
+def market_value(scratch):
     def memory(path):
         return peak_gigabytes(f"import krindex; krindex.evaluate('market_value', {{'prices': {str(path)!r}}})")
 
@@ -98,6 +99,24 @@ def market_value(scratch):
         "`market_value`, 50 million rows, over 5 million", longer / took, "x", f"{longer:.2f} s, {took:.2f} s", most=12
     )
     show("its peak memory", memory(large), " GB", most=5)
+
+
+def untidy(scratch):
+    """The same job on files that miss the quickest paths."""
+    panel, shuffled, clean, korean = (scratch / name for name in ("a.parquet", "b.parquet", "a.csv", "b.csv"))
+    simulated.write_panel(panel, 2500, 2000)
+    frame = pl.read_parquet(panel)
+    frame.sample(fraction=1, shuffle=True, seed=1).write_parquet(shuffled)
+    (took, hand), levels = best_of(5, ours(shuffled), lambda: by_hand(shuffled))
+    same_levels(*levels, "the query")
+    show("`market_value`, rows shuffled, over the query", took / hand, "x", f"{took:.2f} s, {hand:.2f} s")
+    frame = frame.head(1_000_000)
+    frame.write_csv(clean)
+    text = frame.rename({"date": "일자", "id": "종목코드"}).write_csv(date_format="%Y.%m.%d")
+    korean.write_text(f"평가가격 조회\n\n{text}", encoding="cp949")
+    (took, quick), levels = best_of(3, ours(korean), ours(clean))
+    same_levels(*levels, "the clean file")
+    show("a million rows in CP949 under a title, over clean CSV", took / quick, "x", f"{took:.1f} s, {quick:.2f} s")
 
 
 def money_market(scratch):
