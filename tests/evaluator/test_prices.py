@@ -175,6 +175,14 @@ def test_a_distressed_price_from_the_write_off_and_the_spread(event, kept, ytm):
     assert found == (6, *near([price, solved, 74 / 360]))
 
 
+def test_an_event_with_no_price_is_not_logged_as_worthless(spec):
+    path = spec("baskets: {b: {face: 1}}\nevents: {cutoff: 19:00, leave: true}\noutputs: {n: b.count()}")
+    events = table("id,date,time,type\nA,2024-03-05,10:00:00,suspension")
+    data = {"securities": bond(), "prices": panel(column="ytm", A=[4, 4, 4]), "events": events}
+    log = krindex.evaluate(path, data).log.filter(kind="event")
+    assert log["detail"].to_list() == ["suspension on 2024-03-05 at 10:00:00; it leaves b at an unknown price"]
+
+
 def test_a_default_with_no_price_is_worth_nothing():
     assert on_last_day(mmf("2024-03-06,10:00:00,default,,,"), "price", "ytm", "duration") == (6, 0, 0, 0)
 

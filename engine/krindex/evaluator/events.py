@@ -161,7 +161,8 @@ class Events:
         for event in events.filter(_c("day") <= timeline.end).iter_rows(named=True) if events.height else ():
             worth = event["paid"] if event["type"] == "redemption" else event["worth"]
             what = event["type"] + (f" to {event['rating']}" if event["rating"] else "")
-            detail = f"{what} on {event['date']} at {event['time']}; it leaves {basket} at {worth or 0:,.2f}"
+            price = "an unknown price" if worth is None else f"{worth:,.2f}"
+            detail = f"{what} on {event['date']} at {event['time']}; it leaves {basket} at {price}"
             run.journal.record(
                 "event", timeline.dates.slice(event["day"], 1), event["id"], detail, f"{event['id']}: {detail}"
             )
