@@ -73,9 +73,8 @@ class Comparison:
             yield from ("", f"{found.output} {verdict} {found.days:,} days, at a tolerance of {self.tolerance:g}")
             yield from [f"  first difference: {found.first}"] * bool(found.first)
             yield from (f"  largest: {found.largest}", f"  last: {found.last}")
-            yield from [f"  tracking error: {(found.tracking_error or 0) * 10_000:.4g} bp a year"] * (
-                found.tracking_error is not None
-            )
+            if found.tracking_error is not None:
+                yield f"  tracking error: {found.tracking_error * 10_000:.4g} bp a year"
             yield from (f"  pattern: {pattern}" for pattern in found.patterns)
         for basket in self.baskets:
             yield from (

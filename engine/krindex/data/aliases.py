@@ -12,7 +12,6 @@ from krindex.market.tables import Table
 from krindex.spec.document import Item, packaged, parse_document, read_text
 
 COUPON_MONTHS = "coupon_months"
-IGNORED = ""
 # Powers of ten, from a header's unit to the table's.
 MONEY_UNITS = {"원": 0, "krw": 0, "won": 0, "천원": 3, "만원": 4, "백만원": 6, "백만": 6, "mn": 6, "천만원": 7}
 MONEY_UNITS |= {"억원": 8, "억": 8, "십억원": 9, "10억원": 9, "십억": 9, "bn": 9, "조원": 12, "조": 12}
@@ -69,7 +68,7 @@ def _inverted(sections: Iterable[Item]) -> dict[str, str]:
 
 
 class Aliases:
-    """`names` maps a file's own header or series name to ours, or to IGNORED, and outranks the files."""
+    """`names` maps a file's own header or series name to ours, or to "" to ignore it, and outranks the files."""
 
     def __init__(self, files: Sequence[Path] = (), names: Mapping[str, str] | None = None) -> None:
         roots = [_built_in(), *map(_users, files)]
@@ -78,13 +77,11 @@ class Aliases:
         self._series = _inverted(root["series"] for root in roots)
         self._patterns = {alias: name for alias, name in self._series.items() if "*" in alias}
         self._columns: dict[tuple[str, str], str] = {}
+        self._also: dict[str, set[str]] = {}
         for root in roots:
             for name, aliases in root["columns"].entries().items():
                 table, _, column = name.rpartition(".")
                 self._columns |= {(table, fold(alias.text)): column for alias in aliases.elements()}
-        self._also: dict[str, set[str]] = {}
-        for root in roots:
-            for name, aliases in root["columns"].entries().items():
                 for alias in aliases.elements() if "." not in name else ():
                     self._also.setdefault(fold(alias.text), set()).add(name)
         columns = {column for root in roots for column in root["values"].entries()}

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from krindex.data.aliases import MONEY_UNITS, RATE_UNITS
-from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
 from krindex.market.ratings import SPELLINGS
 
 KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
@@ -102,7 +102,7 @@ def _built(year: str | int, month: str | int, day: str | int) -> dt.date:
     except ValueError:
         raise ValueError("there is no such date") from None
     if not FIRST_DATE <= date <= LAST_DATE:
-        raise ValueError(f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit")
+        raise ValueError(DATE_LIMIT)
     return date
 
 

@@ -18,7 +18,7 @@ from krindex.data.formats import UNREADABLE
 from krindex.data.sheets import Sheet
 from krindex.errors import DataError, Problem
 from krindex.language import numeric
-from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
 from krindex.market.tables import CLOSED_VALUES, DTYPES, ColumnType
 
 MONEY = ("outstanding", "amount", "volume", "face")
@@ -178,8 +178,7 @@ class ColumnReader:
             values = given
         first, last = (values.min(), values.max()) if column.type == "date" else (None, None)
         if first is not None and not FIRST_DATE <= first <= last <= LAST_DATE:  # type: ignore[operator]
-            reason = f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit"
-            self.report(column, ~values.is_between(FIRST_DATE, LAST_DATE), given.cast(pl.String), lambda _: reason)
+            self.report(column, ~values.is_between(FIRST_DATE, LAST_DATE), given.cast(pl.String), lambda _: DATE_LIMIT)
         return values
 
     def _parsed(self, column: Column, distinct: Sequence[str], given: pl.Series) -> list[Any]:

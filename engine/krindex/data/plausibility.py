@@ -16,7 +16,7 @@ _JUMP = 1.0
 _IMPOSSIBLE_RATE = 200
 
 
-def _more(count: int, what: str) -> str:
+def and_more(count: int, what: str) -> str:
     return f" (and {count - 1:,} more {what})" if count > 1 else ""
 
 
@@ -46,7 +46,7 @@ def impossible_rates(name: str, piece: Piece) -> list[Problem]:
     frame = piece.frame.with_row_index().filter(pl.col("series") == name, pl.col("value").abs() > _IMPOSSIBLE_RATE)
     return [
         Problem(
-            f"{piece.place(row)}: {name} cannot be {value:g} percent{_more(frame.height, 'such values')}",
+            f"{piece.place(row)}: {name} cannot be {value:g} percent{and_more(frame.height, 'such values')}",
             help="give rates in percent, with decimal points; if it is no rate, declare it under `series`",
         )
         for row, value in frame.head(1).select("index", "value").rows()
@@ -71,13 +71,13 @@ def series_warnings(
     jumps = rows.filter("odd")
     for row, day, now, before in jumps.head(1).select("index", "date", "value", "before").rows():
         found.append(
-            f"{name} jumps from {before:g} to {now:g} on {day}{_more(jumps.height, 'jumps')}, "
+            f"{name} jumps from {before:g} to {now:g} on {day}{and_more(jumps.height, 'jumps')}, "
             f"which looks like a typing error: {piece.place(row)}"
         )
     closed = rows.filter(~date.is_in(calendar.around(rows["date"], 0).implode()))
     for row, day in closed.head(1).select("index", "date").rows():
         found.append(
-            f"{name} has a value on {day}{_more(closed.height, 'closed days')}, when the calendar is closed, "
+            f"{name} has a value on {day}{and_more(closed.height, 'closed days')}, when the calendar is closed, "
             f"so it is not used: {piece.place(row)}. If the day was open, say so in a holidays table"
         )
     return found

@@ -11,6 +11,7 @@ from krindex.evaluator import quotes
 from krindex.evaluator.guards import LEAST_PRICE
 from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.scopes import Rows
+from krindex.evaluator.tables import in_formula_units
 from krindex.market import bonds
 from krindex.market.tables import DTYPES
 
@@ -36,8 +37,8 @@ def event_table(run: "Run") -> pl.DataFrame:
             )
     absent = (pl.lit(None, DTYPES[kind]).alias(name) for name, kind in table.columns.items() if name not in piece.frame)
     return (
-        piece.frame.with_columns(*absent, id=_c("id").cast(pl.String), number=run.universe.numbers(piece))
-        .with_columns(_c(name) / 100 for name, kind in table.columns.items() if kind == "rate")
+        in_formula_units(piece, table)
+        .with_columns(*absent, number=run.universe.numbers(piece))
         .with_row_index("row")
         .sort("date", "time", "number")
     )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from krindex.data.plausibility import and_more
 from krindex.data.universe import INDEX, nulls
 from krindex.errors import Problem
 from krindex.evaluator import quotes
@@ -108,7 +109,7 @@ def _warn_of_jumps(rows: Rows, name: str) -> None:
     odd = _within_run(rows, _jumps(rows, name))
     if odd.height:
         old, new = (quotes.given(day, name)[0] * (100 if name == "ytm" else 1) for day in (odd.previous(1), odd))
-        (subject, place), more = _first(odd), f" (and {odd.height - 1:,} more jumps)" * (odd.height > 1)
+        (subject, place), more = _first(odd), and_more(odd.height, "jumps")
         rows.run.journal.warn(
             f"the {name} of {subject} jumps from {old:g} to {new:g}{more}, which looks like a typing error: {place}"
         )

@@ -19,7 +19,7 @@ SOURCE_ROW = " row"
 _c = pl.col
 
 
-def _in_formula_units(piece: Piece, table: Table) -> pl.DataFrame:
+def in_formula_units(piece: Piece, table: Table) -> pl.DataFrame:
     frame = piece.frame.with_columns(_c(name) / 100 for name in piece.frame.columns if table.columns[name] == "rate")
     return frame.with_columns(_c("id").cast(pl.String)) if "id" in frame.columns else frame
 
@@ -30,7 +30,7 @@ class RowSet:
     def __init__(self, run: "Run", name: str) -> None:
         self.run, self.name, self.spec = run, name, run.spec.row_sets[name]
         self.piece, timeline = run.inputs.tables[self.spec.table], run.timeline
-        frame = _in_formula_units(self.piece, run.spec.tables[self.spec.table]).with_row_index(SOURCE_ROW)
+        frame = in_formula_units(self.piece, run.spec.tables[self.spec.table]).with_row_index(SOURCE_ROW)
         if "id" in frame.columns and run.needs.has_securities:
             frame = frame.with_columns(run.universe.numbers(self.piece).alias(" number"))
         days = timeline.dates if run.spec.every_day else timeline.as_of
@@ -78,7 +78,7 @@ class RowSet:
 def look_up(run: "Run", node: Node, scope: Scope) -> pl.Series:
     """TABLE.COLUMN for each row of a scope. `listed` is missing, not false, on days that the table does not cover."""
     table = run.spec.tables[node.rows]
-    frame = _in_formula_units(run.inputs.tables[table.name], table).with_columns(listed=True)
+    frame = in_formula_units(run.inputs.tables[table.name], table).with_columns(listed=True)
     wanted = {arg.name: scope.column(arg) for arg in node.args}
     if "date" in table.key:
         listed, timeline = frame["date"].unique().sort(), run.timeline

@@ -11,6 +11,7 @@ import polars as pl
 
 FIRST_DATE = dt.date(1950, 1, 1)
 LAST_DATE = dt.date(2199, 12, 31)
+DATE_LIMIT = f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit"
 DAY = dt.timedelta(days=1)
 WEEKDAYS, EVERY_DAY = "weekdays", "every_day"
 

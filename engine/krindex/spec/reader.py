@@ -7,7 +7,7 @@ from krindex.errors import Problem, Span
 from krindex.language.checker import BROKEN, Checker
 from krindex.language.compiler import fixed_value
 from krindex.language.tree import DTYPES, Grain, Node
-from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
 from krindex.spec.document import Item
 from krindex.spec.model import Prose
 from krindex.spec.parameters import literal
@@ -72,7 +72,7 @@ class Reader:
         if not isinstance(day, dt.date):
             self.report(f"`{text}` is not a date", span, "write it as 2024-01-02")
         elif not FIRST_DATE <= day <= LAST_DATE:
-            self.report(f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit", span)
+            self.report(DATE_LIMIT, span)
         else:
             return day
         return None
