@@ -13,6 +13,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=engine $(BIN)/lint-imports --no-cache --no-logo
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from krindex.data.dataset import SIMULATED_MARK, Dataset
+from krindex.data.store.dataset import SIMULATED_MARK, Dataset
 from krindex.errors import UsageError
 from krindex.evaluator.run import Run
 from krindex.output import files
@@ -27,9 +27,9 @@ from krindex.result import IntradayResult, Result
 from krindex.spec.loader import load_spec
 
 if TYPE_CHECKING:
-    from krindex.analysis.check import CheckReport
-    from krindex.analysis.compare import Comparison
-    from krindex.analysis.conformance import TestReport
+    from krindex.analysis.comparison.compare import Comparison
+    from krindex.analysis.verification.check import CheckReport
+    from krindex.analysis.verification.conformance import TestReport
 
 Spec = str | Path
 Parameters = Mapping[str, Any] | None
@@ -88,7 +88,7 @@ def check(
     base_level: float | None = None,
 ) -> "CheckReport":
     """Raise for a spec's mistakes, and report what it needs and, with `data`, all that is wrong with that."""
-    from krindex.analysis.check import check_spec
+    from krindex.analysis.verification.check import check_spec
 
     loaded = load_spec(spec, parameters)
     dataset = None if data is None else open_data(data, loaded, names)
@@ -99,7 +99,7 @@ def test(
     spec: Spec, *, parameters: Parameters = None, markets: int = 25, save: str | Path | None = None
 ) -> "TestReport":
     """Run a spec's examples and the conformance properties. Failing markets are saved under `save`."""
-    from krindex.analysis.conformance import failure_folder, run_tests
+    from krindex.analysis.verification.conformance import failure_folder, run_tests
 
     if markets < 1:
         raise UsageError("at least one market is needed")
@@ -132,7 +132,7 @@ def compare(
     names: Names = None,
 ) -> "Comparison":
     """Compare two results, or a result and published levels in a file or frame. `tolerance` is in index points."""
-    from krindex.analysis.sides import Side, compare_sides
+    from krindex.analysis.comparison.sides import Side, compare_sides
 
     if not 0 <= tolerance < math.inf:
         raise UsageError(f"the tolerance must be 0 or more, not {tolerance}")
@@ -168,7 +168,7 @@ def sweep(
     progress: Callable[[], object] = lambda: None,
 ) -> pl.DataFrame:
     """A row of return, risk and turnover for each combination of the values in `vary`."""
-    from krindex.analysis.sweep import run_sweep
+    from krindex.analysis.summaries.sweep import run_sweep
 
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
     first = optional_date(start, "the start date")

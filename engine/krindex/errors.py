@@ -1,69 +1,14 @@
-"""Errors as data: each problem says where, why and what to do."""
+"""The errors that krindex raises. Each holds problems that say where, why and what to do."""
 
 import difflib
-import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+
+from krindex.messages import Problem as Problem
+from krindex.messages import Span as Span
+from krindex.messages import display_width as display_width
+from krindex.words import common as words
 
 MAX_MISTAKES = 50
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of a source text."""
-
-    file: str
-    source: str = field(repr=False, compare=False)
-    start: int
-    end: int
-
-    @property
-    def line(self) -> int:
-        return self.source.count("\n", 0, self.start) + 1
-
-    @property
-    def column(self) -> int:
-        return self.start - self.source.rfind("\n", 0, self.start)
-
-    @property
-    def place(self) -> str:
-        return f"{self.file}:{self.line}"
-
-    def underline(self, label: str) -> list[str]:
-        before = self.source[self.start - self.column + 1 : self.start]
-        rest = self.source[self.start :].partition("\n")[0]
-        marked = rest[: self.end - self.start][:120]
-        shown = (before[-120:] if len(before) <= 120 else "..." + before[-117:]).replace("\t", " ")
-        margin = " " * len(str(self.line))
-        carets = " " * display_width(shown) + "^" * max(display_width(marked), 1)
-        return [
-            f"{margin}--> {self.place}:{self.column}",
-            f"{margin} |",
-            f"{self.line} | {shown}{rest[:160]}",
-            f"{margin} | {carets} {label}".rstrip(),
-        ]
-
-
-@dataclass(frozen=True)
-class Problem:
-    """One mistake. `label` stands under the span; `notes` and `help` follow on lines of their own."""
-
-    message: str
-    span: Span | None = None
-    label: str = ""
-    notes: tuple[str, ...] = ()
-    help: str = ""
-
-    def __str__(self) -> str:
-        lines = [f"error: {self.message}"]
-        if self.span:
-            lines += self.span.underline(self.label)
-        elif self.label:
-            lines.append(f"  {self.label}")
-        lines += [f"  {note}" for note in self.notes]
-        if self.help:
-            lines.append(f"  help: {self.help}")
-        return "\n".join(lines)
 
 
 class KrindexError(Exception):
@@ -92,12 +37,7 @@ class UsageError(KrindexError):
 def stop_if_too_many(problems: Sequence[Problem]) -> None:
     """Suggestions take time, and nobody reads a thousand."""
     if len(problems) > MAX_MISTAKES:
-        raise SpecError(*problems[:MAX_MISTAKES], f"checking stopped at {MAX_MISTAKES} mistakes, which is the limit")
-
-
-def display_width(text: str) -> int:
-    """Terminal columns taken by `text`: Hangul takes two."""
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
+        raise SpecError(*problems[:MAX_MISTAKES], words.TOO_MANY_MISTAKES(limit=MAX_MISTAKES))
 
 
 def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
@@ -108,10 +48,10 @@ def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    return f"did you mean `{meant}`?" if (meant := closest(word, choices)) else ""
+    meant = closest(word, choices)
+    return words.DID_YOU_MEAN(meant=meant) if meant else ""
 
 
 def missing_extra(extra: str, job: str) -> UsageError:
     """The error for a command whose optional packages are not installed."""
-    cure = f'in the krindex folder, run: pip install ".[{extra}]"'
-    return UsageError(Problem(f"{job} needs the `{extra}` extra, which is not installed", help=cure))
+    return UsageError(words.MISSING_EXTRA(extra=extra, job=job))

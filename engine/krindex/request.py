@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from krindex.data import cells
-from krindex.data.dataset import Dataset
+from krindex.data.store.dataset import Dataset
+from krindex.data.text import cells
 from krindex.errors import DataError, Problem, UsageError
 from krindex.evaluator.run import Options
 from krindex.spec.loader import load_spec
@@ -38,7 +38,7 @@ def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> 
     """No data at all means the sample market. Nothing is ever taken from it to fill in a user's."""
     if data is not None:
         return Dataset(data, spec.all_tables(), names)
-    from krindex.data.sample import sample_market
+    from krindex.data.providers.sample import sample_market
 
     return Dataset(sample_market(), spec.all_tables(), simulated=True)
 

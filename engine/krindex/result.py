@@ -15,7 +15,7 @@ from krindex.output import files
 from krindex.request import Date, as_date, as_time
 
 if TYPE_CHECKING:
-    from krindex.analysis.explain import Explanation
+    from krindex.analysis.explanation.explain import Explanation
     from krindex.intraday.day import Batch
 
 
@@ -56,7 +56,7 @@ class _Levels:
 
     @cached_property
     def fingerprints(self) -> dict[str, str]:
-        from krindex.analysis.fingerprints import fingerprints
+        from krindex.analysis.summaries.fingerprints import fingerprints
 
         return fingerprints(self._run)
 
@@ -87,13 +87,13 @@ class Result(_Levels):
     @cached_property
     def holdings(self) -> pl.DataFrame:
         """The baskets that earn each day's return: `date`, `basket`, `id`, `face`, `weight` and more."""
-        from krindex.analysis.holdings import all_holdings
+        from krindex.analysis.summaries.holdings import all_holdings
 
         return all_holdings(self._run).filter(pl.col("date") >= self.levels["date"][0])
 
     def explain(self, date: Date, *, id: str | None = None, output: str | None = None) -> "Explanation":
         """Why a day's level is what it is; or, with `id`, why a security or a trade is in or out."""
-        from krindex.analysis.explain import explain_day
+        from krindex.analysis.explanation.explain import explain_day
 
         return explain_day(self._run, as_date(date, "the date"), id, output)
 
@@ -124,7 +124,7 @@ class IntradayResult(_Levels):
         return self._batch.sources()
 
     def explain(self, time: dt.time | str, *, id: str | None = None, output: str | None = None) -> "Explanation":
-        from krindex.analysis.explain import explain_moment
+        from krindex.analysis.explanation.explain import explain_moment
 
         return explain_moment(self._batch, as_time(time), id, output)
 

@@ -5,9 +5,8 @@ import json
 import krindex
 import polars as pl
 import pytest
-from krindex.analysis import conformance
-from krindex.data import universe
-from krindex.evaluator import feeds, run, selection
+from krindex.analysis.verification import conformance
+from krindex.evaluator import feeds, run, selection, universe
 
 RATE = "rates: {r: A}\noutputs: {y: {start: 100, formula: prev(y) * (1 + r / 365)}}\n"
 BASKET = """

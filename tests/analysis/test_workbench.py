@@ -4,7 +4,7 @@ import krindex
 import polars as pl
 import pytest
 from distributed import LocalCluster
-from krindex.data.sample import sample_market
+from krindex.data.providers.sample import sample_market
 from krindex.spec.library import bundled_specs
 
 from tests.helpers import day, rates

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import krindex
 import polars as pl
-from krindex.data.columns import by_chunk
-from krindex.data.dataset import Dataset
-from krindex.data.sample import sample_market
+from krindex.data.providers.sample import sample_market
+from krindex.data.store.dataset import Dataset
+from krindex.data.tables.columns import by_chunk
 
 from tests.benchmarks import simulated
 from tests.benchmarks.harness import best_of, command, peak_gigabytes, same_levels, show

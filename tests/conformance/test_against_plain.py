@@ -4,8 +4,8 @@ import krindex
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from krindex.analysis.markets import MarketMaker, Recipe
-from krindex.data.sample import sample_market
+from krindex.analysis.verification.markets import MarketMaker, Recipe
+from krindex.data.providers.sample import sample_market
 from krindex.spec.library import bundled_specs
 from krindex.spec.loader import load_spec
 

@@ -3,7 +3,7 @@
 import krindex
 import polars as pl
 import pytest
-from krindex.data.dataset import Dataset
+from krindex.data.store.dataset import Dataset
 from krindex.language import numeric
 from krindex.market import bonds
 from polars.testing import assert_frame_equal

@@ -6,7 +6,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from krindex.data import ecos
+from krindex.data.providers import ecos
 
 KEY = "SECRETKEY123"
 VALUES = {"20240102": "3.83", "20240103": "", "20240104": "3.81", "20240105": "3.8", "20240108": "3.79"}

@@ -13,9 +13,10 @@ import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data import cells, formats, workbooks
-from krindex.data.dataset import Dataset
-from krindex.data.sheets import Sheet
+from krindex.data.files import formats, workbooks
+from krindex.data.files.sheets import Sheet
+from krindex.data.store.dataset import Dataset
+from krindex.data.text import cells
 
 from tests.helpers import day
 

@@ -1,7 +1,7 @@
 import krindex
 import polars as pl
 import pytest
-from krindex.data.sample import sample_market
+from krindex.data.providers.sample import sample_market
 
 from tests.helpers import day
 

@@ -1,8 +1,8 @@
 import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
-from krindex.data.dataset import Dataset
-from krindex.data.universe import INDEX, Universe
+from krindex.data.store.dataset import Dataset
+from krindex.evaluator.universe import INDEX, Universe
 
 from tests.helpers import day, days
 

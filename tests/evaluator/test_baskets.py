@@ -5,8 +5,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data import universe
-from krindex.evaluator import holdings, selection
+from krindex.evaluator import holdings, selection, universe
 
 from tests.helpers import column, days, held, near, panel, table
 

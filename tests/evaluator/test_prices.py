@@ -3,7 +3,7 @@
 import krindex
 import polars as pl
 import pytest
-from krindex.data.sample import sample_market
+from krindex.data.providers.sample import sample_market
 
 from tests.conformance import plain
 from tests.helpers import KR, column, day, days, held, near, panel, rates, table

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data.sample import sample_market
+from krindex.data.providers.sample import sample_market
 
 from tests.conformance import plain
 from tests.helpers import KR, day, near, table

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data.dataset import Dataset
+from krindex.data.store.dataset import Dataset
 from krindex.evaluator.run import Options, Run
 from krindex.language import numeric
 from krindex.spec.loader import load_spec

@@ -67,7 +67,7 @@ def holdings(spec: str, date: str, out: Path | None, given: o.Shared) -> None:
 
     For the business day after the last close, these are the pro-forma baskets.
     """
-    from krindex.analysis.holdings import holdings_on
+    from krindex.analysis.summaries.holdings import holdings_on
 
     run = Run(*given.request(spec, given.day(date)))
     table = holdings_on(run, given.day(date))
@@ -123,7 +123,7 @@ def sweep(
     spec: str, vary: dict[str, str], scheduler: str | None, output: str | None, out: Path | None, given: o.Shared
 ) -> None:
     """Run a grid of parameters, for return, risk and turnover."""
-    from krindex.analysis.sweep import run_sweep
+    from krindex.analysis.summaries.sweep import run_sweep
 
     if out:
         files.check_target(out)

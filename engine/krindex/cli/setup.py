@@ -12,7 +12,7 @@ import click
 import polars as pl
 
 from krindex.cli import options as o
-from krindex.data.cells import KOREAN_TIME
+from krindex.data.text.cells import KOREAN_TIME
 from krindex.errors import Problem, UsageError
 from krindex.output import files, terminal
 from krindex.request import optional_date
@@ -62,7 +62,7 @@ def schema() -> None:
 @click.argument("folder", metavar="DIR", type=o.PATH)
 def sample(folder: Path) -> None:
     """Write the simulated sample market as CSV files."""
-    from krindex.data.sample import sample_market
+    from krindex.data.providers.sample import sample_market
 
     files.write_market(folder, sample_market())
     terminal.tell(f"wrote the simulated sample market to {folder}")
@@ -81,7 +81,7 @@ def fetch() -> None:
 @click.option("--url", envvar="ECOS_API_URL", help="Another address for the service.")
 def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None, url: str | None) -> None:
     """Download or update the Bank of Korea's market rates, with the key in ECOS_API_KEY."""
-    from krindex.data import ecos
+    from krindex.data.providers import ecos
 
     if not (key := os.environ.get("ECOS_API_KEY", "").strip()):
         raise UsageError(

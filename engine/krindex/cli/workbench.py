@@ -10,7 +10,7 @@ import click
 
 from krindex import api
 from krindex.cli import options as o
-from krindex.data.formats import ENDINGS
+from krindex.data.files.formats import ENDINGS
 from krindex.errors import KrindexError, UsageError
 from krindex.evaluator.run import Run
 from krindex.output import terminal
@@ -60,7 +60,7 @@ def explain(
     spec: str, date: str, id: str | None, time: str | None, output: str | None, shape: str, given: o.Shared
 ) -> None:
     """Show why a level is what it is, or why a bond is in or out."""
-    from krindex.analysis.explain import explain_day, explain_moment
+    from krindex.analysis.explanation.explain import explain_day, explain_moment
     from krindex.intraday.day import LiveDay
     from krindex.intraday.replay import replay
 

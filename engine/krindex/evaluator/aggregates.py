@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import INDEX
 from krindex.evaluator.timeline import Timeline
+from krindex.evaluator.universe import INDEX
 from krindex.language import numeric
 from krindex.language.compiler import arguments
 from krindex.language.functions import OVER_NO_ROWS

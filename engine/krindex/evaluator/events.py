@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import INDEX, counting, nulls
 from krindex.errors import DataError, Problem
 from krindex.evaluator import quotes
 from krindex.evaluator.guards import LEAST_PRICE
 from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.scopes import Rows
 from krindex.evaluator.tables import in_formula_units
+from krindex.evaluator.universe import INDEX, counting, nulls
 from krindex.market import bonds
 from krindex.market.tables import DTYPES
 

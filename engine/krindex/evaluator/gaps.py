@@ -7,12 +7,12 @@ from typing import Any
 
 import polars as pl
 
-from krindex.data.universe import INDEX
 from krindex.errors import DataError, Problem
 from krindex.evaluator import quotes
 from krindex.evaluator.journal import days_text
 from krindex.evaluator.needs import TERMS
 from krindex.evaluator.scopes import Changes, Days, Rows, Scope
+from krindex.evaluator.universe import INDEX
 from krindex.language.names import FIXED_COUPON
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.market.tables import QUOTES

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.plausibility import and_more
-from krindex.data.universe import INDEX, nulls
 from krindex.errors import Problem
 from krindex.evaluator import quotes
 from krindex.evaluator.journal import some
+from krindex.evaluator.plausibility import and_more
 from krindex.evaluator.scopes import Rows
+from krindex.evaluator.universe import INDEX, nulls
 from krindex.market import bonds
 
 if TYPE_CHECKING:

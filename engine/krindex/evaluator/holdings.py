@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, TypeVar
 import polars as pl
 
 from krindex import parallel
-from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.errors import DataError, Problem
 from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.scopes import Rows
 from krindex.evaluator.selection import Selection, select
+from krindex.evaluator.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.evaluator.weights import faces
 from krindex.market.bonds import PAR
 from krindex.spec.model import Basket

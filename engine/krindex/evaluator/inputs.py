@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import polars as pl
 
-from krindex.data import plausibility
-from krindex.data.dataset import Dataset
-from krindex.data.parts import Piece
-from krindex.data.universe import Universe, date_range
+from krindex.data.store.dataset import Dataset
+from krindex.data.tables.parts import Piece
 from krindex.errors import DataError, Problem, closest
+from krindex.evaluator import plausibility
 from krindex.evaluator.journal import days_text, some
 from krindex.evaluator.needs import DERIVED, TERMS, Needs, find_needs
+from krindex.evaluator.universe import Universe, date_range
 from krindex.language.dependencies import Reach
 from krindex.language.names import FIXED_COUPON
 from krindex.language.tree import show

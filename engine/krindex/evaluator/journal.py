@@ -20,8 +20,8 @@ class Journal:
         self.warnings: list[str] = []
         self._entries: list[pl.DataFrame] = []
 
-    def warn(self, *messages: str) -> None:
-        self.warnings += [message for message in dict.fromkeys(messages) if message not in self.warnings]
+    def warn(self, *messages: object) -> None:
+        self.warnings += [message for message in dict.fromkeys(map(str, messages)) if message not in self.warnings]
 
     def record(
         self, kind: str, dates: pl.Series, subject: str | pl.Series, detail: str | pl.Series, summary: str = ""

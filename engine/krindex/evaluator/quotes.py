@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.universe import nulls
 from krindex.evaluator.journal import some
+from krindex.evaluator.universe import nulls
 from krindex.language.names import FIXED_COUPON
 from krindex.market import bonds
 from krindex.market.tables import KINDS, QUOTES

@@ -18,8 +18,7 @@ from functools import cached_property
 
 import polars as pl
 
-from krindex.data.dataset import Dataset
-from krindex.data.universe import Universe, counting, nulls
+from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError, Problem, UsageError
 from krindex.evaluator import feeds, guards
 from krindex.evaluator.events import Events
@@ -32,6 +31,7 @@ from krindex.evaluator.scopes import Days, Rows, Scope
 from krindex.evaluator.tables import RowSet, look_up
 from krindex.evaluator.timeline import Timeline, first_supported, last_supported, shared_timeline
 from krindex.evaluator.totals import Totals, total_up
+from krindex.evaluator.universe import Universe, counting, nulls
 from krindex.language.tree import Grain, Node
 from krindex.market.calendars import LAST_DATE
 from krindex.spec.model import Methodology

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from krindex.data.universe import INDEX, counting, nulls
 from krindex.evaluator import quotes
 from krindex.evaluator.aggregates import aggregate, window_rows
 from krindex.evaluator.recurrences import solve
+from krindex.evaluator.universe import INDEX, counting, nulls
 from krindex.language.compiler import broadcast, constant, evaluate_call
 from krindex.language.tree import DTYPES, Grain, Node, stored
 from krindex.market.ratings import SPELLINGS

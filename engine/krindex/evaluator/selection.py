@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from krindex import parallel
-from krindex.data.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.evaluator.gaps import require
 from krindex.evaluator.journal import some
 from krindex.evaluator.scopes import Changes, Rows
+from krindex.evaluator.universe import BLOCK_ROWS, INDEX, counting, nulls
 from krindex.language import numeric
 from krindex.language.tree import Node
 from krindex.spec.model import Basket, Rules

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from krindex.data.parts import Piece
-from krindex.data.universe import date_range
+from krindex.data.tables.parts import Piece
 from krindex.errors import DataError, Problem
 from krindex.evaluator.scopes import Rows, Scope
 from krindex.evaluator.selection import verdict
+from krindex.evaluator.universe import date_range
 from krindex.language.tree import Node
 from krindex.market.tables import Table
 

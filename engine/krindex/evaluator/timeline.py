@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from krindex.data.universe import INDEX
 from krindex.evaluator.inputs import Coverage
+from krindex.evaluator.universe import INDEX
 from krindex.market.calendars import DAY, Calendar
 
 

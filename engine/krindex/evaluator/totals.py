@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from krindex.data.universe import nulls
 from krindex.evaluator import guards
 from krindex.evaluator.aggregates import aggregate
 from krindex.evaluator.holdings import Holdings
 from krindex.evaluator.scopes import Rows
+from krindex.evaluator.universe import nulls
 from krindex.language.tree import Key, Node
 from krindex.spec.model import Methodology
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from krindex.data.dataset import Dataset
-from krindex.data.universe import INDEX, counting, nulls
+from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError, Problem, UsageError
 from krindex.evaluator import quotes
 from krindex.evaluator.gaps import require
 from krindex.evaluator.run import Options, Run
 from krindex.evaluator.scopes import Days, Rows
+from krindex.evaluator.universe import INDEX, counting, nulls
 from krindex.intraday.events import LiveEvents
 from krindex.intraday.outliers import SECOND
 from krindex.intraday.watchlist import Watchlist

@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from krindex.data import cells
-from krindex.data.aliases import RATE_UNITS, split_unit
-from krindex.data.columns import Column, cell_parser
-from krindex.data.formats import json_cell, parse_json
+from krindex.data.files.formats import json_cell, parse_json
+from krindex.data.tables.columns import Column, cell_parser
+from krindex.data.text import cells
+from krindex.data.text.aliases import RATE_UNITS, split_unit
 from krindex.intraday.day import TICK_SCHEMA, LiveDay, nanoseconds
 from krindex.intraday.outliers import SECOND
 from krindex.text import decode

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from krindex.data.universe import INDEX, counting, nulls
 from krindex.evaluator import quotes
 from krindex.evaluator.gaps import require_field
 from krindex.evaluator.journal import some
 from krindex.evaluator.run import Run
 from krindex.evaluator.scopes import Rows
+from krindex.evaluator.universe import INDEX, counting, nulls
 from krindex.market import bonds
 from krindex.spec.model import Intraday
 

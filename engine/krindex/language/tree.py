@@ -1,6 +1,7 @@
 """The typed tree that the checker builds and the evaluator reads."""
 
 import datetime as dt
+import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -76,6 +77,15 @@ class Node:
     @property
     def span(self) -> Span:
         return self.source.span(self.start, self.end)
+
+    @functools.cached_property
+    def identity(self) -> str:
+        """What two nodes share exactly when they mean the same, however they are spaced and wherever they stand."""
+        if self.kind == "constant":
+            return f"{self.value!r}:{self.type}"
+        overload = self.value.signature if self.kind in ("call", "window", "aggregate") else ""
+        arguments = ", ".join(arg.identity for arg in self.args)
+        return f"{self.kind} {self.rows}/{self.name}/{overload}/{self.back}({arguments}):{self.type}"
 
     def walk(self) -> Iterator["Node"]:
         yield self

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from krindex.data.dataset import SIMULATED_MARK
+from krindex.data.store.dataset import SIMULATED_MARK
 from krindex.errors import Problem, UsageError
 
 ENDINGS = (".csv", ".parquet", ".json", ".xlsx")

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from krindex.analysis import statistics
+from krindex.analysis.summaries import statistics
 from krindex.errors import UsageError, missing_extra
 from krindex.evaluator.run import Run
 from krindex.language import numeric

@@ -1,0 +1,1 @@
+"""Two sets of levels side by side."""

@@ -1,0 +1,1 @@
+"""Why a level, a holding or a row is what it is."""

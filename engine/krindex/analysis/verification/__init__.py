@@ -1,0 +1,1 @@
+"""Checking a spec: its needs, its examples and the conformance properties."""

@@ -1,0 +1,1 @@
+"""Files to sheets: their formats, and where the table lies in them."""

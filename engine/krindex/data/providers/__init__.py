@@ -1,0 +1,1 @@
+"""Data that krindex brings: downloads and the sample market."""

@@ -1,0 +1,152 @@
+"""Download daily market rates from the Bank of Korea's ECOS API, table 817Y002."""
+
+import datetime as dt
+import logging
+import re
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from krindex.data.files import formats
+from krindex.data.text import cells
+from krindex.errors import DataError, Problem, UsageError, did_you_mean, missing_extra
+from krindex.spec.document import packaged
+
+URL = "https://ecos.bok.or.kr"
+ITEMS: dict[str, str] = packaged("krindex.data.providers", "ecos.yaml").plain()
+FIRST_DATE = dt.date(2010, 1, 1)
+PAGE_ROWS = 1000
+TIMEOUT_SECONDS = 30.0
+WAITS_SECONDS = (1.0, 3.0, 9.0)
+_OVERLAP = dt.timedelta(days=14)  # fetched again, in case a recent value was revised
+_PASSING = ("ERROR-400", "ERROR-500", "ERROR-600", "ERROR-601")
+_CURES = {
+    "INFO-100": "ECOS refused the key: check ECOS_API_KEY",
+    "ERROR-602": "ECOS has had too many calls: wait 30 minutes",
+}
+Table = dict[dt.date, dict[str, str]]
+
+
+class _PassingError(Exception):
+    """A fault that may be gone on the next try."""
+
+
+class Client:
+    """The key is part of every URL, so no URL, and no text from the server or from httpx, leaves here unscrubbed."""
+
+    def __init__(self, key: str, url: str = URL) -> None:
+        try:
+            import httpx
+        except ImportError:
+            raise missing_extra("ecos", "`fetch ecos`") from None
+        self._httpx, self._key, self._url = httpx, key, url.rstrip("/")
+
+    def _failure(self, series: str, why: str, cure: str = "try again later") -> DataError:
+        for secret in (self._key, quote(self._key, safe="")):
+            why = re.sub(re.escape(secret), "[key]", why, flags=re.IGNORECASE)
+        return DataError(
+            Problem(f"could not download {series}: {why[:300]}", notes=("nothing was written",), help=cure)
+        )
+
+    def _get(self, series: str, path: str) -> dict[str, Any]:
+        logger = logging.getLogger("httpx")
+        was, logger.disabled = logger.disabled, True
+        try:
+            reply = self._httpx.get(
+                f"{self._url}/api/StatisticSearch/{quote(self._key, safe='')}/{path}", timeout=TIMEOUT_SECONDS
+            )
+            if reply.status_code >= 500:
+                raise _PassingError(f"HTTP {reply.status_code}")
+            if reply.status_code != 200:
+                raise self._failure(series, f"HTTP {reply.status_code}")
+            body = reply.json()
+            result = body.get("RESULT") or {}
+            code = result.get("CODE")
+        except (self._httpx.HTTPError, self._httpx.InvalidURL, ValueError, AttributeError) as error:
+            raise _PassingError(f"{type(error).__name__}: {error}") from None
+        finally:
+            logger.disabled = was
+        if code in _PASSING:
+            raise _PassingError(f"{code} {result.get('MESSAGE', '')}")
+        if code == "INFO-200":
+            return {"list_total_count": 0, "row": []}
+        if code or not isinstance(body.get("StatisticSearch"), dict):
+            raise self._failure(series, f"{code} {result.get('MESSAGE', '')}", _CURES.get(str(code), "try again later"))
+        return dict(body["StatisticSearch"])
+
+    def _page(self, series: str, path: str) -> dict[str, Any]:
+        for wait in (*WAITS_SECONDS, 0.0):
+            try:
+                return self._get(series, path)
+            except _PassingError as error:
+                why = str(error)
+                time.sleep(wait)
+        raise self._failure(series, f"{why} ({len(WAITS_SECONDS) + 1} tries)")
+
+    def values(self, series: str, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, str]]:
+        seen: set[dt.date] = set()
+        total = 1
+        while len(seen) < total:
+            rows = f"{len(seen) + 1}/{len(seen) + PAGE_ROWS}"
+            page = self._page(series, f"json/kr/{rows}/817Y002/D/{first:%Y%m%d}/{last:%Y%m%d}/{ITEMS[series]}")
+            try:
+                total = max(int(page["list_total_count"]), total if seen else 0)
+                found = {cells.date(row["TIME"]): (row["DATA_VALUE"] or "").strip() for row in page["row"]}
+            except (KeyError, TypeError, ValueError, AttributeError):
+                found = {dt.date.min: ""}
+            sound = all(
+                first <= day <= last and (cells.is_missing(v) or cells.looks_numeric(v)) for day, v in found.items()
+            )
+            if not sound or seen & set(found) or (total and not found):
+                raise self._failure(series, "the reply is not as ECOS describes it, or stops short")
+            seen |= set(found)
+            yield from ((day, value) for day, value in found.items() if not cells.is_missing(value))
+
+
+def _existing(path: Path) -> tuple[list[str], Table]:
+    """A file to update, with every cell as it stands."""
+    if not path.exists():
+        return [], {}
+    try:
+        raw = path.read_bytes()
+        headers, *rows = [row for row in formats.read_bytes(raw, str(path))[0].rows if any(row)] or [["date"]]
+        table = {cells.date(row[0]): dict(zip(headers[1:], row[1:], strict=True)) for row in rows}
+        plain = headers[0] == "date" and "series" not in headers and len(set(headers)) == len(headers)
+        if plain and len(table) == len(rows):
+            return headers[1:], table
+    except (ValueError, OSError, IndexError):
+        pass
+    message = f"{path} is not a rates file with `date` and then a column for each series, so it is left alone"
+    raise UsageError(Problem(message, help="download to another file, and give both to --data"))
+
+
+def updated_rates(
+    client: Client,
+    path: Path,
+    series: Sequence[str],
+    first: dt.date | None,
+    last: dt.date,
+    done: Callable[[], object],
+) -> tuple[list[list[str]], list[str]]:
+    """The rows that `path` should hold after a download, headers first, and a notice for each revised value."""
+    if unknown := [name for name in series if name not in ITEMS]:
+        label = did_you_mean(unknown[0], ITEMS) or f"it has {', '.join(ITEMS)}"
+        raise UsageError(Problem(f"ECOS has no series `{unknown[0]}`", label=label))
+    names, table = _existing(path)
+    notices = []
+    for name in series:
+        known = [day for day, row in table.items() if row.get(name)]
+        start = first or (max(known) - _OVERLAP if known else FIRST_DATE)
+        for day, value in client.values(name, start, last) if start <= last else ():
+            old = table.setdefault(day, {}).get(name, "")
+            if cells.looks_numeric(old) and cells.number(old, {"%": 0}) != cells.number(value, {}):
+                notices.append(f"{name} on {day} was revised from {old} to {value}")
+            table[day][name] = value
+        done()
+    names = list(dict.fromkeys([*names, *series]))
+    return [
+        ["date", *names],
+        *([str(day), *(table[day].get(name, "") for name in names)] for day in sorted(table)),
+    ], notices

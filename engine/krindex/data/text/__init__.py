@@ -1,0 +1,1 @@
+"""Names, cells and units: what a piece of text means."""

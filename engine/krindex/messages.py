@@ -1,0 +1,166 @@
+"""Errors and warnings as data: a stable code with arguments.
+
+Their words stand in `krindex.words`, as templates. Calling a template with its arguments gives a `Problem`, a `Finding`
+or a `Text`, each of which reads as English and still holds what another language needs to say it again.
+"""
+
+import datetime as dt
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+class Text(str):
+    """English words that remember their template and its arguments."""
+
+    template: str
+    arguments: Mapping[str, Any]
+
+    def __new__(cls, template: str, arguments: Mapping[str, Any]) -> "Text":
+        text = super().__new__(cls, template.format(**arguments))
+        text.template, text.arguments = template, arguments
+        return text
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.template, self.arguments
+
+    def translated(self, translate: Callable[[str], str]) -> str:
+        """The same message with each template, its arguments' too, put through `translate`."""
+        arguments = {
+            name: value.translated(translate) if isinstance(value, Text) else value
+            for name, value in self.arguments.items()
+        }
+        return translate(self.template).format(**arguments)
+
+
+def display_width(text: str) -> int:
+    """Terminal columns taken by `text`: Hangul takes two."""
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of a source text."""
+
+    file: str
+    source: str = field(repr=False, compare=False)
+    start: int
+    end: int
+
+    @property
+    def line(self) -> int:
+        return self.source.count("\n", 0, self.start) + 1
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.rfind("\n", 0, self.start)
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}:{self.line}"
+
+    def underline(self, label: str) -> list[str]:
+        before = self.source[self.start - self.column + 1 : self.start]
+        rest = self.source[self.start :].partition("\n")[0]
+        marked = rest[: self.end - self.start][:120]
+        shown = (before[-120:] if len(before) <= 120 else "..." + before[-117:]).replace("\t", " ")
+        margin = " " * len(str(self.line))
+        carets = " " * display_width(shown) + "^" * max(display_width(marked), 1)
+        return [
+            f"{margin}--> {self.place}:{self.column}",
+            f"{margin} |",
+            f"{self.line} | {shown}{rest[:160]}",
+            f"{margin} | {carets} {label}".rstrip(),
+        ]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One error. `label` stands under the span; `notes` and `help` follow on lines of their own."""
+
+    message: str
+    span: Span | None = None
+    label: str = ""
+    notes: tuple[str, ...] = ()
+    help: str = ""
+    code: str = ""
+
+    def __str__(self) -> str:
+        lines = [f"error: {self.message}"]
+        if self.span:
+            lines += self.span.underline(self.label)
+        elif self.label:
+            lines.append(f"  {self.label}")
+        lines += [f"  {note}" for note in self.notes]
+        if self.help:
+            lines.append(f"  help: {self.help}")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One warning, with the first `date` that it concerns.
+
+    `about` holds the entries of a spec that may accept it, such as `rates.cd`, `tables.prices` or `calendar`.
+    """
+
+    code: str
+    message: str
+    about: tuple[str, ...] = ()
+    date: dt.date | None = None
+    accepted: bool = False
+
+    def __str__(self) -> str:
+        return str.__str__(self.message)
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Words that are no message of their own: a label, a note, a cure or a line of an answer."""
+
+    template: str
+
+    def __call__(self, /, **arguments: Any) -> Text:
+        return Text(self.template, arguments)
+
+
+@dataclass(frozen=True)
+class ErrorWords:
+    """One kind of error. Its code never changes; its words may."""
+
+    code: str
+    template: str
+    label: str = ""
+    help: str = ""
+
+    def __call__(
+        self,
+        span: Span | None = None,
+        /,
+        *,
+        label: str = "",
+        notes: Sequence[str] = (),
+        help: str = "",
+        **arguments: Any,
+    ) -> Problem:
+        """A `label` or `help` that is given here, from a `Phrase`, takes the place of the usual one."""
+        return Problem(
+            message=Text(self.template, arguments),
+            span=span,
+            label=label or Text(self.label, arguments),
+            notes=tuple(notes),
+            help=help or Text(self.help, arguments),
+            code=self.code,
+        )
+
+
+@dataclass(frozen=True)
+class WarningWords:
+    """One kind of warning. Users name its code in `--accept`, so the code never changes."""
+
+    code: str
+    template: str
+
+    def __call__(self, /, *about: str, on: dt.date | None = None, **arguments: Any) -> Finding:
+        return Finding(self.code, Text(self.template, arguments), about, on)
