@@ -1,0 +1,40 @@
+krindex: 1
+extends: fnguide_ktb
+id: fnguide_ktb_10y
+name: FnGuide Treasury Bond 10Y Index
+name_ko: FnGuide 국고채 10Y 지수
+base: {date: 2018-04-02, level: 100}
+parameters: {years: 10}
+
+examples:
+  - name: A coupon of 150 is counted on its day, and the price drops by it
+    base: {date: 2024-12-09, level: 100}
+    data:
+      rates: |
+        date,CALL
+        2024-12-10,3.65
+        2024-12-11,3.65
+      securities: |
+        id,kind,issue_date,maturity,coupon,frequency
+        A,KTB,2023-06-10,2033-06-10,3,2
+        B,KTB,2023-12-10,2033-12-10,3,2
+        C,KTB,2024-06-10,2034-06-10,3,2
+        LINKED,KTBI,2024-06-10,2034-06-10,1,2
+      prices: |
+        date,id,price,accrued
+        2024-12-09,A,10149,149
+        2024-12-09,B,10149,149
+        2024-12-09,C,10149,149
+        2024-12-10,A,10010,0
+        2024-12-10,B,10020,0
+        2024-12-10,C,10030,0
+        2024-12-11,A,10041,1
+        2024-12-11,B,10041,1
+        2024-12-11,C,10041,1
+    expect:
+      2024-12-09: {bonds: [A, B, C], gross_price: 101.49}
+      2024-12-10: {total_return: 100 * 10170 / 10149, clean_price: 100.2, reinvest_call: 100 * 10170.015 / 10149}
+      2024-12-11:
+        total_return: 100 * 10170 / 10149 * 10041 / 10020
+        reinvest_zero: 100 * (10041 + 150) / 10149
+        reinvest_call: 100 * (10041 + 150 * 1.0001 ^ 2) / 10149
