@@ -22,12 +22,16 @@ def payments(issue, maturity, coupon, frequency):
     """Each payment's date and amount, the earliest first."""
     if not frequency:
         return [(maturity, 10000 * (1 + coupon) ** relativedelta(maturity, issue).years)]
-    found = []
-    for back in count():
-        date = months(maturity, -back * int(12 / frequency))
-        if date <= issue:
-            return found[::-1]
-        found.append((date, 10000 * coupon / frequency + 10000 * (back == 0)))
+    step = int(12 / frequency)
+    dates = [maturity]
+    while (earlier := months(maturity, -len(dates) * step)) > issue + 10 * DAY:
+        dates.append(earlier)
+    first = dates[-1]
+    amounts = dict.fromkeys(dates, 10000 * coupon / frequency)
+    if abs(issue - earlier) > 10 * DAY:
+        amounts[first] *= (first - issue) / (first - earlier)
+    amounts[maturity] += 10000
+    return sorted(amounts.items())
 
 
 def quote(bond, settlement, ytm):
@@ -41,11 +45,13 @@ def quote(bond, settlement, ytm):
         rest = (months(maturity, -12 * whole) - settlement).days / 365
         rest = 1 if whole and months(maturity, -12 * (whole + 1)) == settlement else rest
         return left[0][1] / (1 + ytm) ** whole / (1 + ytm * rest), 0.0, whole + rest
-    period = (left[0][0] - months(maturity, -len(left) * int(12 / frequency))).days
-    part = (left[0][0] - settlement).days / period
+    due, opened = left[0][0], months(maturity, -len(left) * int(12 / frequency))
+    accrues_from = issue if len(left) == len(payments(issue, maturity, coupon, frequency)) else opened
+    part = (due - settlement) / (due - min(opened, accrues_from))
+    next_coupon = left[0][1] - 10000 * (len(left) == 1)
     values = [amount / (1 + ytm / frequency) ** k / (1 + ytm / frequency * part) for k, (_, amount) in enumerate(left)]
     duration = sum((k + part) / frequency * value for k, value in enumerate(values)) / sum(values)
-    return sum(values), 10000 * coupon / frequency * (1 - part), duration
+    return sum(values), next_coupon * ((settlement - accrues_from) / (due - accrues_from)), duration
 
 
 class Market:

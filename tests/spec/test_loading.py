@@ -82,7 +82,7 @@ def test_a_wrong_setting_is_refused(given, says):
 
 
 def test_a_percent_without_its_sign_is_pointed_out():
-    assert "taken as 50%" in load_spec("cd_plus", {"bonus": "0.5"}).notices[0]
+    assert "taken as 50%" in str(load_spec("cd_plus", {"bonus": "0.5"}).notices[0])
     assert not load_spec("cd_plus", {"bonus": "0.006"}).notices
 
 

@@ -223,7 +223,7 @@ class Inputs:
 
     def warnings(self, first: dt.date, last: dt.date) -> list[str]:
         """What looks wrong with the data from `first` to `last`, or with the parameters."""
-        spec, found = self.spec, [*self.spec.notices, *self.dataset.notices, *self.notices]
+        spec, found = self.spec, [*map(str, self.spec.notices), *self.dataset.notices, *self.notices]
         found += [
             f"the parameter `{name}` is still its placeholder, {parameter.written}: give yours with --set {name}=VALUE"
             for name, parameter in spec.parameters.items()

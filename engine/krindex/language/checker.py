@@ -21,7 +21,8 @@ BROKEN = "broken"  # the type of a node whose mistake has been reported, so that
 _DAYS = Rows("", {})
 _BOND_FUNCTIONS = {function.name: function for function in FUNCTIONS if BOND_TERMS in function.signature}
 _WINDOWS = {f"rolling_{function.name}" for function in AGGREGATES}
-_KNOWN_VALUES = {"kind": KINDS, "sector": SECTORS}
+# Specs older than the kind OPTION may spell it in any case.
+_KNOWN_VALUES = {"kind": tuple(kind for kind in KINDS if kind != "OPTION"), "sector": SECTORS}
 
 
 class Checker:

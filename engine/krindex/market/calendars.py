@@ -2,56 +2,19 @@
 
 import datetime as dt
 import functools
-import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import polars as pl
 
+from krindex.market import holiday_lists
+from krindex.market.holiday_lists import open_days
+
 FIRST_DATE = dt.date(1950, 1, 1)
 LAST_DATE = dt.date(2199, 12, 31)
 DATE_LIMIT = f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit"
 DAY = dt.timedelta(days=1)
-WEEKDAYS, EVERY_DAY = "weekdays", "every_day"
-
-
-def calendar_names() -> list[str]:
-    """Every calendar's name. Slow: it loads every country."""
-    import holidays
-
-    countries = holidays.list_supported_countries()
-    regions = [f"{country}-{region}" for country, regions in countries.items() for region in regions]
-    return [WEEKDAYS, EVERY_DAY, *countries, *regions, *holidays.list_supported_financial()]
-
-
-def is_calendar(name: str) -> bool:
-    try:
-        _open_days(name, 2020)
-    except NotImplementedError:
-        return False
-    return True
-
-
-@functools.cache
-def _open_days(name: str, year: int) -> frozenset[dt.date]:
-    first = dt.date(year, 1, 1)
-    days = (first + DAY * n for n in range((dt.date(year + 1, 1, 1) - first).days))
-    if name in (WEEKDAYS, EVERY_DAY):
-        return frozenset(day for day in days if name == EVERY_DAY or day.weekday() < 5)
-    import holidays
-    from holidays.registry import COUNTRIES, FINANCIAL
-
-    code, _, region = name.partition("-")
-    if not any(code in codes for codes in (*COUNTRIES.values(), *FINANCIAL.values())):
-        raise NotImplementedError(name)
-    entity = getattr(holidays, code)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # some countries warn of years that they only estimate
-        # Banks close on days that are no public holiday, such as 1 May in Korea.
-        categories = [c for c in ("public", "bank") if c in entity().supported_categories]
-        closed = entity(subdiv=region or None, years=year, categories=categories or None)
-    return frozenset(day for day in days if day.weekday() not in closed.weekend and day not in closed)
 
 
 @dataclass(frozen=True)
@@ -63,6 +26,11 @@ class Calendar:
     opened: frozenset[dt.date] = frozenset()
     _years: dict[int, list[dt.date]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
+    @property
+    def known_years(self) -> tuple[int, int]:
+        """The first and the last year whose holidays are known. In any other, some or all of them count as open."""
+        return holiday_lists.known_years(self.name, FIRST_DATE.year, LAST_DATE.year)
+
     def changed(self, closed: Iterable[dt.date] = (), opened: Iterable[dt.date] = ()) -> "Calendar":
         closed, opened = frozenset(closed), frozenset(opened)
         return Calendar(self.name, (self.closed - opened) | closed, (self.opened - closed) | opened)
@@ -70,11 +38,11 @@ class Calendar:
     def _year(self, year: int) -> list[dt.date]:
         if year not in self._years:
             extra = {day for day in self.opened if day.year == year}
-            self._years[year] = sorted((_open_days(self.name, year) | extra) - self.closed)
+            self._years[year] = sorted((open_days(self.name, year) | extra) - self.closed)
         return self._years[year]
 
     def is_open(self, day: dt.date) -> bool:
-        return day not in self.closed and (day in self.opened or day in _open_days(self.name, day.year))
+        return day not in self.closed and (day in self.opened or day in open_days(self.name, day.year))
 
     def business_days(self, first: dt.date, last: dt.date) -> list[dt.date]:
         """The business days from `first` to `last`, both included."""

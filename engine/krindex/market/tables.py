@@ -57,7 +57,7 @@ QUOTES: Mapping[str, ColumnType] = {
     "duration": "number",
 }
 
-KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE")
+KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE", "OPTION")
 SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")
 # Users may bring other kinds and sectors, but no other value in these columns.
 CLOSED_VALUES: Mapping[tuple[str, str], tuple[str, ...]] = {
@@ -71,7 +71,7 @@ STANDARD_TABLES: Mapping[str, Table] = {
     for table in (
         _table("rates", "date series", date="date", series="text", value="rate"),
         _table("securities", "id", id="text", **ATTRIBUTES, tenor="number"),
-        _table("prices", "date id", date="date", id="text", **QUOTES, **ATTRIBUTES),
+        _table("prices", "date id", date="date", id="text", **QUOTES, **ATTRIBUTES, redemption="number"),
         _table(
             "trades", "", date="date", time="time", issuer="text", rating="rating", side="text",
             maturity="date", ytm="rate", amount="number", correction="boolean",

@@ -10,6 +10,7 @@ from krindex.language.dependencies import Group, Reach, find_reach, find_recurre
 from krindex.language.syntax import Source
 from krindex.language.tree import DTYPES
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.spec.acceptance import read_accepted
 from krindex.spec.baskets import read_basket, read_events
 from krindex.spec.document import Item
 from krindex.spec.examples import read_examples
@@ -71,6 +72,7 @@ def build(
     intraday = read_intraday(root["intraday"], reader, outputs)
     examples = read_examples(root["examples"], reader, baskets)
     calendar = read_calendar(root["calendar"], reader)
+    accepted = read_accepted(root, problems)
     base_date, end_date = reader.date(root["base"]["date"]), reader.fixed(root["end"], "date", None)
     if end_date and not (base_date or FIRST_DATE) <= end_date <= LAST_DATE:
         reader.report(f"the index must end between its base date and {LAST_DATE}", root["end"].span)
@@ -117,6 +119,7 @@ def build(
         intraday=intraday,
         examples=examples,
         notices=tuple(notices),
+        accepted=accepted,
     )
 
 

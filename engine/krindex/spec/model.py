@@ -11,6 +11,7 @@ from krindex.language.tree import Formula, Key, Node
 from krindex.market.calendars import Calendar
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
+from krindex.messages import Finding
 from krindex.spec.library import Document
 
 Rules = Mapping[str, Node]
@@ -208,7 +209,8 @@ class Methodology:
     invariants: Rules
     intraday: Intraday | None
     examples: tuple[Example, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Finding, ...]
+    accepted: Mapping[str, frozenset[str]]  # warning codes by entry, such as `rates.cd` or `calendar`
 
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""

@@ -31,6 +31,11 @@ def _is_name(name: str) -> bool:
     return bool(re.fullmatch(r"[^\W\d]\w*", name)) and name not in KEYWORDS
 
 
+def _fixed_types(table: Table) -> dict[str, ColumnType]:
+    """Specs that are older than the column `redemption` may have one of their own, of any type."""
+    return {name: kind for name, kind in table.columns.items() if name != "redemption"}
+
+
 def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
     tables = dict(STANDARD_TABLES)
     for name, entry in item.entries().items():
@@ -41,14 +46,15 @@ def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
         if name in STANDARD_TABLES:
             for shared in ("securities", "prices") if name in ("securities", "prices") else (name,):
                 standard = tables[shared]
-                if clash := [key for key in columns if standard.columns.get(key, columns[key]) != columns[key]]:
+                fixed = _fixed_types(standard)
+                if clash := [key for key in columns if fixed.get(key, columns[key]) != columns[key]]:
                     problems.append(Problem(f"`{clash[0]}` is a standard column of another type", entry.key_span))
                 tables[shared] = replace(standard, columns={**columns, **standard.columns, **columns})
             if entry["key"] or entry["carry"]:
                 problems.append(Problem(f"`{name}` is a standard table: only columns can be added", entry.key_span))
             continue
         key_columns = tuple(dict.fromkeys(part.text for part in entry["key"].elements()))
-        known = {**tables["securities"].columns, **tables["prices"].columns}
+        known = {**tables["securities"].columns, **_fixed_types(tables["prices"])}
         implied: dict[str, ColumnType] = {key: known.get(key, "text") for key in key_columns or ("date",)}
         if entry["carry"].value and "date" not in key_columns:
             problems.append(Problem("`carry` needs `date` in the table's key", entry["carry"].key_span))
@@ -83,6 +89,10 @@ def _add_rows(names: Names, root: Item, tables: Mapping[str, Table], problems: l
             table = tables["trades"]
         linked = "id" in table.columns
         fields = (security if linked else {}) | _columns(table)
+        if table.name == "prices":
+            # Its columns are the securities' own, found as on a basket. A `redemption` of another type is not.
+            own = {key: kind for key, kind in table.columns.items() if key == "redemption" and kind != "number"}
+            table = replace(table, columns=own)
         kinds.append(Rows(name, fields, SECURITY if linked else "", table=table))
         names.groups.add(name)
     if root["events"]:

@@ -14,8 +14,10 @@ from krindex.language.syntax import Source, parse
 from krindex.language.tree import show, type_of
 from krindex.market.bonds import SETTLEMENT_RULES
 from krindex.market.periods import Period
+from krindex.messages import Finding
 from krindex.spec.document import Item, parse_document
 from krindex.spec.model import Parameter
+from krindex.words import spec as words
 
 _EXAMPLES = {
     "number": "a number such as 0.25, 3.5% or 10bn",
@@ -124,17 +126,17 @@ def _overridden(parameter: Parameter, part: str, raw: Any, choices: tuple[Any, .
     return replace(parameter, changes=dict(sorted({**parameter.changes, day: value}.items())))
 
 
-def _unit_notice(name: str, declared: Parameter, raw: Any, value: Any) -> list[str]:
+def _unit_notice(name: str, declared: Parameter, raw: Any, value: Any) -> list[Finding]:
     """0.5 for a parameter written as 0.5% is a hundred times what was probably meant."""
     bare = isinstance(value, float) and not re.search("%|bp", str(raw))
     if bare and re.search("(%|bp)$", declared.written) and abs(value) > min(max(20 * abs(declared.value), 0.02), 1):
-        return [f"{name}={raw} is taken as {show(value * 100)}%. If you meant {raw}%, write the percent sign"]
+        return [words.BARE_NUMBER(name=name, written=raw, percent=show(value * 100))]
     return []
 
 
 def read_parameters(
     root: Item, overrides: Mapping[str, Any], problems: list[Problem]
-) -> tuple[dict[str, Parameter], list[str]]:
+) -> tuple[dict[str, Parameter], list[Finding]]:
     """The parameters with the overrides applied, and any warnings about those."""
     declared = {name: _declared(name, item, problems) for name, item in root["parameters"].entries().items()}
     if root["baskets"] or root["settlement"]:

@@ -5,7 +5,8 @@ import re
 from collections.abc import Collection, Mapping
 
 from krindex.errors import did_you_mean
-from krindex.market.calendars import Calendar, calendar_names, is_calendar
+from krindex.market.calendars import Calendar
+from krindex.market.holiday_lists import calendar_meant, is_calendar
 from krindex.market.periods import Period
 from krindex.market.schedules import WEEKDAY_NAMES, Schedule
 from krindex.spec.document import Item
@@ -20,7 +21,8 @@ _NAMED_DAYS = {"first_business_day": (None, 1), "last_business_day": (None, -1),
 def read_calendar(item: Item, reader: Reader) -> Calendar:
     name = item.main("name")
     if name and not is_calendar(name.text):
-        label = did_you_mean(name.text, calendar_names()) or "use a country, region or market: KR, GB-ENG, XNYS"
+        meant = calendar_meant(name.text)
+        label = f"did you mean `{meant}`?" if meant else "use a country, region or market: KR, GB-ENG, XNYS"
         reader.report(f"unknown calendar `{name.text}`", name.span, label)
     closed, opened = (
         {day for entry in item[key].elements() if (day := reader.date(entry))}

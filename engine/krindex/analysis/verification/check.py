@@ -38,7 +38,7 @@ class CheckReport:
 
 def check_spec(spec: Methodology, dataset: Dataset | None, options: Options) -> CheckReport:
     parameters = [f"{name} = {parameter.written}" for name, parameter in spec.parameters.items()]
-    report = CheckReport(spec.id, describe_needs(spec), parameters, warnings=list(spec.notices))
+    report = CheckReport(spec.id, describe_needs(spec), parameters, warnings=list(map(str, spec.notices)))
     if dataset is None:
         return report
     warnings = []

@@ -93,6 +93,7 @@ values:
     CP: [기업어음]
     CD: [양도성예금증서]
     FUTURE: [국채선물, 선물, futures]
+    OPTION: [옵션]
   sector:
     GOVERNMENT: [정부, 국가]
     PUBLIC: [공사, 공기업, 공공, 공공기관]

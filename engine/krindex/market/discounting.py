@@ -1,0 +1,79 @@
+"""A bond's price and its sensitivities at a yield, from the columns that `coupon_periods.locate` gives.
+
+The sums over coupons are closed forms, so a long bond costs no more than a short one. They are written with hyperbolic
+functions of half the log of a period's growth, which stay exact around a zero yield.
+"""
+
+import functools
+
+import polars as pl
+
+from krindex.market.coupon_periods import Steps
+
+COLUMNS_READ = ("per_year", "periods_left", "whole_coupon", "next_coupon", "repayment", "stub", "delay")
+
+_YTM, _PER_YEAR, _STUB, _DELAY = pl.col("ytm"), pl.col("per_year"), pl.col("stub"), pl.col("delay")
+_SERIES_BELOW = 0.0025  # for a square under this, the closed forms lose digits and their series do not
+
+
+def _langevin(x: pl.Expr) -> pl.Expr:
+    """coth(x) - 1/x."""
+    square = x * x
+    series = x * (1 / 3 - square * (1 / 45 - square * (2 / 945 - square / 4725)))
+    return pl.when(square < _SERIES_BELOW).then(series).otherwise(1 / x.tanh() - 1 / x)
+
+
+def _langevin_slope(x: pl.Expr) -> pl.Expr:
+    square = x * x
+    series = 1 / 3 - square * (1 / 15 - square * (2 / 189 - square / 675))
+    return pl.when(square < _SERIES_BELOW).then(series).otherwise(1 / square - 1 / x.sinh().pow(2))
+
+
+@functools.cache
+def measuring_steps(measures: tuple[str, ...]) -> Steps:
+    """Add `measures` at `ytm`. Values are first taken to the next coupon date, and times count periods from it."""
+    count, half_log = pl.col("periods_left").cast(pl.Float64), pl.col("half_log")
+    coupons, final, value = pl.col("coupons_value"), pl.col("final_value"), pl.col("next_date_value")
+    coupons_time, time = pl.col("coupons_time"), pl.col("mean_time")
+
+    closed_annuity = (-(count - 1) * half_log).exp() * (count * half_log).sinh() / half_log.sinh()
+    annuity = pl.when(half_log == 0).then(count).otherwise(closed_annuity)
+    # What a short first coupon lacks falls at time 0, so it changes the value and no sum of times.
+    shortfall = pl.col("whole_coupon") - pl.col("next_coupon")
+    value_steps: Steps = (
+        {"half_log": pl.when(count > 1).then((_YTM / _PER_YEAR).log1p() / 2).otherwise(0.0)},
+        {
+            "coupons_value": pl.col("whole_coupon") * annuity,
+            "final_value": pl.col("repayment") * (-2 * (count - 1) * half_log).exp(),
+        },
+        {"next_date_value": coupons + final - shortfall},
+    )
+    price = value / (1 + _YTM * _STUB) / (1 + _YTM * _DELAY)
+    if measures == ("price",):
+        return (*value_steps, {"price": price})
+
+    time_steps: Steps = (
+        {"coupons_time": (count - 1 - count * _langevin(count * half_log) + _langevin(half_log)) / 2},
+        {"mean_time": (coupons * coupons_time + final * (count - 1)) / value},
+    )
+    coupons_variance = (count * count * _langevin_slope(count * half_log) - _langevin_slope(half_log)) / 4
+    mean_square = (coupons * (coupons_variance + coupons_time.pow(2)) + final * (count - 1).pow(2)) / value
+
+    # The price is a product of three discount factors. These are their relative falls per unit of yield.
+    stub_fall = _STUB / (1 + _YTM * _STUB)
+    delay_fall = _DELAY / (1 + _YTM * _DELAY)
+    compound_fall = time / (_PER_YEAR + _YTM)
+    compound_curve = (mean_square + time) / (_PER_YEAR + _YTM).pow(2)
+    simple_curve = stub_fall * stub_fall + delay_fall * delay_fall + stub_fall * delay_fall
+    formulas = {
+        "price": price,
+        "duration": _DELAY + _STUB + time / _PER_YEAR,
+        "modified_duration": stub_fall + delay_fall + compound_fall,
+        "convexity": compound_curve + 2 * (compound_fall * (stub_fall + delay_fall) + simple_curve),
+    }
+    return (*value_steps, *time_steps, {name: formulas[name] for name in measures})
+
+
+def lowest_yield() -> pl.Expr:
+    """The yield at which a discount factor breaks down."""
+    return -1 / pl.max_horizontal(_STUB, _DELAY, pl.when(pl.col("periods_left") > 1).then(1 / _PER_YEAR))
