@@ -130,7 +130,7 @@ def _schedule_steps(rare: _RareCases) -> Steps:
 def _repayment(rare: _RareCases) -> pl.Expr:
     """Par, or par with its compound interest. Without a coupon rate, the bond's payments are unknown."""
     rate = pl.col("coupon")
-    amount = pl.when(rate.is_not_null()).then(PAR)
+    amount: pl.Expr = pl.when(rate.is_not_null()).then(PAR)
     if rare.compounding:
         whole_years = (pl.col("final_month") - month_of(_ISSUE)) // 12
         years = whole_years + (period_end(whole_years) - _ISSUE) / 365

@@ -22,15 +22,14 @@ _MARKET_NAMES = {
     "KOSPI": "XKRX",
     "KOSDAQ": "XKRX",
 }
-# A city, a currency or a rate may mean its banks' days or its exchange's, so these are suggested and never taken.
+# A city or a currency may mean its banks' days or its exchange's, so these are suggested and never taken.
 _LIKELY_MEANT = {
-    "KR": ("Seoul", "KRW", "KOFR", "한국", "대한민국", "서울"),
+    "KR": ("Seoul", "KRW", "한국", "대한민국", "서울"),
     "XKRX": ("한국거래소", "거래소"),
-    "XECB": ("EUR", "EU", "Euro", "Europe", "Eurozone", "ESTR", "Euribor", "유로", "유럽"),
+    "XECB": ("EUR", "EU", "Euro", "Europe", "Eurozone", "유로", "유럽"),
     "XFED": ("New York", "USD", "뉴욕"),
-    "XSIF": ("SOFR", "UST"),
     "US": ("America", "미국"),
-    "GB-ENG": ("London", "England", "GBP", "SONIA", "런던", "영국"),
+    "GB-ENG": ("London", "England", "GBP", "런던", "영국"),
     "JP": ("Tokyo", "JPY", "TONA", "도쿄", "일본"),
     "CN": ("CNY", "중국"),
     "HK": ("HKD", "홍콩"),
