@@ -234,6 +234,7 @@ def test_follow_gives_the_rows_of_replay(cli, folder, case):
     args = "intraday", name, "--date", "2024-03-05", "--data", data, "--base-date", "2024-03-04", "--raw"
     replayed = cli(*args).stdout
     assert replayed.count("\n") > 390
+    lines = lines or ["09:00:00,,heartbeat,"]  # a quiet market still sends a line; a silent feed is refused
     assert cli(*args, "--follow", input=ticks(*lines).write_csv()).stdout == replayed
     assert cli(*args, "--follow", input=ticks(*lines).write_ndjson()).stdout == replayed
 

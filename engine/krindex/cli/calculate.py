@@ -3,7 +3,9 @@
 import gc
 import math
 import sys
+from io import BufferedIOBase
 from pathlib import Path
+from typing import cast
 
 import click
 import polars as pl
@@ -99,8 +101,9 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
     given.announce(live.run.dataset.simulated, live.run.journal.warnings)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
     terminal.say_exactly(",".join(("time", *live.rules.outputs)) + "\n")
+    feed = cast(BufferedIOBase, sys.stdin.buffer)
     gc.freeze()
-    for levels in follow(live, sys.stdin.buffer, lambda warning: given.announce(False, [warning])):
+    for levels in follow(live, feed, lambda warning: given.announce(False, [str(warning)])):
         terminal.say_exactly(files.csv_text(published(levels, decimals), decimals, header=False))
         gc.collect()  # now that the level is out, so that memory stays flat and no later level waits for it
 

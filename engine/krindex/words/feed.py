@@ -1,0 +1,29 @@
+"""Words about the lines of a feed that is being followed."""
+
+from krindex.messages import ErrorWords, Phrase, WarningWords
+
+NO_USABLE_LINE = ErrorWords(
+    "no-usable-line",
+    "the feed ended with no line that could be used, of {count:,}, so no level is given",
+    help="send CSV under a header line, or JSON lines, with the columns of the ticks table",
+)
+
+LINE_SKIPPED = WarningWords("line-skipped", "line {number} was skipped: {reason}")
+FED_TICK_DROPPED = WarningWords("fed-tick-dropped", "the {type} of {id} at {time} was dropped: {reason}")
+NO_TICK_TAKEN = WarningWords(
+    "no-tick-taken", "every tick of the feed was skipped, so the levels are at unchanged yields"
+)
+
+LINE_TOO_LONG = Phrase("it is longer than {limit:,} bytes, which is the limit")
+LINE_NOT_TEXT = Phrase("it is not UTF-8, UTF-16, CP949 or Latin-1 text")
+LINE_NOT_JSON = Phrase("it is not valid JSON: {reason}")
+LINE_CUT_SHORT = Phrase("the feed stops in the middle of it")
+NO_HEADER_LINE = Phrase("CSV needs a header line first, such as {headers}")
+WRONG_CELL_COUNT = Phrase("it has {cells} cells under {headers} headers")
+WRONG_CELL = Phrase("`{cell}` cannot be read as {column}: {reason}")
+NO_TIME = Phrase("it has no time")
+NO_TYPE = Phrase("it has no type")
+OTHER_DAY = Phrase("it is dated {date}, not {today}")
+UNKNOWN_SECURITY = Phrase("unknown security `{id}`")
+AFTER_THE_DAY = Phrase("{time} is more than an hour after the last level")
+LATE = Phrase("it is late: a level after {time} is already out")
