@@ -13,7 +13,7 @@ from krindex.market import discounting
 from krindex.market.calendars import LAST_DATE
 from krindex.market.coupon_periods import FIRST_PERIOD_SLACK_DAYS as FIRST_PERIOD_SLACK_DAYS
 from krindex.market.coupon_periods import PAR as PAR
-from krindex.market.coupon_periods import PAYS_ONCE, counting_periods, locate, period_end, with_steps
+from krindex.market.coupon_periods import PAYS_ONCE, counting_periods, locate, no_earlier, period_end, with_steps
 from krindex.market.coupon_periods import is_perpetual as is_perpetual
 
 TERMS = ("settlement", "maturity", "coupon", "frequency", "issue_date")
@@ -104,7 +104,7 @@ def next_payment_date(terms: pl.DataFrame) -> pl.Series:
 def paid_since(terms: pl.DataFrame, since: pl.Series) -> pl.DataFrame:
     """The `coupons` and the `redemption` dated after `since`, up to and including settlement."""
     then = locate(terms.select(TERMS).with_columns(settlement=since, until="settlement"))
-    until = pl.col("until").to_physical().clip(lower_bound=pl.col("paid_after"))
+    until = no_earlier(pl.col("until").to_physical(), pl.col("paid_after"))
     count = _PERIODS_LEFT - pl.col("periods_beyond")
     shortfall = pl.when(count > 0).then(_WHOLE_COUPON - _NEXT_COUPON).otherwise(0.0)
     redeemed = (pl.col("periods_beyond") == 0) & ~_REDEEMED

@@ -48,6 +48,15 @@ def with_steps(frame: pl.LazyFrame, steps: Steps) -> pl.LazyFrame:
     return frame
 
 
+# Like `clip`, which is ten times slower where the bound is a column. A missing bound is no bound.
+def no_earlier(day: pl.Expr, bound: pl.Expr) -> pl.Expr:
+    return pl.when(day < bound).then(bound).otherwise(day)
+
+
+def _no_later(day: pl.Expr, bound: pl.Expr) -> pl.Expr:
+    return pl.when(day > bound).then(bound).otherwise(day)
+
+
 # Looking months up in these two tables is far quicker than calendar arithmetic on each row.
 @functools.cache
 def _month_starts() -> pl.Series:
@@ -74,7 +83,7 @@ def _day_in(month: pl.Expr, days_into_month: pl.Expr) -> pl.Expr:
     """A day of a month, clamped to the month's end."""
     starts, month = _month_starts(), month.clip(0, _LAST_MONTH)
     month_end = pl.lit(starts.slice(1) - 1).gather(month)
-    return (pl.lit(starts).gather(month) + days_into_month).clip(upper_bound=month_end)
+    return pl.min_horizontal(pl.lit(starts).gather(month) + days_into_month, month_end)
 
 
 def period_end(periods_back: pl.Expr) -> pl.Expr:
@@ -157,20 +166,20 @@ def _locating_steps(rare: _RareCases) -> Steps:
     accrues_from, whole_coupon = pl.col("accrues_from"), pl.col("whole_coupon")
 
     # A coupon date just after issue is passed over, unless it is the maturity.
-    too_soon = pl.when(~PAYS_ONCE).then((_ISSUE + FIRST_PERIOD_SLACK_DAYS).clip(upper_bound=_MATURITY - 1))
+    too_soon = pl.when(~PAYS_ONCE).then(_no_later(_ISSUE + FIRST_PERIOD_SLACK_DAYS, _MATURITY - 1))
     in_first_period = last_date <= pl.col("too_soon")
     is_short = accrues_from - last_date > FIRST_PERIOD_SLACK_DAYS
     short_coupon = whole_coupon * (next_date - accrues_from) / (next_date - last_date)
 
     # A long first period starts at issue. A short one keeps its notional length.
-    period_days = next_date - last_date.clip(upper_bound=accrues_from)
+    period_days = next_date - _no_later(last_date, accrues_from)
     days_to_next = next_date - start
     by_actual_days = PAYS_ONCE & ((periods_left == 1) | (days_to_next < period_days))
     days_a_year = pl.when(by_actual_days).then(365).otherwise(period_days * pl.col("per_year"))
     return (
         *_schedule_steps(rare),
-        {"start": _SETTLEMENT.clip(lower_bound=_ISSUE), "too_soon": too_soon},
-        {"paid_after": start.clip(lower_bound=pl.col("too_soon"))},
+        {"start": no_earlier(_SETTLEMENT, _ISSUE), "too_soon": too_soon},
+        {"paid_after": no_earlier(start, pl.col("too_soon"))},
         *counting_periods("periods_left", after=pl.col("paid_after")),
         {"next_date": period_end(periods_left - 1), "last_date": period_end(periods_left)},
         {

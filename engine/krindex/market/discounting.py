@@ -16,11 +16,11 @@ _YTM, _PER_YEAR, _STUB, _DELAY = pl.col("ytm"), pl.col("per_year"), pl.col("stub
 _SERIES_BELOW = 0.0025  # for a square under this, the closed forms lose digits and their series do not
 
 
-def _langevin(x: pl.Expr) -> pl.Expr:
+def _langevin(x: pl.Expr, tanh_x: pl.Expr) -> pl.Expr:
     """coth(x) - 1/x."""
     square = x * x
     series = x * (1 / 3 - square * (1 / 45 - square * (2 / 945 - square / 4725)))
-    return pl.when(square < _SERIES_BELOW).then(series).otherwise(1 / x.tanh() - 1 / x)
+    return pl.when(square < _SERIES_BELOW).then(series).otherwise(1 / tanh_x - 1 / x)
 
 
 def _langevin_slope(x: pl.Expr) -> pl.Expr:
@@ -32,28 +32,33 @@ def _langevin_slope(x: pl.Expr) -> pl.Expr:
 @functools.cache
 def measuring_steps(measures: tuple[str, ...]) -> Steps:
     """Add `measures` at `ytm`. Values are first taken to the next coupon date, and times count periods from it."""
-    count, half_log = pl.col("periods_left").cast(pl.Float64), pl.col("half_log")
+    count, rate, half_log = pl.col("period_count"), pl.col("period_rate"), pl.col("half_log")
+    final_discount, life_tanh = pl.col("final_discount"), pl.col("life_tanh")
     coupons, final, value = pl.col("coupons_value"), pl.col("final_value"), pl.col("next_date_value")
     coupons_time, time = pl.col("coupons_time"), pl.col("mean_time")
 
-    closed_annuity = (-(count - 1) * half_log).exp() * (count * half_log).sinh() / half_log.sinh()
-    annuity = pl.when(half_log == 0).then(count).otherwise(closed_annuity)
+    # With v a period's discount, the annuity is (1 - v^n) / (1 - v), and 1 - v^n = tanh(n * half_log) * (1 + v^n).
+    annuity = pl.when(rate == 0).then(count).otherwise(life_tanh * (1 + rate + final_discount) / rate)
     # What a short first coupon lacks falls at time 0, so it changes the value and no sum of times.
     shortfall = pl.col("whole_coupon") - pl.col("next_coupon")
     value_steps: Steps = (
-        {"half_log": pl.when(count > 1).then((_YTM / _PER_YEAR).log1p() / 2).otherwise(0.0)},
         {
-            "coupons_value": pl.col("whole_coupon") * annuity,
-            "final_value": pl.col("repayment") * (-2 * (count - 1) * half_log).exp(),
+            "period_count": pl.col("periods_left").cast(pl.Float64),
+            "period_rate": pl.when(pl.col("periods_left") > 1).then(_YTM / _PER_YEAR).otherwise(0.0),
         },
+        {"half_log": rate.log1p() / 2},
+        {"final_discount": (-2 * (count - 1) * half_log).exp(), "life_tanh": (count * half_log).tanh()},
+        {"coupons_value": pl.col("whole_coupon") * annuity, "final_value": pl.col("repayment") * final_discount},
         {"next_date_value": coupons + final - shortfall},
     )
     price = value / (1 + _YTM * _STUB) / (1 + _YTM * _DELAY)
     if measures == ("price",):
         return (*value_steps, {"price": price})
 
+    period_tanh = rate / (2 + rate)
+    lean = count * _langevin(count * half_log, life_tanh) - _langevin(half_log, period_tanh)
     time_steps: Steps = (
-        {"coupons_time": (count - 1 - count * _langevin(count * half_log) + _langevin(half_log)) / 2},
+        {"coupons_time": (count - 1 - lean) / 2},  # discounting leans the coupons' mean time away from their middle
         {"mean_time": (coupons * coupons_time + final * (count - 1)) / value},
     )
     coupons_variance = (count * count * _langevin_slope(count * half_log) - _langevin_slope(half_log)) / 4
