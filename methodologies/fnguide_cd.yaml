@@ -22,16 +22,19 @@ parameters:
       en: The date in the footnote belongs to the last bank alone.
       ko: 각주의 날짜는 마지막 은행에만 해당한다고 본다.
   later_banks_from: 2018-04-01
-  least_amount: {default: 10bn, book: "2.1"}
+  least_amount: {default: 10bn, min: 0, book: "2.1"}
   least_days:
     default: 45
+    min: 0
     book: 2.1, 2.2
     reading:
       en: The book speaks of maturity bands and names none, so the eligible 45 to 165 days are one band.
       ko: 방법론에 잔존기간 구간이 정해져 있지 않아, 적격거래의 45~165일을 한 구간으로 본다.
-  most_days: 165
+  most_days: {default: 165, min: 1}
   outlier_share:
     default: 50%
+    min: 0%
+    max: 1000%
     doc:
       en: A yield this far from the previous day's CD rate, as a share of it, is an outlier.
       ko: 전일 CD 금리와 이 비율 이상 차이 나는 거래는 제외한다.

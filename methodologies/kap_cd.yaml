@@ -22,6 +22,8 @@ parameters:
       ko: 방법론의 산식은 휴일 이자를 단리로 계산한다. 공표 지수는 하루씩 복리로 계산하며, true로 두면 이를 따른다.
   opening_holidays:
     default: 3
+    min: 0
+    max: 31
     reading:
       en: >-
         The first step also earns the three holidays after 2015-12-31, at that day's rate; published levels
@@ -29,6 +31,7 @@ parameters:
       ko: 첫 산출일에는 2015-12-31 직후 휴일 3일의 이자를 기준일 금리로 더한다. 기준일을 바꾸면 더하지 않는다.
   spread_days:
     default: 5
+    min: 1
     book: 4 (2)
     reading:
       en: A spread is the mean over the last five days that have both rates, so a day that lacks one is stepped over.

@@ -18,16 +18,19 @@ parameters:
     doc: {en: "The fund's cash, in won.", ko: ETF의 현금 보유액(원).}
   shares:
     default: 1_000_000
+    min: 1
     placeholder: true
     doc: {en: Shares in issue., ko: 총 발행 좌수.}
   outlier_threshold:
     default: 50bp
+    min: 0bp
+    max: 100%
     reading:
       en: >-
         The book does not print its test of a valid trade. One this far from the market, or farther, counts only
         once further ticks confirm it. A wash trade never counts.
       ko: 유효거래 기준이 공개되어 있지 않아, 시장에서 이만큼 이상 벗어난 거래는 뒤따르는 틱이 확인해야 반영한다. 자전거래는 제외한다.
-  outlier_confirmations: 1
+  outlier_confirmations: {default: 1, min: 1}
 
 baskets:
   fund: {table: holdings}

@@ -15,11 +15,11 @@ base: {date: 2018-01-01, level: 100, book: I.5}
 settlement: next_business_day
 
 parameters:
-  kofr_weight: {default: 10%, book: I.4}
-  call_weight: {default: 10%, book: I.4}
-  cd_weight: {default: 10%, book: I.4}
-  cp_weight: {default: 30%, book: I.4}
-  bond_weight: {default: 40%, book: I.4}
+  kofr_weight: {default: 10%, min: -100%, max: 200%, book: I.4}
+  call_weight: {default: 10%, min: -100%, max: 200%, book: I.4}
+  cd_weight: {default: 10%, min: -100%, max: 200%, book: I.4}
+  cp_weight: {default: 30%, min: -100%, max: 200%, book: I.4}
+  bond_weight: {default: 40%, min: -100%, max: 200%, book: I.4}
   shortest:
     default: 1M
     doc: {en: "Least time left, from the day a basket takes effect.", ko: 편입일 기준 잔존만기의 하한.}
@@ -36,9 +36,11 @@ parameters:
       ko: CP가 모자랄 때 만기 구간을 얼마나 넓히는지 방법론에 없어 6개월까지로 한다.
   target_duration:
     default: 0.2
+    min: 0
+    max: 30
     doc: {en: "Duration that CP is chosen around, in years.", ko: CP를 고르는 목표 듀레이션(년).}
     book: I.3
-  cp_count: {default: 3, book: I.3}
+  cp_count: {default: 3, min: 0, book: I.3}
   event_cutoff:
     default: 19:00
     book: III.2
@@ -48,6 +50,8 @@ parameters:
   write_offs:
     default: {BB+: 0, BB0: 0.0067, BB-: 0.012, B+: 0.0213, B0: 0.0475, B-: 0.05, CCC+: 0.265, CCC: 0.265,
       CCC-: 0.265, CC: 0.455, C: 0.655, D: 1}
+    min: 0%
+    max: 100%
     doc: {en: "The share cut from each remaining payment, by rating.", ko: 등급별 현금흐름 상각률.}
     book: III.1
 

@@ -14,16 +14,21 @@ base: {date: 2024-01-02, level: 10000, book: I.3}
 parameters:
   lower:
     default: 0%
+    min: -100%
+    max: 100%
     doc: {en: The least spread that counts., ko: 유효일로 보는 스프레드의 하한.}
     book: II.2
   upper:
     default: null
+    min: -100%
+    max: 100%
     doc: {en: The greatest spread that counts., ko: 유효일로 보는 스프레드의 상한.}
     reading:
       en: The book speaks of a range and prints only its lower end, so there is no upper one unless it is set.
       ko: 방법론에는 하한만 나오므로 따로 정하지 않으면 상한은 없다.
   spread_days:
     default: 5
+    min: 1
     book: III.1
     reading:
       en: The book leaves the bank bond's spread undefined. It is the mean over the last five days with both rates.

@@ -35,7 +35,7 @@ def input_files(run: Run) -> list[Path]:
 class _Levels:
     def __init__(self, run: Run, levels: pl.DataFrame) -> None:
         self._run = run
-        self.levels = levels
+        self.levels = levels.with_columns(numeric.unsigned_zero(pl.col(pl.Float64)).name.keep())
         """The outputs, unrounded."""
         self.simulated = run.dataset.simulated
         """Whether the data is simulated, as the sample market is."""

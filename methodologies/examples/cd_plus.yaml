@@ -10,8 +10,8 @@ calendar: KR
 base: {date: 2020-01-02, level: 100}
 
 parameters:
-  bonus: {default: 0.5%, doc: {en: A yearly rate., ko: 연 가산금리.}}
-  trigger: 1%
+  bonus: {default: 0.5%, min: -100%, max: 100%, doc: {en: A yearly rate., ko: 연 가산금리.}}
+  trigger: {default: 1%, min: -100%, max: 100%}
 
 rates:
   cd: {series: CD91, fallback: [{previous: {max_days: 5}}]}

@@ -12,9 +12,13 @@ settlement: next_business_day
 
 parameters:
   least_rating: AA-
-  least_outstanding: 50bn
-  issuer_cap: 2%
-  cost: {default: 0bp, doc: {en: Cost per won bought or sold., ko: 매매 금액 대비 거래 비용.}}
+  least_outstanding: {default: 50bn, min: 0}
+  issuer_cap: {default: 2%, min: 0%, max: 100%}
+  cost:
+    default: 0bp
+    min: 0bp
+    max: 10%
+    doc: {en: Cost per won bought or sold., ko: 매매 금액 대비 거래 비용.}
 
 baskets:
   bonds:

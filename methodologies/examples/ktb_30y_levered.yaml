@@ -10,7 +10,11 @@ calendar: KR
 base: {date: 2018-07-02, level: 100}
 
 parameters:
-  leverage: {default: 1.3, doc: {en: "-1 gives an inverse index.", ko: -1이면 인버스 지수가 된다.}}
+  leverage:
+    default: 1.3
+    min: -10
+    max: 10
+    doc: {en: "-1 gives an inverse index.", ko: -1이면 인버스 지수가 된다.}
 
 indices:
   ktb: {spec: fnguide_ktb_30y, output: total_return}

@@ -12,9 +12,12 @@ settlement: same_day
 parameters:
   years:
     default: 10
+    min: 1
+    max: 100
     doc: {en: "Original tenor: maturity less issue, to the nearest year.", ko: 발행 당시 만기(년).}
   faces:
     default: [1, 1, 1]
+    min: 0
     doc: {en: "Face of each bond, newest first.", ko: 최근 발행 종목부터의 액면 비중.}
     book: "1"
   seasoning:
@@ -29,13 +32,15 @@ parameters:
       ko: 산식대로 현금에는 영업일마다 하루치 콜 이자만 붙인다. true이면 휴일 이자도 붙인다.
   outlier_threshold:
     default: 50bp
+    min: 0bp
+    max: 100%
     book: 3 A
     reading:
       en: >-
         The book names outliers and gives no test. A tick this far from the market, or farther, counts only once
         further ticks confirm it. A wash trade never counts.
       ko: 방법론에 이상치 기준이 없어, 시장에서 이만큼 이상 벗어난 틱은 뒤따르는 틱이 확인해야 반영한다. 자전거래는 제외한다.
-  outlier_confirmations: 1
+  outlier_confirmations: {default: 1, min: 1}
 
 rates:
   call: {series: CALL, book: 2 E}

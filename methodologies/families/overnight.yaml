@@ -4,6 +4,8 @@ krindex: 1
 parameters:
   basis:
     default: 365
+    min: 200
+    max: 366
     doc: {en: Days in the rate's year., ko: 금리의 연 일수.}
 
 formulas:

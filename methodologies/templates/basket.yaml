@@ -6,7 +6,7 @@ base: {date: 2020-01-02, level: 100}
 settlement: next_business_day      # the day that your prices are made for
 
 parameters:                        # change one for a run: --set size=20
-  size: {default: 10, doc: How many bonds to hold.}
+  size: {default: 10, min: 1, doc: How many bonds to hold.}
 
 baskets:
   bonds:

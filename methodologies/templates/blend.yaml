@@ -5,7 +5,7 @@ calendar: KR                       # Korean bank days
 base: {date: 2020-01-02, level: 100}
 
 parameters:                        # change one for a run: --set bond_weight=40%
-  bond_weight: {default: 30%, doc: "The share in bonds, restored each day."}
+  bond_weight: {default: 30%, min: -300%, max: 300%, doc: "The share in bonds, restored each day."}
 
 indices:                           # an id from `krindex list`, or a path from this file
   cash: {spec: kap_cd, output: total_return}

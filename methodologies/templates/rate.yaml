@@ -5,7 +5,7 @@ calendar: KR                       # Korean bank days
 base: {date: 2020-01-02, level: 100}
 
 parameters:                        # change one for a run: --set margin=20bp
-  margin: {default: 10bp, doc: Added to the rate.}
+  margin: {default: 10bp, min: -100%, max: 100%, doc: Added to the rate.}
 
 rates:                             # percent in files, fractions in formulas
   cd:

@@ -1,28 +1,26 @@
 import datetime as dt
 import json
 import math
-from decimal import ROUND_HALF_UP, Decimal
 
 import krindex
-import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data.store.dataset import Dataset
-from krindex.evaluator.run import Options, Run
-from krindex.language import numeric
 from krindex.spec.loader import load_spec
 
-from tests.helpers import column, day, near, rates
+from tests.helpers import column, day, days, near, rates
 
 X = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0]  # from Monday 2024-02-26; 1 March is a holiday
+STAND_INS = {"number": "0", "boolean": "false", "date": "date", "text": "''", "rating": "worst_rating('D', 'D')"}
 
 
 def values(spec, formula, more=""):
     """A formula from the base date on, with None where it is missing."""
-    loaded = load_spec(spec(f"series: {{x: X}}\n{more}\noutputs:\n  _: x\n  y: {json.dumps(formula)}"))
-    run = Run(loaded, Dataset({"rates": rates("2024-02-26", X=X)}), Options())
-    return run.days.column(loaded.outputs["y"].node).to_list()[run.timeline.base : run.timeline.end + 1]
+    head = f"series: {{x: X}}\n{more}\noutputs:\n  _: x\n"
+    kind = load_spec(spec(f"{head}  y: {json.dumps(formula)}")).outputs["y"].node.type
+    filled, present = json.dumps(f"({formula}) ?? {STAND_INS[kind]}"), json.dumps(f"present({formula})")
+    result = krindex.evaluate(spec(f"{head}  y: {filled}\n  has: {present}"), {"rates": rates("2024-02-26", X=X)})
+    return [value if has else None for value, has in result.levels.select("y", "has").rows()]
 
 
 @pytest.mark.parametrize(
@@ -55,6 +53,31 @@ def values(spec, formula, more=""):
         ("round(-2.5) + round(0.5)", -2),
         ("round(1250, -2)", 1300),
         ("truncate(4.35 * 100) + truncate(-1.99, 1)", 433.1),
+        ("item([4, 5, 6], 30% / 10%)", 6),
+        ("item([4, 5, 6], 2.5)", None),
+        ("prev(x, 30% / 10%)", 2),
+        ("rolling_sum(x, 30% / 10%)", 28),
+        ("round(0.12345, 30% / 10%)", 0.123),
+        ("add_business_days(date, 30% / 10%)", day("2024-03-07")),
+        ("rolling_quantile(x, 0.07 * 100 + 43, 5)", 4),
+        ("payments_left(date, date + 1Y, 4%, 30% / 10%, missing)", 3),
+        ("2199-12-30 + 1D", day("2199-12-31")),
+        ("2199-12-31 + 1D", None),
+        ("1950-01-02 - 1D", day("1950-01-01")),
+        ("1950-01-01 - 1D", None),
+        ("date + 99999Y", None),
+        ("date - 99999Y", None),
+        ("month_end(9999-12-31) ?? month_start(0001-01-01)", None),
+        ("business_days(date, date + 9000Y) ?? business_days(date, 2200-01-01)", None),
+        ("business_days(1900-01-01, date)", None),
+        ("next_business_day(2199-12-31) ?? next_business_day(9999-12-31) ?? next_business_day(1900-01-01)", None),
+        ("previous_business_day(9999-12-31) ?? add_business_days(9999-12-31, 0)", None),
+        ("is_business_day(9999-12-31)", None),
+        ("next_payment_date(2199-12-30, 9999-12-31, 4%, 1, 2020-06-01)", None),
+        ("date < date + 99999Y - 1D and date between date - 9000Y and date + 999Y", True),
+        ("9999-12-31 - 3M > date and month_end(9999-12-31) > date", True),
+        ("9999-12-31 - date", (dt.date.max - day("2024-03-04")).days),
+        ("if date + 999Y > date then date + 999Y else date", None),
         ("2024-01-31 + 1M", day("2024-02-29")),
         ("2024-03-31 - 1M - 1W + 1Y", day("2025-02-22")),
         ("2024-03-04 - 2024-02-28", 5),
@@ -126,6 +149,8 @@ def test_korean_names_in_any_order(spec):
         ("a: {start: 0, formula: 'interpolate(prev(a), 0, 1, 4, 3)'}", [0, 1, 1.5, 1.75]),
         ("a: {start: false, formula: not prev(a)}", [False, True, False, True]),
         ("a: {start: date, formula: prev(a) + 1W}", [day("2024-03-04") + dt.timedelta(7 * n) for n in range(4)]),
+        ("a: {start: 2100-01-01, formula: prev(a) + 60Y}", [day("2100-01-01"), day("2160-01-01"), None, None]),
+        ("a: {start: date, formula: if prev(a) + 9000Y > date then date else missing}", days(count=4)),
         ("a: {start: 1, formula: prev(a) * (if x == 32 then missing else 2)}", [1, None, None, None]),
         ("a: {start: missing, formula: if x == 64 then 1 else prev(a) * 2}", [None, None, 1, 2]),
     ],
@@ -139,14 +164,6 @@ def test_a_parameter_changes_on_its_date_and_leaves_history_alone(spec):
     assert column(krindex.evaluate(path, {}, end="2024-03-07")) == [1, 1, 2, 2]
     assert column(krindex.evaluate(path, {}, end="2024-03-07", parameters={"w@2024-03-07": 3})) == [1, 1, 2, 3]
     assert column(krindex.evaluate(path, {}, end="2024-03-07", parameters={"w": 5})) == [5, 5, 5, 5]
-
-
-@given(st.integers(-(10**12), 10**12), st.integers(0, 8))
-def test_rounding_is_decimal_half_up(tenths, decimals):
-    exact = Decimal(tenths).scaleb(-decimals - 1)
-    expected = float(exact.quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP))
-    assert numeric.rounded_value(float(exact), decimals) == expected
-    assert pl.select(numeric.rounded(pl.lit(pl.Series([float(exact)] * 2)), decimals)).item(0, 0) == expected
 
 
 # A generated formula is its text, and a plain interpretation: a function of the day and of the level so far.

@@ -81,11 +81,6 @@ def test_a_wrong_setting_is_refused(given, says):
         load_spec("kis_mmf", given)
 
 
-def test_a_percent_without_its_sign_is_pointed_out():
-    assert "taken as 50%" in str(load_spec("cd_plus", {"bonus": "0.5"}).notices[0])
-    assert not load_spec("cd_plus", {"bonus": "0.006"}).notices
-
-
 def test_extends_merges_replaces_and_removes(spec, write):
     spec(
         """

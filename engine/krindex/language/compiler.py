@@ -23,11 +23,13 @@ def constant(node: Node) -> pl.Series:
 
 def arguments(node: Node, column: Callable[[Node], Any]) -> list[Any]:
     """What a call's `build` takes: Python values for the fixed arguments, and `column` of the others."""
-    kinds = node.value.kinds(len(node.args))
-    return [
-        (int(arg.value) if kind == "whole" else arg.value) if is_fixed(kind) else column(arg)
-        for kind, arg in zip(kinds, node.args, strict=True)
-    ]
+
+    def argument(kind: str, arg: Node) -> Any:
+        if kind == "whole":
+            return round(arg.value)
+        return arg.value if is_fixed(kind) else column(arg)
+
+    return [argument(kind, arg) for kind, arg in zip(node.value.kinds(len(node.args)), node.args, strict=True)]
 
 
 def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callable[[Node], bool]) -> pl.Series:
@@ -44,24 +46,26 @@ def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callabl
         given = [broadcast(arg, height) if isinstance(arg, pl.Series) else arg for arg in given]
         result: pl.Series = function.build(calendar, *given)
         return result
+    return _evaluate_expression(node, values, opens)
+
+
+def _evaluate_expression(node: Node, values: Values, opens: Callable[[Node], bool]) -> pl.Series:
+    """Calls that use each argument once nest in one polars expression. Any other argument comes as a column."""
     columns: list[pl.Series] = []
 
-    def leaf(part: Node, nests: bool) -> pl.Expr:
-        found = values(part)
-        if nests and len(found) == 1 and part.type == "number":
+    def argument(arg: Node, used_once: bool) -> pl.Expr:
+        if used_once and arg.kind == "call" and arg.value.form != "series" and opens(arg):
+            return expression(arg)
+        found = values(arg)
+        if used_once and len(found) == 1 and arg.type == "number":
             return pl.lit(found.item(), pl.Float64)
         columns.append(found.alias(str(len(columns))))
         return pl.col(columns[-1].name)
 
-    def expression(part: Node) -> pl.Expr:
-        nests = part.value.form == "inline"
-
-        def argument(arg: Node) -> pl.Expr:
-            inline = nests and arg.kind == "call" and arg.value.form != "series" and opens(arg)
-            return expression(arg) if inline else leaf(arg, nests)
-
-        built: pl.Expr = part.value.build(*arguments(part, argument))
-        return built.cast(DTYPES[part.type])
+    def expression(call: Node) -> pl.Expr:
+        used_once = call.value.form == "inline"
+        built: pl.Expr = call.value.build(*arguments(call, lambda arg: argument(arg, used_once)))
+        return built.cast(DTYPES[call.type])
 
     compiled = expression(node)
     height = _common_height(columns)

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from krindex.errors import Problem
 from krindex.language.tree import Formula, Key, Node
+from krindex.words import language as words
 
 GROUP = "@"  # in place of the rows in the key of a basket or row set
 
@@ -70,9 +71,9 @@ def find_recurrences(
     except graphlib.CycleError as error:
         circle = error.args[1][::-1]
         node = next(edge.node for a, b in pairwise(circle) for edge in edges[a] if edge.target == b and not edge.lagged)
-        message = f"`{circle[0][0]}` depends on itself: {' -> '.join(name for name, _ in circle)}"
-        label = f"for yesterday's value, write prev({node.text})" if node.kind == "formula" else ""
-        problems.append(Problem(message, node.span, label))
+        names = [name for name, _ in circle]
+        label = words.USE_PREV(name=node.text) if node.kind == "formula" else ""
+        problems.append(words.DEPENDS_ON_ITSELF(node.span, label=label, name=names[0], circle=" -> ".join(names)))
         return {}
     forward = {key: {edge.target for edge in out} for key, out in edges.items()}
     backward: dict[Key, set[Key]] = {}
@@ -86,9 +87,7 @@ def find_recurrences(
             circles |= dict.fromkeys(members, members)
             through = [edge for member in sorted(members) for edge in edges[member] if edge.target in members]
             if gathered := next((edge for edge in through if edge.gathered), None):
-                message = f"`{key[0]}` depends on its own past through an aggregate, a window or a basket's rules"
-                label = "use the earlier value outside it; in a basket's rules, use `held`"
-                problems.append(Problem(message, gathered.node.span, label))
+                problems.append(words.PAST_THROUGH_AGGREGATE(gathered.node.span, name=key[0]))
     return {key: members for key, members in circles.items() if key[1] != GROUP and formulas[key].start}
 
 

@@ -1,19 +1,14 @@
 """What the names in a spec's formulas can stand for."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from krindex.language.syntax import Source
-from krindex.language.tree import Grain
 from krindex.market.tables import ColumnType, Table
 
-BUILTINS: Mapping[str, tuple[str, Grain]] = {
-    "date": ("date", Grain.DAY),
-    "settlement_date": ("date", Grain.DAY),
-    "base_date": ("date", Grain.DAY),
-    "base_level": ("number", Grain.DAY),
-}
+BUILTINS: Mapping[str, str] = {"date": "date", "settlement_date": "date", "base_date": "date", "base_level": "number"}
 BASKET_FACTS: Mapping[str, str] = {"rebalanced": "boolean", "turnover": "number"}
 
 # The coupon as bond arithmetic sees it: missing for a bond that the formulas do not fit. No formula can name it.
@@ -38,6 +33,16 @@ class Rows:
     table: Table | None = None
 
 
+DAYS = Rows("", {})
+_ANY_ROWS = "*"
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: Any
+    type: str
+
+
 @dataclass(frozen=True)
 class Draft:
     """A named formula that is not yet checked. With no body, it was malformed and has been reported."""
@@ -49,7 +54,7 @@ class Draft:
 
 @dataclass
 class Names:
-    constants: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    constants: dict[str, Constant] = field(default_factory=dict)
     dated: dict[str, str] = field(default_factory=dict)
     feeds: set[str] = field(default_factory=set)
     schedules: set[str] = field(default_factory=set)
@@ -57,6 +62,15 @@ class Names:
     rows: dict[str, Rows] = field(default_factory=dict)
     groups: set[str] = field(default_factory=set)  # the baskets and row sets, which aggregates run over
     tables: dict[str, Table] = field(default_factory=dict)
+
+    @functools.cached_property
+    def any_rows(self) -> Rows:
+        """Rows with the columns of every kind, on which a formula that nothing uses is checked."""
+        fields = {name: kind for rows in self.rows.values() for name, kind in rows.fields.items()}
+        return Rows(_ANY_ROWS, fields, before=_ANY_ROWS, holds=True)
+
+    def rows_named(self, name: str) -> Rows:
+        return self.any_rows if name == _ANY_ROWS else self.rows.get(name, DAYS)
 
     def defines(self, name: str) -> bool:
         return any(name in names for names in self._values())

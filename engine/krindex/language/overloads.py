@@ -4,14 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from krindex.errors import Problem, SpecError, did_you_mean
+from krindex.errors import SpecError, did_you_mean
+from krindex.language import numeric
 from krindex.language.compiler import fixed_value
 from krindex.language.functions import WHOLE_RANGES, Function, is_fixed
 from krindex.language.tree import DTYPES, Grain, Node
 from krindex.market.periods import DAY_COUNTS
 from krindex.market.ratings import SPELLINGS
+from krindex.words import language as words
 
 _WANTED = {"whole": "number", "convention": "text"}
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "between")
 
 
 def converted(node: Node, wanted: str) -> Node | None:
@@ -39,22 +42,20 @@ def _as_rating(value: Any, node: Node) -> Any:
     if isinstance(value, Mapping):
         return {_as_rating(key, node): item for key, item in value.items()}
     if value not in SPELLINGS:
-        label = did_you_mean(value, SPELLINGS) or "ratings run from AAA to D, and from A1 to D"
-        raise SpecError(Problem(f"unknown rating `{value}`", node.span, label))
+        raise SpecError(words.UNKNOWN_RATING(node.span, label=did_you_mean(value, SPELLINGS), rating=value))
     return SPELLINGS[value]
 
 
 def _shared_type(kinds: Sequence[str], args: Sequence[Node]) -> str:
+    """What `T` stands for in a call."""
     seen = [
         arg.type.removeprefix(kind.removesuffix("T"))
         for kind, arg in zip(kinds, args, strict=True)
         if kind.endswith("T")
     ]
-    return (
-        "rating"
-        if "rating" in seen
-        else next((kind for kind in seen if kind in DTYPES and kind != "missing"), "number")
-    )
+    if "rating" in seen:
+        return "rating"
+    return next((kind for kind in seen if kind in DTYPES and kind != "missing"), "number")
 
 
 def _fitted(function: Function, args: Sequence[Node]) -> tuple[tuple[Node, ...], str] | None:
@@ -72,30 +73,53 @@ def _fitted(function: Function, args: Sequence[Node]) -> tuple[tuple[Node, ...],
 
 
 def _fixed(node: Node, kind: str, name: str) -> Node:
+    """An argument that is fixed for the run, as a constant."""
     if node.grain != Grain.RUN:
-        raise SpecError(Problem(f"`{name}` must be the same all through the run", node.span, "write it out"))
-    value = node.value if node.kind == "constant" else fixed_value(node)
+        raise SpecError(words.ARGUMENT_VARIES(node.span, name=name))
+    value = fixed_value(node)
     if kind == "convention" and value not in DAY_COUNTS:
-        raise SpecError(Problem(f"unknown day count `{value}`", node.span, f"use one of {', '.join(DAY_COUNTS)}"))
+        raise SpecError(words.UNKNOWN_DAY_COUNT(node.span, name=value, choices=", ".join(DAY_COUNTS)))
     if kind == "whole":
-        low, high = WHOLE_RANGES[name]
-        if value is None or not value.is_integer() or not low <= value <= high:
-            raise SpecError(Problem(f"`{name}` must be a whole number from {low} to {high}", node.span))
+        least, most = WHOLE_RANGES[name]
+        whole = numeric.whole_value(value)
+        if whole is None or not least <= whole <= most:
+            raise SpecError(words.ARGUMENT_NOT_WHOLE(node.span, name=name, least=least, most=most))
     return node if node.kind == "constant" else replace(node, kind="constant", name="", args=(), value=value)
+
+
+def _without_date_limits(node: Node) -> Node:
+    """`maturity <= date + 999Y` has one meaning, so a date that is only compared may lie outside the limits."""
+    if node.kind != "call" or node.value.when_compared is None:
+        return node
+    return replace(node, value=node.value.when_compared, args=tuple(map(_without_date_limits, node.args)))
+
+
+def _form(function: Function) -> str:
+    kinds = [kind.replace("T", words.ANY_ONE_TYPE()) for _, kind in function.parameters]
+    if function.repeats:
+        kinds.append("...")
+    return ", ".join(kinds)
+
+
+def _hint(name: str, given: list[str], candidates: Sequence[Function]) -> str:
+    if name == "if":
+        return words.BRANCHES_OF_ONE_TYPE() if given[:1] == ["boolean"] else words.TEST_IS_BOOLEAN()
+    if name in ("+", "-") and given == ["date", "number"]:
+        return words.ADD_A_PERIOD()
+    if "date" in given and "text" in given:
+        return words.UNQUOTE_THE_DATE()
+    forms = [_form(function) for function in candidates if function.parameters]
+    return words.IT_TAKES(forms=words.joined(forms, words.NEXT_FORM) or words.NOTHING())
 
 
 def resolve(call: Node, candidates: Sequence[Function]) -> Node:
     """`call` with its function, its converted arguments and its type filled in."""
     for function in candidates:
         if found := _fitted(function, call.args):
-            return replace(call, args=found[0], type=found[1], value=function)
+            args, result = found
+            if call.name in _COMPARISONS:
+                args = tuple(map(_without_date_limits, args))
+            return replace(call, args=args, type=result, value=function)
     given = [arg.type for arg in call.args]
-    takes = "; or ".join(", ".join(kind for _, kind in f.parameters) + ", ..." * f.repeats for f in candidates)
-    label = f"it takes {takes.replace('T', 'any one type').removeprefix('; or ') or 'nothing'}"
-    if call.name == "if":
-        label = "both branches must be of one type" if given[0] == "boolean" else "the test must be true or false"
-    elif call.name in ("+", "-") and given == ["date", "number"]:
-        label = "add a period to a date, such as 3D or 1M"
-    elif "date" in given and "text" in given:
-        label = "write a date without quotes: 2024-01-02"
-    raise SpecError(Problem(f"`{call.name}` cannot take {' and '.join(given) or 'no values'}", call.span, label))
+    hint, types = _hint(call.name, given, candidates), words.both(given) or words.NO_VALUES()
+    raise SpecError(words.WRONG_ARGUMENTS(call.span, label=hint, name=call.name, types=types))

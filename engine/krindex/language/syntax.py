@@ -13,6 +13,7 @@ import lark
 
 from krindex.errors import Problem, Span, SpecError
 from krindex.market.periods import Period
+from krindex.words import language as words
 
 MAX_NESTING = 100
 MAX_LENGTH = 20_000
@@ -20,19 +21,19 @@ KEYWORDS = frozenset(
     ("if", "then", "else", "and", "or", "not", "in", "between", "asc", "desc", "true", "false", "missing")
 )
 _POWERS = {"": 0, "%": -2, "bp": -4, "mn": 6, "bn": 9, "tn": 12, "만": 4, "억": 8, "조": 12}
-_HINTS = {
-    "=": "write `==` to compare",
-    "&": "write `and`",
-    "|": "write `or`",
-    "!": "write `not`, or `!=`",
-    '"': "this text has no closing quote",
-    "'": "this text has no closing quote",
-    "%": "a percent sign follows its number directly, as in 3.5%",
-    "\u00d7": "write `*`",
-    "\u00f7": "write `/`",
-    "\u201c": 'write straight quotes: "',
-    "\u2018": 'write straight quotes: "',
-    **dict.fromkeys("\u2212\u2013\u2014", "write a plain hyphen: -"),
+_CLOSERS = {"CLOSE": "`)`", "CLOSE_LIST": "`]`", "THEN": "`then`", "ELSE": "`else`"}
+_WHY_INVALID = {"NUMBER": words.TOO_LARGE, "DATE": words.NO_SUCH_DAY, "TIME": words.NO_SUCH_TIME}
+_CHARACTER_HINTS = {
+    "=": words.WRITE_EQUALS(),
+    "&": words.WRITE_INSTEAD(symbol="and"),
+    "|": words.WRITE_INSTEAD(symbol="or"),
+    "!": words.WRITE_NOT(),
+    "%": words.PERCENT_FOLLOWS_NUMBER(),
+    "\u00d7": words.WRITE_INSTEAD(symbol="*"),
+    "\u00f7": words.WRITE_INSTEAD(symbol="/"),
+    **dict.fromkeys("\"'", words.NO_CLOSING_QUOTE()),
+    **dict.fromkeys("\u201c\u2018", words.WRITE_STRAIGHT_QUOTES()),
+    **dict.fromkeys("\u2212\u2013\u2014", words.WRITE_HYPHEN()),
 }
 
 
@@ -68,8 +69,10 @@ class Syntax:
 
 
 class _MistakeError(Exception):
-    def __init__(self, message: str, start: int, end: int, label: str) -> None:
-        self.message, self.start, self.end, self.label = message, start, end, label
+    """A problem at offsets in a formula's text. Parsing is cached by the text alone, so the file is not yet known."""
+
+    def __init__(self, problem: Problem, start: int, end: int) -> None:
+        self.problem, self.start, self.end = problem, start, end
 
 
 def _literal_value(token: lark.Token) -> Any:
@@ -79,7 +82,7 @@ def _literal_value(token: lark.Token) -> Any:
             digits, unit = re.split(r"(?<=\d)(?=[^\d._eE+-]|$)", text, maxsplit=1)
             number = float(Decimal(digits).scaleb(_POWERS[unit]))
             if not math.isfinite(number):
-                raise ValueError("it is too large")
+                raise ValueError(text)
             return number
         case "DATE":
             return dt.date(*map(int, text.split("-")))
@@ -105,18 +108,18 @@ def _node(kind: Any, value: Any, parts: list[Any]) -> Syntax:
     args = tuple(part for part in parts if isinstance(part, Syntax))
     node = Syntax(kind, value, args, _start(parts[0]), _end(parts[-1]), 1 + max((a.depth for a in args), default=0))
     if node.depth > MAX_NESTING:
-        message = f"the formula nests more than {MAX_NESTING} deep, which is the limit"
-        raise _MistakeError(message, node.start, node.end, "split it into named formulas")
+        raise _MistakeError(words.NESTS_TOO_DEEP(limit=MAX_NESTING), node.start, node.end)
     return node
 
 
 class _Builder(lark.Transformer[lark.Token, Any]):
     def literal(self, parts: list[Any]) -> Syntax:
+        token = parts[0]
         try:
-            return _node("literal", _literal_value(parts[0]), parts)
-        except ValueError as error:
-            message = f"`{parts[0]}` is not a valid {parts[0].type.lower()}"
-            raise _MistakeError(message, _start(parts[0]), _end(parts[0]), str(error)) from None
+            return _node("literal", _literal_value(token), parts)
+        except ValueError:
+            problem = words.INVALID_VALUE(label=_WHY_INVALID[token.type](), text=str(token), type=token.type.lower())
+            raise _MistakeError(problem, _start(token), _end(token)) from None
 
     def name(self, parts: list[Any]) -> Syntax:
         return _node("name", str(parts[0]), parts)
@@ -129,7 +132,7 @@ class _Builder(lark.Transformer[lark.Token, Any]):
     def prefix(self, parts: list[Any]) -> Syntax:
         operator, operand = parts
         if operator == "-" and operand.kind == "literal" and isinstance(operand.value, float):
-            return Syntax("literal", -operand.value, (), _start(operator), operand.end)
+            return Syntax("literal", 0.0 - operand.value, (), _start(operator), operand.end)
         return self.call(parts)
 
     def infix(self, parts: list[Any]) -> Syntax:
@@ -158,40 +161,49 @@ def _parser() -> lark.Lark:
     return lark.Lark(grammar, parser="lalr", lexer="basic", start=["formula", "ordering"], transformer=_Builder())
 
 
+def _token_hint(token: lark.Token, before: str, value_expected: bool, closers: str) -> str:
+    if value_expected:
+        if token == "if":
+            return words.BRACKET_THE_IF()
+        if token == "*" and before.endswith("*"):
+            return words.WRITE_POWER()
+        return words.EXPECTED_VALUE()
+    if token.type == "COMPARE":
+        return words.JOIN_COMPARISONS()
+    follows_digit = before[-1:].isdigit()
+    if follows_digit and token.type == "NAME":
+        return words.KNOWN_UNITS()
+    if follows_digit and token == ",":
+        return words.NO_COMMAS()
+    return words.EXPECTED_OPERATOR_OR(closers=closers) if closers else words.EXPECTED_OPERATOR()
+
+
 def _unexpected_token(error: lark.UnexpectedToken, text: str) -> _MistakeError:
     token, expected = error.token, error.accepts or error.expected
-    closers = {"CLOSE": "`)`", "CLOSE_LIST": "`]`", "THEN": "`then`", "ELSE": "`else`"}
-    wanted = " or ".join(word for name, word in closers.items() if name in expected)
+    closers = words.either([word for name, word in _CLOSERS.items() if name in expected])
     if token.type == "$END":
         end = len(text.rstrip())
-        return _MistakeError("the formula ends too soon", end, end + 1, f"expected {wanted or 'a value'}")
-    before = text[: _start(token)]
-    if "NAME" in expected:
-        label = "write `^` for a power" if token == "*" and before.endswith("*") else "expected a value"
-        label = "put this `if` in brackets" if token == "if" else label
-    elif token.type == "COMPARE":
-        label = "join two comparisons with `and`, or use `between`"
-    elif token.type == "NAME" and before[-1:].isdigit():
-        label = "periods end in D, W, M or Y, and numbers in %, bp, mn, bn or tn"
-    elif token == "," and before[-1:].isdigit():
-        label = "numbers take no commas: write 10_000 or 10bn"
-    else:
-        label = f"expected an operator{' or ' + wanted if wanted else ''}"
-    return _MistakeError(f"unexpected `{token}`", _start(token), _end(token), label)
+        label = words.EXPECTED(closers=closers) if closers else words.EXPECTED_VALUE()
+        return _MistakeError(words.ENDS_TOO_SOON(label=label), end, end + 1)
+    hint = _token_hint(token, text[: _start(token)], "NAME" in expected, closers)
+    return _MistakeError(words.UNEXPECTED_WORD(label=hint, word=str(token)), _start(token), _end(token))
+
+
+def _unexpected_character(error: lark.UnexpectedCharacters, text: str) -> _MistakeError:
+    position = error.pos_in_stream or 0
+    as_in_excel = error.char == "=" and not text[:position].strip()
+    hint = words.NO_LEADING_EQUALS() if as_in_excel else _CHARACTER_HINTS.get(error.char, "")
+    return _MistakeError(words.UNEXPECTED_CHARACTER(label=hint, character=error.char), position, position + 1)
 
 
 @functools.lru_cache(maxsize=4096)
 def _parse(text: str, start: str) -> Any:
     if len(text) > MAX_LENGTH:
-        message = f"the formula is longer than {MAX_LENGTH:,} characters, which is the limit"
-        raise _MistakeError(message, 0, len(text), "split it into named formulas")
+        raise _MistakeError(words.TOO_LONG(limit=MAX_LENGTH), 0, len(text))
     try:
         return _parser().parse(text, start=start)
     except lark.UnexpectedCharacters as error:
-        at = error.pos_in_stream or 0
-        label = _HINTS.get(error.char, "this has no meaning in a formula")
-        label = "a formula does not start with `=`" if error.char == "=" and not text[:at].strip() else label
-        raise _MistakeError(f"unexpected {error.char!r}", at, at + 1, label) from None
+        raise _unexpected_character(error, text) from None
     except lark.UnexpectedToken as error:
         raise _unexpected_token(error, text) from None
 
@@ -200,7 +212,7 @@ def _located(source: Source, start: str) -> Any:
     try:
         return _parse(source.text, start)
     except _MistakeError as mistake:
-        raise SpecError(Problem(mistake.message, source.span(mistake.start, mistake.end), mistake.label)) from None
+        raise SpecError(replace(mistake.problem, span=source.span(mistake.start, mistake.end))) from None
 
 
 def parse(source: Source) -> Syntax:

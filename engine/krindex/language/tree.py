@@ -24,6 +24,7 @@ DTYPES: Mapping[str, pl.DataType] = {
     "rating": RATING,
     "missing": pl.Null(),
 }
+BROKEN = "broken"  # the type of a node whose mistake has been reported, so that nothing above it is reported too
 _PYTHON_TYPES = {bool: "boolean", float: "number", dt.date: "date", dt.time: "time", Period: "period", str: "text"}
 
 
@@ -83,7 +84,7 @@ class Node:
         """What two nodes share exactly when they mean the same, however they are spaced and wherever they stand."""
         if self.kind == "constant":
             return f"{self.value!r}:{self.type}"
-        overload = self.value.signature if self.kind in ("call", "window", "aggregate") else ""
+        overload = self.value.identity if self.kind in ("call", "window", "aggregate") else ""
         arguments = ", ".join(arg.identity for arg in self.args)
         return f"{self.kind} {self.rows}/{self.name}/{overload}/{self.back}({arguments}):{self.type}"
 
@@ -136,7 +137,7 @@ def show(value: Any) -> str:
         case bool():
             return str(value).lower()
         case float():
-            return f"{value:.0f}" if value.is_integer() and abs(value) < 1e18 else f"{value:.12g}"
+            return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.12g}"
         case str():
             return f'"{value}"'
         case tuple():

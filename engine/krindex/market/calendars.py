@@ -10,11 +10,17 @@ import polars as pl
 
 from krindex.market import holiday_lists
 from krindex.market.holiday_lists import open_days
+from krindex.words import market as words
 
 FIRST_DATE = dt.date(1950, 1, 1)
 LAST_DATE = dt.date(2199, 12, 31)
-DATE_LIMIT = f"dates run from {FIRST_DATE} to {LAST_DATE}, which is the limit"
+DATE_LIMIT = words.DATE_LIMIT(first=FIRST_DATE, last=LAST_DATE)
 DAY = dt.timedelta(days=1)
+
+
+def within_limits(date: pl.Expr) -> pl.Expr:
+    """The date, or missing where it is outside the limits."""
+    return pl.when(date.is_between(FIRST_DATE, LAST_DATE)).then(date)
 
 
 @dataclass(frozen=True)

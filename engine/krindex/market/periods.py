@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-_UNITS = {"D": (0, 1), "W": (0, 7), "M": (1, 0), "Y": (12, 0)}
+_UNITS = {"D": (0, 1), "W": (0, 7), "M": (1, 0), "Y": (12, 0)}  # months and days
+_MEAN_MONTH_DAYS = 365.25 / 12
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Period:
         months, days = _UNITS[self.unit]
         return self.count * (months * 31 + days)
 
+    @property
+    def mean_days(self) -> float:
+        """For comparing periods: 12M is 1Y."""
+        months, days = _UNITS[self.unit]
+        return self.count * (months * _MEAN_MONTH_DAYS + days)
+
     def after(self, day: dt.date, times: int = 1) -> dt.date:
         months, days = (part * self.count * times for part in _UNITS[self.unit])
         year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
@@ -62,17 +69,29 @@ def _actual_actual(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return (end.dt.year() - start.dt.year()) + (passed(end) - passed(start))
 
 
-def _thirty_360(start: pl.Expr, end: pl.Expr, european: bool) -> pl.Expr:
-    first, last = start.dt.day().cast(pl.Int32).clip(1, 30), end.dt.day().cast(pl.Int32)
-    last = pl.when((first == 30) | european).then(last.clip(1, 30)).otherwise(last)
+def _days_360(start: pl.Expr, end: pl.Expr, last_day: pl.Expr) -> pl.Expr:
     months = (end.dt.year() - start.dt.year()) * 12 + end.dt.month() - start.dt.month()
-    return (months * 30 + last - first) / 360
+    return months * 30 + last_day - _day_up_to_30(start)
+
+
+def _day_up_to_30(date: pl.Expr) -> pl.Expr:
+    return date.dt.day().cast(pl.Int32).clip(upper_bound=30)
+
+
+def _thirty_360(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+    """An end on the 31st counts as the 30th only if the start is the 30th or the 31st."""
+    last_day = pl.when(_day_up_to_30(start) == 30).then(_day_up_to_30(end)).otherwise(end.dt.day())
+    return _days_360(start, end, last_day) / 360
+
+
+def _thirty_360_european(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+    return _days_360(start, end, _day_up_to_30(end)) / 360
 
 
 DAY_COUNTS: dict[str, Callable[[pl.Expr, pl.Expr], pl.Expr]] = {
     "ACT/365": lambda start, end: days_between(start, end) / 365,
     "ACT/360": lambda start, end: days_between(start, end) / 360,
     "ACT/ACT": _actual_actual,
-    "30/360": lambda start, end: _thirty_360(start, end, european=False),
-    "30E/360": lambda start, end: _thirty_360(start, end, european=True),
+    "30/360": _thirty_360,
+    "30E/360": _thirty_360_european,
 }

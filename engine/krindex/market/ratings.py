@@ -20,8 +20,8 @@ SPELLINGS |= {"CCC0": "CCC", "CC0": "CC", "C0": "C", "A10": "A1", "AAA0": "AAA"}
 
 def comparable(left: pl.Expr, right: pl.Expr) -> pl.Expr:
     """Whether two ratings stand on one scale. A1 is neither above nor below AA0."""
-    short = (left.to_physical() >= len(LONG_TERM)) == (right.to_physical() >= len(LONG_TERM))
-    return short | left.is_in(_SHARED) | right.is_in(_SHARED)
+    same_scale = (left.to_physical() >= len(LONG_TERM)) == (right.to_physical() >= len(LONG_TERM))
+    return same_scale | left.is_in(_SHARED) | right.is_in(_SHARED)
 
 
 def investment_grade(rating: pl.Expr) -> pl.Expr:

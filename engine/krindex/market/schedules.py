@@ -10,6 +10,8 @@ from krindex.market.periods import Period, clamped_date
 
 WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_SATURDAY = WEEKDAY_NAMES.index("saturday")
+_LONGEST_ROLL = DAY * 31
 
 
 @dataclass(frozen=True)
@@ -31,34 +33,35 @@ class Schedule:
         """Each business day from `first` to `last` on which the schedule falls, with the day it was scheduled for."""
         if self.every == "day":
             return {day: day for day in calendar.business_days(first, last)}
-        margin = DAY * 31
+        margin = _LONGEST_ROLL
         scheduled = sorted(self._scheduled(calendar, base, first - margin, last + margin))
         moved = {self._rolled(calendar, day): day for day in scheduled if first - margin <= day <= last + margin}
         return {day: moved[day] for day in sorted(moved) if first <= day <= last}
 
     def _rolled(self, calendar: Calendar, day: dt.date) -> dt.date:
-        roll = self.roll_saturday if day.weekday() == 5 and self.roll_saturday else self.roll
+        roll = self.roll_saturday if day.weekday() == _SATURDAY and self.roll_saturday else self.roll
         after = calendar.following(day)
         if roll == "preceding" or (roll == "modified_following" and after.month != day.month):
             return calendar.preceding(day)
         return after
 
     def _scheduled(self, calendar: Calendar, base: dt.date, first: dt.date, last: dt.date) -> Iterator[dt.date]:
+        """The days before any roll. They cover `first` to `last`, and may run past either."""
         yield from self.dates
         for year in range(first.year, last.year + 1):
             yield from (clamped_date(year, month, day) for month, day in self.yearly_dates)
         if isinstance(period := self.every, Period):
             yield from takewhile(lambda day: day <= last, (period.after(base, times) for times in count(1)))
-        elif self.every:
+        elif isinstance(self.every, str):
             for start, end in self._stretches(self.every, first, last):
                 yield from self._within(calendar, start, end)
 
-    def _stretches(self, unit: str | Period, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, dt.date]]:
+    def _stretches(self, unit: str, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, dt.date]]:
         if unit == "week":
             monday = first - DAY * first.weekday()
             yield from ((monday + DAY * n, monday + DAY * (n + 6)) for n in range(0, (last - monday).days + 1, 7))
             return
-        length = _MONTHS_IN[str(unit)]
+        length = _MONTHS_IN[unit]
         for year in range(first.year, last.year + 1):
             for month in self.months or range(1, 13, length):
                 yield dt.date(year, month, 1), clamped_date(year, month + length - 1, 31)
@@ -71,5 +74,8 @@ class Schedule:
             position = self.day
         else:
             days, position = calendar.business_days(start, end), self.business_day or 1
-        # A position that a short stretch lacks, such as the 31st, is its last day.
-        return days[:position][-1:] if position > 0 else days[position:][:1]
+        if not days:
+            return []
+        # A position that a short stretch lacks, such as the 31st, is the furthest that it has.
+        index = min(position, len(days)) - 1 if position > 0 else max(position, -len(days))
+        return [days[index]]

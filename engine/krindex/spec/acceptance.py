@@ -27,6 +27,5 @@ def read_accepted(root: Item, problems: list[Problem]) -> dict[str, frozenset[st
     known = warning_codes()
     for code in (code for codes in listed.values() for code in codes if code and code.text not in known):
         stop_if_too_many(problems)
-        label = did_you_mean(code.text, known) or words.CODE_IS_IN_WARNING()
-        problems.append(words.UNKNOWN_WARNING_CODE(code.span, label=label, code=code.text))
+        problems.append(words.UNKNOWN_WARNING_CODE(code.span, label=did_you_mean(code.text, known), code=code.text))
     return {name: frozenset(code.text for code in codes) for name, codes in listed.items()}

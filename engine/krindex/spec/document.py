@@ -18,12 +18,12 @@ import yaml
 from krindex.errors import Problem, Span, SpecError
 from krindex.language.syntax import Source
 from krindex.text import decode
+from krindex.words import spec as words
 
 MAX_BYTES = 1_000_000
 MAX_ITEMS = 20_000
 MAX_DEPTH = 30
 
-_TOO_DEEP = f"the YAML nests more than {MAX_DEPTH} deep, which is the limit"
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,300})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -52,7 +52,9 @@ class Item:
 
     def elements(self) -> list["Item"]:
         """A list's items; a lone item counts as a list of one."""
-        return self.value if isinstance(self.value, list) else [self] if self else []
+        if isinstance(self.value, list):
+            return self.value
+        return [self] if self else []
 
     def main(self, key: str) -> "Item":
         """The item itself where it is written short, else its main key."""
@@ -68,18 +70,21 @@ class Item:
 
     def source(self) -> Source:
         """This scalar as a formula, each character matched to its place in the file."""
-        file, at = self.span.source, self.span.start
-        if file[at : at + 1] in ("|", ">"):
-            at = file.find("\n", at)
-        elif file[at : at + 1] in ("'", '"'):
-            at += 1
+        file, position = self.span.source, self.span.start
+        if file.startswith(("|", ">"), position):
+            position = file.find("\n", position)
+        elif file.startswith(("'", '"'), position):
+            position += 1
         offsets = []
         for char in self.text:
-            found = at if char.isspace() else file.find(char, at, self.span.end)
-            if found < 0:
+            if char.isspace():  # YAML may have folded it
+                offsets.append(position)
+                continue
+            position = file.find(char, position, self.span.end)
+            if position < 0:
                 return Source(self.text, self.span)
-            offsets.append(found)
-            at = found + (not char.isspace())
+            offsets.append(position)
+            position += 1
         return Source(self.text, self.span, tuple(offsets))
 
 
@@ -89,13 +94,13 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise SpecError(Problem(f"cannot read {path}: {error.strerror}")) from None
+        raise SpecError(words.UNREADABLE(path=path, reason=error.strerror)) from None
     if len(raw) > MAX_BYTES:
-        raise SpecError(Problem(f"{path} is larger than {MAX_BYTES:,} bytes, which is the limit for a spec"))
+        raise SpecError(words.TOO_LARGE(path=path, limit=MAX_BYTES))
     try:
         return decode(raw)
     except UnicodeDecodeError:
-        raise SpecError(Problem(f"{path} is not UTF-8, UTF-16 or CP949 text", help="save it as UTF-8")) from None
+        raise SpecError(words.NOT_TEXT(path=path)) from None
 
 
 def parse_document(text: str, file: str) -> tuple[Item, list[Problem]]:
@@ -105,7 +110,7 @@ def parse_document(text: str, file: str) -> tuple[Item, list[Problem]]:
     text = re.sub("[\u00a0\u3000]", " ", text).removesuffix("\x1a")
     if odd := _UNPRINTABLE.search(text):
         span = Span(file, _UNPRINTABLE.sub("?", text), odd.start(), odd.end())
-        raise SpecError(Problem(f"the spec holds the control character {odd[0]!r}", span, "delete it"))
+        raise SpecError(words.CONTROL_CHARACTER(span, character=odd[0]))
     reader = _Reader(text, file)
     try:
         return reader.document(), reader.problems
@@ -144,40 +149,40 @@ class _Reader:
         span = self.span(mark, mark)
         line = self.text[span.start - span.column + 1 :].partition("\n")[0]
         if "nesting depth" in str(error.problem):
-            return Problem(_TOO_DEEP, span)
+            return words.YAML_TOO_DEEP(span, limit=MAX_DEPTH)
+        label = ""
         if "\t" in line:
-            label = "indent with spaces, not tabs"
+            label = words.NO_TABS()
         elif "mapping values" in str(error.problem):
-            label = "check the indentation; text that holds `: ` needs quotes"
-        else:
-            label = "check the indentation and brackets; quote a value that starts with a quote or a symbol"
-        opened = error.context_mark
-        notes = (f"{error.context}, from line {opened.line + 1}",) if opened and error.context else ()
-        return Problem(f"this is not valid YAML: {error.problem}", span, label, notes)
+            label = words.QUOTE_COLONS()
+        notes = []
+        if error.context and error.context_mark:
+            notes.append(words.OPENED_ON_LINE(context=error.context, line=error.context_mark.line + 1))
+        return words.INVALID_YAML(span, label=label, notes=notes, reason=error.problem)
 
     def document(self) -> Item:
         next(self.events)
         if isinstance(next(self.events), yaml.StreamEndEvent):
-            raise SpecError(Problem(f"{self.file} is empty", help="start a spec with `krindex new`"))
+            raise SpecError(words.EMPTY_FILE(file=self.file))
         root = self.item(next(self.events), 0)
         next(self.events)
         if isinstance(next(self.events), yaml.DocumentStartEvent) and (second := self.item(next(self.events), 0)):
-            self.problems.append(Problem("a file holds one spec", second.span, "a second one starts here"))
+            self.problems.append(words.SECOND_DOCUMENT(second.span))
         return root
 
     def item(self, event: Any, depth: int) -> Item:
         span, before = self.span(event.start_mark, event.end_mark), self.count
         if depth > MAX_DEPTH:
-            raise SpecError(Problem(_TOO_DEEP, span))
+            raise SpecError(words.YAML_TOO_DEEP(span, limit=MAX_DEPTH))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise SpecError(Problem(f"unknown alias `*{event.anchor}`", span, "quote a value that starts with *"))
+                raise SpecError(words.UNKNOWN_ALIAS(span, name=event.anchor))
             item, size = self.anchors[event.anchor]
             self.grow(size, span)
             return item
         self.grow(1, span)
         if event.tag:
-            self.problems.append(Problem("specs take no YAML tags", span, "for `!` in a formula, write `not`"))
+            self.problems.append(words.YAML_TAG(span))
         if isinstance(event, yaml.ScalarEvent):
             self.grow(len(event.value) // 100, span)
             item = Item(event.value if event.style else _typed(event.value), span, span, event.value)
@@ -194,20 +199,18 @@ class _Reader:
     def grow(self, items: int, span: Span) -> None:
         self.count += items
         if self.count > MAX_ITEMS:
-            message = f"the spec has more than {MAX_ITEMS:,} items once its aliases are expanded, which is the limit"
-            raise SpecError(Problem(message, span))
+            raise SpecError(words.TOO_MANY_ITEMS(span, limit=MAX_ITEMS))
 
     def mapping(self, children: list[Item]) -> dict[str, Item]:
         found: dict[str, Item] = {}
         merged: dict[str, Item] = {}
         for key, item in zip(children[::2], children[1::2], strict=True):
             if isinstance(key.value, dict | list):
-                self.problems.append(Problem("a key must be a plain word", key.span))
+                self.problems.append(words.KEY_NOT_PLAIN(key.span))
             elif key.text == "<<" and all(isinstance(part.value, dict) for part in item.elements()):
                 merged = {name: value for part in item.elements()[::-1] for name, value in part.value.items()}
             elif key.text in found:
-                label = f"first given on line {found[key.text].key_span.line}; keep one"
-                self.problems.append(Problem(f"`{key.text}` is given twice", key.span, label))
+                self.problems.append(words.KEY_TWICE(key.span, key=key.text, line=found[key.text].key_span.line))
             else:
                 found[key.text] = replace(item, key_span=key.span)
         return merged | found

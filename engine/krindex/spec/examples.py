@@ -4,28 +4,30 @@ import datetime as dt
 from collections.abc import Collection, Iterator
 
 from krindex.errors import did_you_mean
-from krindex.language.checker import BROKEN
 from krindex.language.syntax import Source
+from krindex.language.tree import BROKEN
 from krindex.spec.document import Item
 from krindex.spec.model import Example, Expectation
-from krindex.spec.parameters import literal
+from krindex.spec.parameter_values import literal
 from krindex.spec.reader import Reader
+from krindex.words import spec as words
 
 
 def _expectations(expect: Item, reader: Reader, baskets: Collection[str]) -> Iterator[Expectation]:
     for moment, values in expect.entries().items():
         day, _, clock = moment.partition(" ")
-        date, time = reader.date_in(day, values.key_span), literal(clock) if clock else None
+        date = reader.date_in(day, values.key_span)
+        time = literal(clock) if clock else None
         if clock and not isinstance(time, dt.time):
-            reader.report(f"`{clock}` is not a time", values.key_span, "write it as 09:30")
+            reader.report(words.NOT_A_TIME(values.key_span, text=clock))
         if not values.entries():
-            reader.report("nothing is expected here", values.key_span, "name an output and its value")
+            reader.report(words.NOTHING_EXPECTED(values.key_span))
         for name, item in values.entries().items():
             if date is None or not item:
                 continue
             if isinstance(item.value, list):
                 if name not in baskets:
-                    reader.report(f"unknown basket `{name}`", item.key_span, did_you_mean(name, baskets))
+                    reader.report(words.UNKNOWN_BASKET(item.key_span, label=did_you_mean(name, baskets), name=name))
                 yield Expectation(date, None, name, None, sorted(part.text for part in item.value), item.span)
             else:
                 node = reader.checker.daily(name, Source(name, item.key_span))

@@ -1,13 +1,15 @@
 """Find a spec's file, and merge it with the specs that it extends."""
 
 import os
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from importlib import resources
 from pathlib import Path
 
 from krindex.errors import Problem, Span, SpecError, did_you_mean
 from krindex.spec.document import Item, parse_document, read_text
 from krindex.spec.schema import conform
+from krindex.words import spec as words
 
 MAX_EXTENDS = 10
 _OWN_KEYS = ("id", "name", "name_ko", "examples")
@@ -19,12 +21,16 @@ _MAIN_KEYS |= {"formulas": "formula", "outputs": "formula"}
 
 @dataclass(frozen=True)
 class Document:
-    """A spec with all that it extends, its shape checked. `problems` are the mistakes found so far."""
+    """A spec with all that it extends, its shape checked. `problems` are the mistakes found so far.
+
+    `inherited_defaults` are each parameter's defaults in the specs that it extends, the nearest first.
+    """
 
     path: Path
     root: Item
     problems: tuple[Problem, ...]
     files: tuple[Path, ...]
+    inherited_defaults: Mapping[str, tuple[Item, ...]] = field(default_factory=dict)
 
 
 def _library() -> Path:
@@ -36,18 +42,42 @@ def bundled_specs() -> dict[str, Path]:
     return {path.stem: path for folder in ("", "examples") for path in sorted((_library() / folder).glob("*.yaml"))}
 
 
+def _find_for_user(name: str) -> Path | None:
+    candidates = (Path(name), bundled_specs().get(name), Path(f"{name}.yaml"))
+    return next((path for path in candidates if path and os.path.isfile(path)), None)
+
+
+def _linkable_specs() -> dict[str, Path]:
+    return bundled_specs() | {path.stem: path for path in (_library() / "families").glob("*.yaml")}
+
+
+def _find_for_spec(name: str, asking: Path) -> Path | None:
+    """An id never means the file that asks, so a user's kept copy may extend the bundled spec of its own name."""
+    name = name.replace("\\", "/")
+    for path in (asking.parent / name, asking.parent / f"{name}.yaml", _linkable_specs().get(name)):
+        if path and os.path.isfile(path) and (path.name == name or not path.samefile(asking)):
+            return path
+    return None
+
+
 def find_spec(name: str | Path, beside: Path | None = None, span: Span | None = None) -> Path:
     """A path, or else an id: of a file next to the spec that asks, or of a bundled spec."""
-    folder = beside.parent if beside else Path()
-    known = bundled_specs() | {path.stem: path for path in (_library() / "families").glob("*.yaml") if beside}
-    written = str(name).replace("\\", "/") if beside else str(name)
-    for path in (folder / written, folder / f"{written}.yaml" if beside else None, known.get(written)):
-        if path and os.path.isfile(path) and not (beside and path.name != written and path.samefile(beside)):
-            return path
-    if os.path.isfile(f"{written}.yaml") and not beside:
-        return Path(f"{written}.yaml")
-    label = did_you_mean(Path(written).stem, known) or "give a path, or an id from `krindex list`"
-    raise SpecError(Problem(f"there is no spec `{name}`", span, label))
+    found = _find_for_spec(str(name), beside) if beside else _find_for_user(str(name))
+    if found:
+        return found
+    known = _linkable_specs() if beside else bundled_specs()
+    stem = Path(str(name).replace("\\", "/")).stem
+    raise SpecError(words.UNKNOWN_SPEC(span, label=did_you_mean(stem, known), name=name))
+
+
+def _outdated_keys(child: Item, path: tuple[str, ...]) -> tuple[str, ...]:
+    """The parent's keys that a child's entry puts an end to, without naming them."""
+    match path:
+        case ("schedules", _) | ("baskets", _, "rebalance") if child["every"] or child["dates"]:
+            return _TIMING
+        case ("parameters", _) if "default" in child.value:
+            return ("changes",)
+    return ()
 
 
 def _merged(parent: Item, child: Item, path: tuple[str, ...]) -> Item:
@@ -58,39 +88,41 @@ def _merged(parent: Item, child: Item, path: tuple[str, ...]) -> Item:
         if not main:
             return child
         child = replace(child, value={main: child})
-    items = dict(parent.value)
-    is_schedule = (len(path), *path[::2]) in ((2, "schedules"), (3, "baskets", "rebalance"))
-    if is_schedule and (child["every"] or child["dates"]):
-        items = {key: item for key, item in items.items() if key not in _TIMING}
-    if len(path) == 2 and path[0] == "parameters" and "default" in child.value:
-        items.pop("changes", None)
+    outdated = _outdated_keys(child, path)
+    items = {key: item for key, item in parent.value.items() if key not in outdated}
     for key, item in child.value.items():
-        if not item and item.text and key != "default":
+        is_written_null = not item and item.text
+        if is_written_null and key != "default":
             items.pop(key, None)
         else:
             items[key] = _merged(items[key], item, (*path, key)) if key in items else item
     return replace(child, value=items)
 
 
-def _read(path: Path, chain: list[Path], problems: list[Problem]) -> Item:
-    chain.append(path.resolve())
+def _read_file(path: Path, problems: list[Problem]) -> Item:
     shown = path.name if path.is_absolute() and path.is_relative_to(_library()) else str(path)
     root, found = parse_document(read_text(path), shown)
     problems += found
     if not isinstance(root.value, dict):
-        raise SpecError(Problem("a spec is keys with values", root.span, "start one with `krindex new`"))
-    link = root["extends"]
-    if not isinstance(link.value, str):
-        return root
-    parent = find_spec(link.text, path, link.span)
-    if parent.resolve() in chain:
-        circle = " -> ".join(step.name for step in (*chain, parent))
-        raise SpecError(Problem(f"`extends` goes in a circle: {circle}", link.span))
-    if len(chain) > MAX_EXTENDS:
-        raise SpecError(Problem(f"`extends` goes more than {MAX_EXTENDS} deep, which is the limit", link.span))
-    base = _anchored(_read(parent, chain, problems), parent)
-    inherited = {key: item for key, item in base.value.items() if key not in _OWN_KEYS}
-    return _merged(replace(base, value=inherited), root, ())
+        raise SpecError(words.NOT_A_MAPPING(root.span))
+    return root
+
+
+def _lineage(path: Path, problems: list[Problem]) -> dict[Path, Item]:
+    """A spec's tree and those of the specs that it extends, the nearest first."""
+    root = _read_file(path, problems)
+    lineage = {path.resolve(): root}
+    while isinstance(root["extends"].value, str):
+        link = root["extends"]
+        path = find_spec(link.text, path, link.span)
+        if path.resolve() in lineage:
+            circle = " -> ".join(step.name for step in (*lineage, path))
+            raise SpecError(words.CIRCLE_OF_SPECS(link.span, key="extends", circle=circle))
+        if len(lineage) > MAX_EXTENDS:
+            raise SpecError(words.EXTENDS_TOO_DEEP(link.span, limit=MAX_EXTENDS))
+        root = _read_file(path, problems)
+        lineage[path.resolve()] = _anchored(root, path)
+    return lineage
 
 
 def _anchored(root: Item, path: Path) -> Item:
@@ -107,6 +139,13 @@ def _anchored(root: Item, path: Path) -> Item:
 
 def read_document(path: Path) -> Document:
     problems: list[Problem] = []
-    chain: list[Path] = []
-    root = conform(_read(path, chain, problems), problems)
-    return Document(path, root, tuple(problems), tuple(chain))
+    lineage = _lineage(path, problems)
+    root, *descendants = reversed(lineage.values())
+    defaults: dict[str, tuple[Item, ...]] = {}
+    for child in descendants:
+        for name, parameter in root["parameters"].entries().items():
+            defaults[name] = (parameter.main("default"), *defaults.get(name, ()))
+        inherited = {key: item for key, item in root.value.items() if key not in _OWN_KEYS}
+        root = _merged(replace(root, value=inherited), child, ())
+    root = conform(root, problems)
+    return Document(path, root, tuple(problems), tuple(lineage), defaults)

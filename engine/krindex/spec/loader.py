@@ -1,27 +1,42 @@
 """A spec's file to a checked Methodology, with all of its mistakes reported at once."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from krindex.errors import KrindexError, Problem, SpecError, did_you_mean
-from krindex.language.checker import BROKEN, MAX_LOOKBACK_DAYS, Checker
+from krindex.errors import Problem, SpecError, UsageError
+from krindex.language.checker import Checker
 from krindex.language.dependencies import Group, Reach, find_reach, find_recurrences
+from krindex.language.lookback import MAX_LOOKBACK_DAYS
 from krindex.language.syntax import Source
-from krindex.language.tree import DTYPES
+from krindex.language.tree import BROKEN, DTYPES
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.spec.acceptance import read_accepted
 from krindex.spec.baskets import read_basket, read_events
 from krindex.spec.document import Item
 from krindex.spec.examples import read_examples
+from krindex.spec.feeds import read_index_feed, read_series_feeds
+from krindex.spec.intraday import read_intraday
 from krindex.spec.library import Document, find_spec, read_document
-from krindex.spec.model import Feed, Methodology, Output, Prose, RowSet, Substitute
-from krindex.spec.names import gather_names, read_tables
+from krindex.spec.model import Methodology, Output, Prose, RowSet
+from krindex.spec.names import gather_names
 from krindex.spec.parameters import read_parameters
 from krindex.spec.reader import Reader, prose
-from krindex.spec.timing import read_calendar, read_intraday, read_schedule
+from krindex.spec.tables import read_tables
+from krindex.spec.timing import read_calendar, read_schedule
+from krindex.words import spec as words
 
 MAX_INDICES = 50
+
+
+@dataclass(frozen=True)
+class _Nesting:
+    """Where a spec stands among those that are built on one another."""
+
+    outer_specs: tuple[Path, ...] = ()
+    prefix: str = ""  # before its parameters' names, as `--set` takes them
+    loaded: list[Path] = field(default_factory=list)  # every spec that the outermost has needed so far
 
 
 def load_spec(spec: str | Path, parameters: Mapping[str, Any] | None = None) -> Methodology:
@@ -33,27 +48,25 @@ def with_parameters(spec: Methodology, parameters: Mapping[str, Any]) -> Methodo
     return build(spec.document, {**spec.overrides, **parameters}) if parameters else spec
 
 
-def build(
-    document: Document, overrides: Mapping[str, Any], parents: tuple[Path, ...] = (), loaded: list[Path] | None = None
-) -> Methodology:
-    """`parents` are the specs built on this one, and `loaded` every spec that the top one has needed so far."""
+def build(document: Document, overrides: Mapping[str, Any]) -> Methodology:
+    return _build(document, overrides, _Nesting())
+
+
+def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) -> Methodology:
     root, problems = document.root, list(document.problems)
-    parameters, notices = read_parameters(root, overrides, problems)
+    parameters, notices = read_parameters(document, overrides, problems, nesting.prefix)
     tables = read_tables(root["tables"], problems)
     checker = Checker(gather_names(root, parameters, tables, problems), problems)
     reader = Reader(checker)
 
     schedules = {name: read_schedule(item, reader, {}) for name, item in root["schedules"].entries().items()}
-    feeds = {
-        name: _feed(item, item.main("series").text, reader, percent=section == "rates")
-        for section in ("rates", "series")
-        for name, item in root[section].entries().items()
-    }
-    chain, loaded = (*parents, document.path), [] if loaded is None else loaded
+    feeds = read_series_feeds(root, reader)
     for name, item in root["indices"].entries().items():
-        own = {key.removeprefix(f"{name}."): value for key, value in overrides.items() if key.startswith(f"{name}.")}
-        if feed := _index_feed(item, reader, own, chain, loaded):
-            feeds[name] = feed
+        inner = _Nesting((*nesting.outer_specs, document.path), f"{nesting.prefix}{name}.", nesting.loaded)
+        if index := _inner_index(name, item, reader, overrides, inner):
+            # The outermost spec warns of all parameters, so that each warning is given once.
+            notices += index.notices
+            feeds[name] = read_index_feed(item, replace(index, notices=()), reader)
     row_sets = {
         name: RowSet(item["table"].text, reader.rules(item["where"], name), item.key_span)
         for name, item in root["rows"].entries().items()
@@ -75,9 +88,9 @@ def build(
     accepted = read_accepted(root, problems)
     base_date, end_date = reader.date(root["base"]["date"]), reader.fixed(root["end"], "date", None)
     if end_date and not (base_date or FIRST_DATE) <= end_date <= LAST_DATE:
-        reader.report(f"the index must end between its base date and {LAST_DATE}", root["end"].span)
+        reader.report(words.END_OUT_OF_RANGE(root["end"].span, last=LAST_DATE))
     if "outputs" not in root.value:
-        reader.report("the spec has no `outputs`", root.key_span, "add at least one, such as `total_return`")
+        reader.report(words.NO_OUTPUTS(root.key_span))
     checker.finish()
 
     groups = {name: Group(tuple(rows.where.values())) for name, rows in row_sets.items()}
@@ -85,11 +98,10 @@ def build(
     groups |= {name: Group(basket.formulas + on_events, basket.cutoff) for name, basket in baskets.items()}
     recurrences = find_recurrences(checker.formulas, groups, problems)
     if problems:
-        raise SpecError(*sorted(problems, key=lambda p: (p.span.file, p.span.start) if p.span else ("", 0)))
+        raise SpecError(*sorted(problems, key=_place))
     reach = find_reach([(output.node, Reach(0, 0)) for output in outputs.values()], checker.formulas, groups)
     if min((found.first for found in reach.values()), default=0) < -MAX_LOOKBACK_DAYS:
-        message = f"the formulas look back more than {MAX_LOOKBACK_DAYS} days, which is the limit"
-        raise SpecError(Problem(message, root["outputs"].key_span))
+        raise SpecError(words.LOOKS_BACK_TOO_FAR(root["outputs"].key_span, limit=MAX_LOOKBACK_DAYS))
     spec_id = root["id"].get(document.path.stem)
     return Methodology(
         document=document,
@@ -126,55 +138,44 @@ def build(
 def _output(name: str, item: Item, reader: Reader) -> Output:
     node = reader.checker.daily(name, Source(name, item.key_span))
     if node.type not in (*DTYPES, BROKEN) or node.type == "period":
-        reader.report(f"an output cannot be a {node.type}", item.key_span)
+        reader.report(words.OUTPUT_TYPE(item.key_span, type=node.type))
     if name == "time":
-        reader.report("`time` cannot be an output", item.key_span, "intraday levels have a column of that name")
+        reader.report(words.OUTPUT_NAMED_TIME(item.key_span))
     decimals = item["decimals"].get(None)
     if decimals is not None and node.type not in ("number", BROKEN):
-        reader.report("only a number has decimals", item["decimals"].key_span)
+        reader.report(words.DECIMALS_WITHOUT_NUMBER(item["decimals"].key_span))
     level = node.type == "number" and item["level"].get(bool(item["start"]))
     return Output(node, None if decimals is None else int(decimals), level, prose(item["label"]), item["role"].text)
 
 
-def _substitute(item: Item, reader: Reader) -> Substitute:
-    previous, spread = item["previous"], item["spread"]
-    carries = previous.value is True or isinstance(previous.value, dict)
-    if carries == bool(item["series"]) or (carries and (spread or item["lag"])):
-        reader.report("a fallback is either a `series`, with any lag and spread, or `previous`", item.span)
-    return Substitute(
-        series=item["series"].text,
-        lag=reader.whole(item["lag"], 0, 0, 250),
-        spread=0.0 if isinstance(spread.value, dict) else reader.fixed(spread, "number", 0.0),
-        mean_of_last=reader.whole(spread["mean_of_last"], 0, 1),
-        max_days=reader.whole(previous["max_days"], 0, 1, 10_000) or None,
-    )
+def _place(problem: Problem) -> tuple[str, int]:
+    return (problem.span.file, problem.span.start) if problem.span else ("", 0)
 
 
-def _feed(item: Item, series: str, reader: Reader, percent: bool, index: Methodology | None = None) -> Feed:
-    fallback = tuple(_substitute(step, reader) for step in item["fallback"].elements())
-    return Feed(series, item.key_span, percent, reader.whole(item["lag"], 0, 0, 250), fallback, index)
+def _inner_path(link: Item, nesting: _Nesting) -> Path:
+    path = find_spec(link.value, nesting.outer_specs[-1], link.span)
+    if any(path.samefile(outer) for outer in nesting.outer_specs):
+        circle = " -> ".join(step.name for step in (*nesting.outer_specs, path))
+        raise SpecError(words.CIRCLE_OF_SPECS(link.span, key="indices", circle=circle))
+    nesting.loaded.append(path)
+    if len(nesting.loaded) > MAX_INDICES:
+        raise SpecError(words.TOO_MANY_INDICES(limit=MAX_INDICES))
+    return path
 
 
-def _index_feed(
-    item: Item, reader: Reader, overrides: Mapping[str, Any], chain: tuple[Path, ...], loaded: list[Path]
-) -> Feed | None:
+def _inner_index(
+    name: str, item: Item, reader: Reader, overrides: Mapping[str, Any], nesting: _Nesting
+) -> Methodology | None:
+    """The spec that an entry of `indices` names, with the entry's parameters and then the run's."""
     link = item.main("spec")
     if not link:
         return None
+    set_by_run = {key.removeprefix(f"{name}."): value for key, value in overrides.items() if key.startswith(f"{name}.")}
     try:
-        path = find_spec(link.value, chain[-1], link.span)
-        if any(path.samefile(parent) for parent in chain):
-            circle = " -> ".join(step.name for step in (*chain, path))
-            raise SpecError(Problem(f"`indices` goes in a circle: {circle}", link.span))
-        loaded.append(path)
-        if len(loaded) > MAX_INDICES:
-            raise SpecError(Problem(f"a spec is built on more than {MAX_INDICES} others, which is the limit"))
-        index = build(read_document(path), {**(item["parameters"].plain() or {}), **overrides}, chain, loaded)
-    except KrindexError as error:
-        reader.checker.problems += error.problems
-        return None
-    numbers = [name for name, output in index.outputs.items() if output.node.type == "number"]
-    output = item["output"].get(next(iter(index.outputs)))
-    if output not in numbers:
-        reader.report(f"`{index.id}` has no number `{output}`", item["output"].span, did_you_mean(output, numbers))
-    return _feed(item, output, reader, percent=False, index=index)
+        document = read_document(_inner_path(link, nesting))
+        return _build(document, {**(item["parameters"].plain() or {}), **set_by_run}, nesting)
+    except UsageError as error:
+        reader.report(*(replace(problem, span=item["parameters"].key_span) for problem in error.problems))
+    except SpecError as error:
+        reader.report(*error.problems)
+    return None

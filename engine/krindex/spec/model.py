@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from krindex.errors import Problem, Span, UsageError, did_you_mean
+from krindex.errors import Span, UsageError, did_you_mean
 from krindex.language.dependencies import Group
 from krindex.language.tree import Formula, Key, Node
 from krindex.market.calendars import Calendar
@@ -13,6 +13,7 @@ from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.messages import Finding
 from krindex.spec.library import Document
+from krindex.words import spec as words
 
 Rules = Mapping[str, Node]
 
@@ -231,8 +232,8 @@ class Methodology:
         if name is None:
             return next((name for name in names if self.outputs[name].level), names[0])
         if name not in names:
-            label = did_you_mean(name, names) or f"it has {', '.join(names)}"
-            raise UsageError(Problem(f"{self.id} has no output `{name}`", label=label))
+            label = did_you_mean(name, names) or words.IT_HAS(names=", ".join(names))
+            raise UsageError(words.NO_SUCH_OUTPUT(label=label, index=self.id, name=name))
         return name
 
     def nodes(self) -> Iterator[Node]:
@@ -240,5 +241,7 @@ class Methodology:
         trees = [part for formula in self.formulas.values() for part in formula.parts]
         trees += [rule for group in self.groups.values() for rule in group.rules]
         trees += self.invariants.values()
-        trees += [node for node, _ in self.warnings.values()] + list(self.intraday.formulas if self.intraday else ())
+        trees += [node for node, _ in self.warnings.values()]
+        if self.intraday:
+            trees += self.intraday.formulas
         return (node for tree in trees for node in tree.walk())

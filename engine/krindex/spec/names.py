@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from krindex.errors import Problem, did_you_mean
-from krindex.language.names import BUILTINS, FIXED_COUPON, Draft, Names, Rows, formula_type
+from krindex.language.names import BUILTINS, FIXED_COUPON, Constant, Draft, Names, Rows, formula_type
 from krindex.language.syntax import KEYWORDS
-from krindex.market.tables import STANDARD_TABLES, ColumnType, Table
+from krindex.market.tables import STANDARD_TABLES, Table
 from krindex.spec.document import Item
 from krindex.spec.model import Parameter
 from krindex.spec.returns import return_formulas
+from krindex.words import spec as words
 
 SECURITY, EVENT = ":security", ":event"
 CHANGE_FIELDS = {"effective": "date", "scheduled": "date"}
@@ -27,79 +28,52 @@ def sizing(basket: str) -> str:
     return f"{basket}:chosen"
 
 
-def _is_name(name: str) -> bool:
+def is_name(name: str) -> bool:
     return bool(re.fullmatch(r"[^\W\d]\w*", name)) and name not in KEYWORDS
-
-
-def _fixed_types(table: Table) -> dict[str, ColumnType]:
-    """Specs that are older than the column `redemption` may have one of their own, of any type."""
-    return {name: kind for name, kind in table.columns.items() if name != "redemption"}
-
-
-def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
-    tables = dict(STANDARD_TABLES)
-    for name, entry in item.entries().items():
-        columns: dict[str, ColumnType] = {key: kind.value for key, kind in entry["columns"].entries().items() if kind}
-        for key in (name, *columns):
-            if not _is_name(key) or key == "listed":
-                problems.append(Problem(f"`{key}` cannot be a name", entry.key_span, "use letters, digits and _"))
-        if name in STANDARD_TABLES:
-            for shared in ("securities", "prices") if name in ("securities", "prices") else (name,):
-                standard = tables[shared]
-                fixed = _fixed_types(standard)
-                if clash := [key for key in columns if fixed.get(key, columns[key]) != columns[key]]:
-                    problems.append(Problem(f"`{clash[0]}` is a standard column of another type", entry.key_span))
-                tables[shared] = replace(standard, columns={**columns, **standard.columns, **columns})
-            if entry["key"] or entry["carry"]:
-                problems.append(Problem(f"`{name}` is a standard table: only columns can be added", entry.key_span))
-            continue
-        key_columns = tuple(dict.fromkeys(part.text for part in entry["key"].elements()))
-        known = {**tables["securities"].columns, **_fixed_types(tables["prices"])}
-        implied: dict[str, ColumnType] = {key: known.get(key, "text") for key in key_columns or ("date",)}
-        if entry["carry"].value and "date" not in key_columns:
-            problems.append(Problem("`carry` needs `date` in the table's key", entry["carry"].key_span))
-        columns = implied | columns | {key: kind for key, kind in implied.items() if key in known}
-        tables[name] = Table(name, key_columns, columns, entry["carry"].get(False))
-    return tables
 
 
 def _columns(table: Table) -> dict[str, str]:
     return {name: formula_type(kind) for name, kind in table.columns.items() if name != "date"}
 
 
-def _add_rows(names: Names, root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> None:
+def _basket_rows(name: str, security: Mapping[str, str]) -> list[Rows]:
+    candidate = {**security, **CHANGE_FIELDS, "held": "boolean"}
+    return [
+        Rows(name, {**security, "face": "number", "rank": "number"}, before=name, holds=True),
+        Rows(choosing(name), candidate, before=SECURITY),
+        Rows(sizing(name), {**candidate, "rank": "number"}, before=SECURITY),
+    ]
+
+
+def _dated_table(name: Item, tables: Mapping[str, Table], problems: list[Problem]) -> Table:
+    dated = {table.name: table for table in tables.values() if table.columns.get("date") == "date"}
+    if name and name.text not in dated:
+        problems.append(words.NO_DATED_TABLE(name.span, label=did_you_mean(name.text, dated), table=name.text))
+    return dated.get(name.text, tables["trades"])
+
+
+def _row_set_rows(name: str, table: Table, security: Mapping[str, str]) -> Rows:
+    if "id" not in table.columns:
+        return Rows(name, _columns(table), table=table)
+    fields = {**security, **_columns(table)}
+    if table.name == "prices":
+        # Its columns are the securities' own, found as on a basket. A `redemption` of another type is not.
+        own = {key: kind for key, kind in table.columns.items() if key == "redemption" and kind != "number"}
+        table = replace(table, columns=own)
+    return Rows(name, fields, before=SECURITY, table=table)
+
+
+def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> list[Rows]:
     security = _columns(tables["securities"]) | _columns(tables["prices"])
     security |= {"redemption": "number", FIXED_COUPON: "number"}
-    kinds = []
-    for name in root["baskets"].entries():
-        candidate = security | CHANGE_FIELDS | {"held": "boolean"}
-        kinds += [
-            Rows(name, security | {"face": "number", "rank": "number"}, name, holds=True),
-            Rows(choosing(name), candidate, SECURITY),
-            Rows(sizing(name), candidate | {"rank": "number"}, SECURITY),
-        ]
-        names.groups.add(name)
+    kinds = [rows for name in root["baskets"].entries() for rows in _basket_rows(name, security)]
     for name, entry in root["rows"].entries().items():
-        table = tables.get(entry["table"].text)
-        if table is None or table.columns.get("date") != "date":
-            if entry["table"]:
-                dated = [table.name for table in tables.values() if "date" in table.columns]
-                label = did_you_mean(entry["table"].text, dated) or "declare it under `tables`"
-                problems.append(Problem(f"no table `{entry['table'].text}` has dates", entry["table"].span, label))
-            table = tables["trades"]
-        linked = "id" in table.columns
-        fields = (security if linked else {}) | _columns(table)
-        if table.name == "prices":
-            # Its columns are the securities' own, found as on a basket. A `redemption` of another type is not.
-            own = {key: kind for key, kind in table.columns.items() if key == "redemption" and kind != "number"}
-            table = replace(table, columns=own)
-        kinds.append(Rows(name, fields, SECURITY if linked else "", table=table))
-        names.groups.add(name)
+        kinds.append(_row_set_rows(name, _dated_table(entry["table"], tables, problems), security))
     if root["events"]:
-        kinds.append(Rows(EVENT, security | _columns(tables["events"]), SECURITY, table=tables["events"]))
+        kinds.append(Rows(EVENT, security | _columns(tables["events"]), before=SECURITY, table=tables["events"]))
     if root["intraday"]["benchmark"] or root["intraday"]["curve"] or any(kind.before for kind in kinds):
-        kinds.append(Rows(SECURITY, security, SECURITY))
-    names.rows = {kind.name: kind for kind in kinds}
+        kinds.append(Rows(SECURITY, security, before=SECURITY))
+    return kinds
 
 
 def _republishes(section: str, name: str, item: Item) -> bool:
@@ -108,16 +82,16 @@ def _republishes(section: str, name: str, item: Item) -> bool:
 
 
 def _check_names(root: Item, own_tables: Mapping[str, Table], problems: list[Problem]) -> None:
-    seen: dict[str, str] = {"settlement": "the top-level key `settlement`"}
-    seen |= dict.fromkeys(own_tables, "`tables`")
+    defined_in: dict[str, str] = {"settlement": words.TOP_LEVEL_KEY(key="settlement")}
+    defined_in |= dict.fromkeys(own_tables, "`tables`")
     for section in _SECTIONS:
         for name, item in root[section].entries().items():
-            if not _is_name(name) or name in BUILTINS:
-                label = "it is a word of the language" if name.isidentifier() else "use letters, digits and _"
-                problems.append(Problem(f"`{name}` cannot be a name", item.key_span, label))
-            elif name in seen and not _republishes(section, name, item):
-                problems.append(Problem(f"`{name}` is already defined in {seen[name]}", item.key_span, "rename one"))
-            seen[name] = f"`{section}`"
+            if not is_name(name) or name in BUILTINS:
+                label = words.WORD_OF_THE_LANGUAGE() if name.isidentifier() else ""
+                problems.append(words.NOT_A_NAME(item.key_span, label=label, name=name))
+            elif name in defined_in and not _republishes(section, name, item):
+                problems.append(words.DEFINED_TWICE(item.key_span, name=name, place=defined_in[name]))
+            defined_in[name] = f"`{section}`"
 
 
 def gather_names(
@@ -129,7 +103,7 @@ def gather_names(
         if parameter.changes:
             names.dated[name] = parameter.type
         else:
-            names.constants[name] = parameter.value, parameter.type
+            names.constants[name] = Constant(parameter.value, parameter.type)
     names.feeds = {name for section in ("rates", "series", "indices") for name in root[section].entries()}
     names.schedules = set(root["schedules"].entries())
     for section in ("formulas", "outputs"):
@@ -139,5 +113,6 @@ def gather_names(
                 names.drafts[name] = Draft(body.source() if body else None, start.source() if start else None)
     for name, basket in root["baskets"].entries().items():
         names.drafts |= return_formulas(name, basket)
-    _add_rows(names, root, tables, problems)
+    names.groups = {name for section in ("baskets", "rows") for name in root[section].entries()}
+    names.rows = {rows.name: rows for rows in _kinds_of_rows(root, tables, problems)}
     return names

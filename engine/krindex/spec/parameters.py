@@ -1,165 +1,204 @@
 """A spec's parameters, and the values that a run sets for them."""
 
 import datetime as dt
-import math
-import numbers
 import re
-import unicodedata
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from krindex.errors import Problem, SpecError, UsageError, did_you_mean
-from krindex.language.syntax import Source, parse
-from krindex.language.tree import show, type_of
+from krindex.errors import Problem, Span, SpecError, UsageError, did_you_mean
+from krindex.language.tree import BROKEN, show
 from krindex.market.bonds import SETTLEMENT_RULES
-from krindex.market.periods import Period
 from krindex.messages import Finding
-from krindex.spec.document import Item, parse_document
+from krindex.spec.document import Item
+from krindex.spec.library import Document
 from krindex.spec.model import Parameter
+from krindex.spec.parameter_limits import ORDERED_TYPES, Bound, Range, Scale, exceeds, find_scale, is_bare_number
+from krindex.spec.parameter_values import (
+    LIST_OF,
+    TABLE,
+    UnfitError,
+    as_written,
+    convert,
+    element_type,
+    elements,
+    inferred_type,
+    is_single,
+    literal,
+)
 from krindex.words import spec as words
 
-_EXAMPLES = {
-    "number": "a number such as 0.25, 3.5% or 10bn",
-    "date": "a date such as 2024-01-02",
-    "time": "a time such as 16:30",
-    "period": "a period such as 3M",
-    "boolean": "true or false",
-    "text": "text",
-}
+
+@dataclass(frozen=True)
+class _Declaration:
+    """What each value of a parameter must be, wherever it is given."""
+
+    type: str
+    choices: tuple[Any, ...] = ()
+    range: Range = field(default_factory=Range)
+    scale: Scale | None = None
+
+    def of_one_entry(self) -> "_Declaration":
+        return replace(self, type=element_type(self.type))
 
 
-def literal(text: str) -> Any:
-    """The value that `text` spells in a formula, or else the text itself."""
+@dataclass
+class _Checks:
+    """Checks values against their declarations, and keeps the doubts about those that pass."""
+
+    prefix: str  # what stands before a parameter's name, in an index that another spec is built on
+    doubts: dict[str, list[Finding]] = field(default_factory=dict)  # by NAME, NAME@DATE or NAME.KEY
+
+    def value(self, name: str, raw: Any, declaration: _Declaration, span: Span | None = None) -> Any:
+        """Raises UnfitError for a value of the wrong kind, and SpecError for one that is out of range."""
+        value = convert(raw, declaration.type)
+        if declaration.choices and value not in declaration.choices:
+            choices = (choice if isinstance(choice, str) else show(choice) for choice in declaration.choices)
+            raise UnfitError(words.ONE_OF(choices=", ".join(choices)))
+        self._forget(name)
+        for key, element in elements(raw, declaration.type):
+            self._check_element(f"{name}.{key}" if key else name, element, declaration, span)
+        return value
+
+    def _forget(self, name: str) -> None:
+        """A new value ends the doubts about those that it replaces."""
+        replaced = (f"{name}@", f"{name}.")
+        self.doubts = {key: found for key, found in self.doubts.items() if key != name and not key.startswith(replaced)}
+
+    def _check_element(self, name: str, raw: Any, declaration: _Declaration, span: Span | None) -> None:
+        value, scale = convert(raw, element_type(declaration.type)), declaration.scale
+        if not declaration.range.allows(value):
+            cure = words.WIDEN_THE_RANGE()
+            if scale and is_bare_number(raw, value) and declaration.range.allows(scale.with_unit(value)):
+                cure = words.WRITE_THE_UNIT(written=raw, unit=scale.unit)
+            allowed = declaration.range.described()
+            raise SpecError(
+                words.PARAMETER_OUT_OF_RANGE(span, label=cure, name=self.prefix + name, range=allowed, written=raw)
+            )
+        if scale and (notice := scale.notice(self.prefix + name, raw, value)):
+            self.doubts.setdefault(name, []).append(notice)
+
+
+def _converted(name: str, item: Item, kind: str) -> Any:
     try:
-        tree = parse(Source.alone(text))
-    except SpecError:
-        return text
-    return tree.value if tree.kind == "literal" else text
+        return convert(item.plain(), kind)
+    except UnfitError as unfit:
+        raise SpecError(words.WRONG_DEFAULT(item.span, name=name, wanted=unfit.wanted)) from None
 
 
-def _inferred(raw: Any) -> str:
-    if isinstance(raw, list):
-        return f"list of {_inferred(raw[0]) if raw and not isinstance(raw[0], list | dict) else 'text'}"
-    if isinstance(raw, dict):
-        return "table of text"
-    if isinstance(raw, str):
-        # Digits that YAML left as text were quoted or have leading zeros: an id.
-        kind = "text" if raw.isdigit() else type_of(literal(raw))
-        return "number" if kind == "missing" else kind
-    return "boolean" if isinstance(raw, bool) else "number"
+def _range(name: str, item: Item, kind: str) -> Range:
+    bounds = {}
+    for key in ("min", "max"):
+        if not item[key]:
+            continue
+        if kind not in ORDERED_TYPES:
+            raise SpecError(words.RANGE_OF_UNORDERED(item[key].key_span, key=key))
+        value = _converted(key, item[key], kind)
+        if value is not None:
+            bounds[key] = Bound(value, item[key].text)
+    if len(bounds) == 2 and exceeds(bounds["min"].value, bounds["max"].value):
+        raise SpecError(words.EMPTY_RANGE(item["min"].span, name=name))
+    return Range(bounds.get("min"), bounds.get("max"))
 
 
-def convert(raw: Any, kind: str) -> Any:
-    """A value from YAML, the command line or Python as the given type. Raises ValueError with what was wanted."""
-    if kind.startswith("list of "):
-        if isinstance(raw, str):
-            raw = [part.strip() for part in raw.strip().removeprefix("[").removesuffix("]").split(",") if part.strip()]
-        if not isinstance(raw, list | tuple | set) or None in (items := [convert(part, kind[8:]) for part in raw]):
-            raise ValueError(f"a {kind}")
-        return tuple(items)
-    if kind == "table of text":
-        raw = parse_document(raw or "{}", "--set")[0].plain() if isinstance(raw, str) else raw
-        if not isinstance(raw, Mapping):
-            raise ValueError("a table such as {A: 1, B: 2}")
-        return {str(key): convert(item, "number") for key, item in raw.items()}
-    if isinstance(raw, str):
-        raw = unicodedata.normalize("NFC", raw.strip())
-        if kind == "text":
-            return unquoted if isinstance(unquoted := literal(raw), str) else raw
-        raw = None if raw.lower() in ("null", "none") else literal(raw.lower() if kind == "boolean" else raw)
-    if isinstance(raw, dt.datetime):
-        raw = raw.date()
-    if isinstance(raw, numbers.Real) and not isinstance(raw, bool):
-        raw = str(raw) if kind == "text" else math.inf if not -1e300 < cast(float, raw) < 1e300 else float(raw)
-    fits = isinstance(raw, bool | float | str | dt.date | dt.time | Period) and type_of(raw) == kind
-    if raw is not None and not (fits and raw != math.inf):
-        raise ValueError(_EXAMPLES[kind])
-    return raw
-
-
-def _written(item: Item) -> str:
-    if isinstance(item.value, dict):
-        return "{" + ", ".join(f"{key}: {_written(part)}" for key, part in item.value.items()) + "}"
-    return f"[{', '.join(map(_written, item.value))}]" if isinstance(item.value, list) else item.text or "null"
-
-
-def _chosen(value: Any, choices: tuple[Any, ...]) -> Any:
-    if choices and value not in choices:
-        raise ValueError(f"one of {', '.join(show(choice).strip(chr(34)) for choice in choices)}")
-    return value
-
-
-def _declared(name: str, item: Item, problems: list[Problem]) -> tuple[Parameter, tuple[Any, ...]]:
+def _declaration(name: str, item: Item, inherited_defaults: Sequence[Item]) -> _Declaration:
     default = item.main("default")
-    kind = item["type"].get(None) or _inferred(default.plain())
-    kind = f"list of {kind}" if item["type"] and isinstance(default.value, list) else kind
-    at = default
-    try:
-        choices = tuple(convert((at := choice).plain(), kind) for choice in item["choices"].elements())
-        value = _chosen(convert((at := default).plain(), kind), choices)
-        changes = {}
-        for day, at in item["changes"].entries().items():
-            if not isinstance(date := literal(day), dt.date) or " of " in kind:
-                message = "a change stands under a date such as 2024-01-02, and lists and tables cannot change"
-                problems.append(Problem(message, at.key_span))
-            else:
-                changes[date] = _chosen(convert(at.plain(), kind), choices)
-    except ValueError as wanted:
-        problems.append(Problem(f"`{name}` must be {wanted}", at.span))
-        return Parameter(None, "broken"), ()
-    placeholder = item["placeholder"].get(False)
-    return Parameter(value, kind, dict(sorted(changes.items())), _written(default), placeholder), choices
+    if not item["type"]:
+        kind = inferred_type(default.plain())
+    elif isinstance(default.value, list):
+        kind = LIST_OF + item["type"].text
+    else:
+        kind = item["type"].text
+    return _Declaration(
+        type=kind,
+        choices=tuple(_converted(name, choice, kind) for choice in item["choices"].elements()),
+        range=_range(name, item, element_type(kind)),
+        scale=find_scale([default, *inherited_defaults], others=[item["changes"], item["max"], item["min"]]),
+    )
 
 
-def _overridden(parameter: Parameter, part: str, raw: Any, choices: tuple[Any, ...]) -> Parameter:
-    if part.startswith(".") and parameter.type == "table of text":
-        if part[1:] not in parameter.value:
-            raise ValueError(f"set for one of {', '.join(parameter.value)}")
-        table = {**parameter.value, part[1:]: convert(raw, "number")}
+def _declared(name: str, item: Item, declaration: _Declaration, checks: _Checks) -> Parameter:
+    def checked(key: str, written: Item) -> Any:
+        try:
+            return checks.value(key, written.plain(), declaration, written.span)
+        except UnfitError as unfit:
+            raise SpecError(words.WRONG_DEFAULT(written.span, name=name, wanted=unfit.wanted)) from None
+
+    default = item.main("default")
+    value, changes = checked(name, default), {}
+    for day, change in item["changes"].entries().items():
+        date = literal(day)
+        if not isinstance(date, dt.date) or not is_single(declaration.type):
+            raise SpecError(words.WRONG_CHANGE(change.key_span))
+        changes[date] = checked(f"{name}@{day}", change)
+    return Parameter(
+        value, declaration.type, dict(sorted(changes.items())), as_written(default), item["placeholder"].get(False)
+    )
+
+
+def _overridden(parameter: Parameter, key: str, raw: Any, declaration: _Declaration, checks: _Checks) -> Parameter:
+    """`key` is NAME, NAME@DATE or NAME.KEY."""
+    _, separator, part = _split(key)
+    if separator == "." and parameter.type == TABLE:
+        if part not in parameter.value:
+            raise UnfitError(words.SET_FOR_ONE_OF(keys=", ".join(parameter.value)))
+        table = {**parameter.value, part: checks.value(key, raw, declaration.of_one_entry())}
         return replace(parameter, value=table, written=show(table))
-    value = _chosen(convert(raw, parameter.type), choices)
-    if not part:
-        return Parameter(value, parameter.type, {}, raw if isinstance(raw, str) else show(value))
-    if not part.startswith("@") or not isinstance(day := literal(part[1:]), dt.date) or " of " in parameter.type:
-        raise ValueError("NAME, NAME@DATE for a single value, or NAME.KEY for a table")
+    value = checks.value(key, raw, declaration)
+    if not separator:
+        return Parameter(value, parameter.type, written=raw if isinstance(raw, str) else show(value))
+    day = literal(part)
+    if separator != "@" or not isinstance(day, dt.date) or not is_single(parameter.type):
+        raise UnfitError(words.FORMS_OF_SETTING())
     return replace(parameter, changes=dict(sorted({**parameter.changes, day: value}.items())))
 
 
-def _unit_notice(name: str, declared: Parameter, raw: Any, value: Any) -> list[Finding]:
-    """0.5 for a parameter written as 0.5% is a hundred times what was probably meant."""
-    bare = isinstance(value, float) and not re.search("%|bp", str(raw))
-    if bare and re.search("(%|bp)$", declared.written) and abs(value) > min(max(20 * abs(declared.value), 0.02), 1):
-        return [words.BARE_NUMBER(name=name, written=raw, percent=show(value * 100))]
-    return []
+def _split(key: str) -> tuple[str, str, str]:
+    separator = re.search("[.@]", key)
+    return key.partition(separator[0]) if separator else (key, "", "")
+
+
+def _unknown(name: str, known: Mapping[str, Parameter], prefix: str) -> Problem:
+    listed = words.IT_HAS(names=", ".join(known)) if known else words.IT_HAS_NONE()
+    return words.UNKNOWN_PARAMETER(label=did_you_mean(name, known) or listed, name=prefix + name)
 
 
 def read_parameters(
-    root: Item, overrides: Mapping[str, Any], problems: list[Problem]
+    document: Document, overrides: Mapping[str, Any], problems: list[Problem], prefix: str = ""
 ) -> tuple[dict[str, Parameter], list[Finding]]:
-    """The parameters with the overrides applied, and any warnings about those."""
-    declared = {name: _declared(name, item, problems) for name, item in root["parameters"].entries().items()}
+    """The parameters with the overrides applied, and any warnings about their values."""
+    root, checks = document.root, _Checks(prefix)
+    declarations: dict[str, _Declaration] = {}
+    parameters: dict[str, Parameter] = {}
+    for name, item in root["parameters"].entries().items():
+        try:
+            declarations[name] = _declaration(name, item, document.inherited_defaults.get(name, ()))
+            parameters[name] = _declared(name, item, declarations[name], checks)
+        except SpecError as error:
+            problems += error.problems
+            parameters[name] = Parameter(None, BROKEN)
     if root["baskets"] or root["settlement"]:
         rule = root["settlement"].get("same_day")
-        declared["settlement"] = Parameter(rule, "text", {}, rule), SETTLEMENT_RULES
-    parameters = {name: parameter for name, (parameter, _) in declared.items()}
-    wrong, notices = [], []
-    for key, raw in sorted(overrides.items(), key=lambda pair: len(pair[0])):
-        name = re.split("[.@]", key, maxsplit=1)[0]
-        if name in root["indices"].entries() and key.startswith(f"{name}."):
+        declarations["settlement"] = _Declaration("text", SETTLEMENT_RULES)
+        parameters["settlement"] = Parameter(rule, "text", written=rule)
+
+    wrong: list[Problem] = []
+    # A whole value is set before a date or an entry of it.
+    for key in sorted(overrides, key=len):
+        name, separator, _ = _split(key)
+        if separator == "." and name in root["indices"].entries():
             continue
-        if name not in declared:
-            label = did_you_mean(name, declared) or f"it has {', '.join(declared) or 'none'}"
-            wrong.append(Problem(f"the spec has no parameter `{name}`", label=label))
-        elif name == "settlement" and key != name:
-            wrong.append(Problem("`settlement` is the same all through a run"))
-        elif declared[name][0].type != "broken":
+        if name not in parameters:
+            wrong.append(_unknown(name, parameters, prefix))
+        elif name == "settlement" and separator:
+            wrong.append(words.SETTLEMENT_IS_FIXED())
+        elif parameters[name].type != BROKEN:
             try:
-                parameters[name] = _overridden(parameters[name], key[len(name) :], raw, declared[name][1])
-                if parameters[name].type == "number":
-                    notices += _unit_notice(key, declared[name][0], raw, convert(raw, "number"))
-            except ValueError as wanted:
-                wrong.append(Problem(f"parameter `{key}` must be {wanted}, not `{raw}`"))
+                parameters[name] = _overridden(parameters[name], key, overrides[key], declarations[name], checks)
+            except UnfitError as unfit:
+                wrong.append(words.WRONG_SETTING(name=prefix + key, wanted=unfit.wanted, written=overrides[key]))
+            except SpecError as error:
+                wrong += error.problems
     if wrong and not problems:
         raise UsageError(*wrong)
-    return parameters, notices
+    return parameters, [notice for notices in checks.doubts.values() for notice in notices]

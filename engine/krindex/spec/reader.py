@@ -4,13 +4,15 @@ import datetime as dt
 from typing import Any
 
 from krindex.errors import Problem, Span
-from krindex.language.checker import BROKEN, Checker
+from krindex.language import numeric
+from krindex.language.checker import Checker
 from krindex.language.compiler import fixed_value
-from krindex.language.tree import DTYPES, Grain, Node
-from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
+from krindex.language.tree import BROKEN, DTYPES, Grain, Node, show
+from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.spec.document import Item
 from krindex.spec.model import Prose
-from krindex.spec.parameters import literal
+from krindex.spec.parameter_values import literal
+from krindex.words import spec as words
 
 
 def prose(item: Item) -> Prose:
@@ -22,8 +24,8 @@ class Reader:
     def __init__(self, checker: Checker) -> None:
         self.checker = checker
 
-    def report(self, message: str, span: Span, label: str = "") -> None:
-        self.checker.problems.append(Problem(message, span, label))
+    def report(self, *problems: Problem) -> None:
+        self.checker.problems += problems
 
     def formula(self, item: Item, rows: str = "", wanted: str = "") -> Node | None:
         """A formula that gives one value; a list or a table would not do."""
@@ -32,7 +34,7 @@ class Reader:
             return None
         node = self.checker.check(item.source(), rows, wanted)
         if node.type not in (*DTYPES, BROKEN):
-            self.report(f"this must be a single value, but it is a {node.type}", node.span)
+            self.report(words.NOT_SINGLE_VALUE(node.span, type=node.type))
         return node
 
     def rules(self, item: Item, rows: str) -> dict[str, Node]:
@@ -45,7 +47,7 @@ class Reader:
         if node is None or node.type == BROKEN:
             return default
         if node.grain != Grain.RUN:
-            self.report("this must be the same all through the run", node.span, "write a value or a fixed parameter")
+            self.report(words.SETTING_VARIES(node.span))
             return default
         value = fixed_value(node)
         return default if value is None else value
@@ -53,16 +55,21 @@ class Reader:
     def share(self, item: Item, most: float, rows: str = "") -> Node | None:
         """A formula for a fraction. Written without its unit, it would be a hundred times too large."""
         node = self.formula(item, rows, "number")
-        if node and node.type == "number" and node.grain == Grain.RUN and not 0 <= (fixed_value(node) or 0) <= most:
-            self.report(f"this must be from 0 to {most:.0%}", node.span, "write its unit, as in 2% or 5bp")
+        if node and node.type == "number" and node.grain == Grain.RUN:
+            value = fixed_value(node)
+            if value is not None and not -numeric.TOLERANCE <= value <= most + numeric.TOLERANCE:
+                self.report(words.SHARE_OUT_OF_RANGE(node.span, most=most))
         return node
 
-    def whole(self, item: Item, default: int, least: int, most: int = 1000) -> int:
-        value = float(self.fixed(item, "number", default))
-        if item and not (value.is_integer() and least <= value <= most):
-            self.report(f"this must be a whole number from {least} to {most:,}, not {value:g}", item.span)
+    def whole(self, item: Item, *, default: int, least: int = 1, most: int = 1000) -> int:
+        if not item:
             return default
-        return int(value)
+        value = float(self.fixed(item, "number", default))
+        whole = numeric.whole_value(value)
+        if whole is None or not least <= whole <= most:
+            self.report(words.NOT_WHOLE(item.span, least=least, most=most, value=show(value)))
+            return default
+        return whole
 
     def date(self, item: Item) -> dt.date | None:
         return self.date_in(item.text, item.span) if item else None
@@ -70,9 +77,9 @@ class Reader:
     def date_in(self, text: str, span: Span) -> dt.date | None:
         day = literal(text)
         if not isinstance(day, dt.date):
-            self.report(f"`{text}` is not a date", span, "write it as 2024-01-02")
+            self.report(words.NOT_A_DATE(span, text=text))
         elif not FIRST_DATE <= day <= LAST_DATE:
-            self.report(DATE_LIMIT, span)
+            self.report(words.DATE_OUTSIDE_LIMITS(span, first=FIRST_DATE, last=LAST_DATE))
         else:
             return day
         return None

@@ -8,20 +8,25 @@ from krindex.language.syntax import Source
 from krindex.spec.document import Item
 
 _ALWAYS = {
-    "value": "{b}.sum(price * face) / 10000",
-    "opening_value": "{b}.sum(prev(price) * face) / 10000",
-    "paid": "{b}.sum(cashflow * face) / 10000",
+    "value": "{basket}.sum(price * face) / 10000",
+    "opening_value": "{basket}.sum(prev(price) * face) / 10000",
+    "paid": "{basket}.sum(cashflow * face) / 10000",
     "price_return": (
-        "(if {b}.count() == 0 then 1 else {b}.sum((price + redemption) * face) / {b}.sum(prev(price) * face)){cost} - 1"
+        "(if {basket}.count() == 0 then 1"
+        " else {basket}.sum((price + redemption) * face) / {basket}.sum(prev(price) * face)){cost} - 1"
     ),
 }
-_REINVESTED = {"total_return": "(if {b}.count() == 0 then 1 else ({b}.value + {b}.paid) / {b}.opening_value){cost} - 1"}
-_HELD = {
-    "opening_cash": "if {b}.rebalanced then 0 else prev({b}.cash)",
-    "cash": "{b}.opening_cash{growth} + {b}.paid",
+_REINVESTED = {
     "total_return": (
-        "(if {b}.count() == 0 and {b}.opening_cash == 0 then 1"
-        " else ({b}.value + {b}.cash) / ({b}.opening_value + {b}.opening_cash)){cost} - 1"
+        "(if {basket}.count() == 0 then 1 else ({basket}.value + {basket}.paid) / {basket}.opening_value){cost} - 1"
+    ),
+}
+_HELD = {
+    "opening_cash": "if {basket}.rebalanced then 0 else prev({basket}.cash)",
+    "cash": "{basket}.opening_cash{growth} + {basket}.paid",
+    "total_return": (
+        "(if {basket}.count() == 0 and {basket}.opening_cash == 0 then 1"
+        " else ({basket}.value + {basket}.cash) / ({basket}.opening_value + {basket}.opening_cash)){cost} - 1"
     ),
 }
 
@@ -32,7 +37,7 @@ def return_formulas(name: str, basket: Item) -> dict[str, Draft]:
     cost, rate = basket["trading_cost"].main("formula"), basket["cash"]["rate"]
     templates = _ALWAYS | (_HELD if basket["cash"].main("policy").value == "hold" else _REINVESTED)
     parts = {
-        "b": name,
+        "basket": name,
         "cost": f" * (1 - 2 * {name}.turnover * {name}.trading_cost)" if cost else "",
         "growth": f" * (1 + prev({name}.cash_rate) * (date - prev(date)) / 365)" if rate else "",
     }

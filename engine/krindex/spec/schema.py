@@ -3,22 +3,26 @@
 import functools
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from importlib import resources
 from typing import Any
 
 from krindex.errors import MAX_MISTAKES, Problem, closest, did_you_mean, stop_if_too_many
 from krindex.spec.document import Item
+from krindex.words import spec as words
+from krindex.words.common import DID_YOU_MEAN
+from krindex.words.language import TEXT, TRUE_OR_FALSE, USE_ONE_OF, either
 
-_WORDS = {
-    "object": "keys with values",
-    "array": "a list",
-    "string": "text",
-    "number": "a number",
-    "integer": "a whole number",
-    "boolean": "true or false",
-    "null": "null",
+_SHAPES = {
+    "object": words.A_MAPPING,
+    "array": words.A_LIST,
+    "string": TEXT,
+    "number": words.A_PLAIN_NUMBER,
+    "integer": words.A_WHOLE_NUMBER,
+    "boolean": TRUE_OR_FALSE,
+    "null": words.NULL,
 }
+_BOUNDS = {"minimum": words.BELOW_MINIMUM, "exclusiveMinimum": words.NOT_ABOVE_MINIMUM, "maximum": words.ABOVE_MAXIMUM}
 Path = tuple[str | int, ...]
 
 
@@ -39,74 +43,94 @@ def _at(item: Item, path: Sequence[str | int]) -> Item:
     return item
 
 
-def _unknown_keys(error: Any, item: Item, path: Path, fixes: dict[Path, str | None]) -> Iterator[Problem]:
+@dataclass
+class _Repairs:
+    """Reading on as if a spec were right avoids a train of mistakes that are not there."""
+
+    renamed: dict[Path, str] = field(default_factory=dict)
+    removed: set[Path] = field(default_factory=set)
+    emptied: set[Path] = field(default_factory=set)
+
+    def applied(self, item: Item, path: Path = ()) -> Item:
+        if path in self.emptied and path:
+            return replace(item, value=None, text="")
+        if isinstance(item.value, list):
+            children = {(*path, position): child for position, child in enumerate(item.value)}
+            kept = [self.applied(child, place) for place, child in children.items() if place not in self.emptied]
+            return replace(item, value=kept)
+        if isinstance(item.value, dict):
+            entries = {
+                self.renamed.get((*path, key), key): self.applied(child, (*path, key))
+                for key, child in item.value.items()
+                if (*path, key) not in self.removed
+            }
+            return replace(item, value=entries)
+        return item
+
+
+def _entry_name(path: Path) -> str:
+    keys = [step for step in path if isinstance(step, str)]
+    name = f"`{keys[-1]}`" if keys else words.A_SPEC()
+    return words.AN_ITEM_OF(entry=name) if path and isinstance(path[-1], int) else name
+
+
+def _unknown_keys(error: Any, item: Item, path: Path, repairs: _Repairs) -> Iterator[Problem]:
     known = error.schema["properties"]
-    for key, child in item.value.items():
-        if key not in known and len(fixes) <= MAX_MISTAKES:
-            meant = closest(key, [name for name in known if name not in item.value])
-            label = f"did you mean `{meant}`?" if meant else ""
-            # Reading on as if it were spelt right avoids a train of mistakes that are not there.
-            fixes[(*path, key)] = meant or None
-            if not child and not child.text:
-                label = "inside { }, quote a value that holds a comma"
-            yield Problem(f"unknown key `{key}`", child.key_span, label or f"the keys here are {', '.join(known)}")
+    unknown = [key for key in item.value if key not in known]
+    for key in unknown[: MAX_MISTAKES + 1]:
+        child, label = item.value[key], ""
+        if meant := closest(key, [name for name in known if name not in item.value]):
+            repairs.renamed[(*path, key)] = meant
+            label = DID_YOU_MEAN(meant=meant)
+        else:
+            repairs.removed.add((*path, key))
+        if not child and not child.text:
+            label = words.QUOTE_COMMAS()
+        yield words.UNKNOWN_KEY(child.key_span, label=label, key=key, known=", ".join(known))
 
 
-def _mismatch(error: Any, item: Item, name: str) -> Problem:
+def _absent_keys(error: Any, item: Item, entry: str) -> Iterator[Problem]:
+    for key in error.validator_value:
+        if key not in item.value:
+            description = error.schema["properties"][key]["description"]
+            yield words.ABSENT_KEY(item.key_span, label=description, entry=entry, key=key)
+
+
+def _mismatch(error: Any, item: Item, entry: str) -> Problem:
     rule, wanted = error.validator, error.validator_value
     if rule == "type":
-        kinds = " or ".join(_WORDS[kind] for kind in ([wanted] if isinstance(wanted, str) else wanted))
-        span = item.span if item.text else item.key_span
-        return Problem(f"{name} must be {kinds}", span, error.schema.get("description", "") if item else "it is empty")
+        shapes = either([_SHAPES[shape]() for shape in ([wanted] if isinstance(wanted, str) else wanted)])
+        label = error.schema.get("description", "") if item else words.IT_IS_EMPTY()
+        return words.WRONG_SHAPE(item.span if item.text else item.key_span, label=label, entry=entry, shapes=shapes)
     if rule == "enum":
-        label = did_you_mean(item.text, wanted) or f"use one of {', '.join(wanted)}"
-        return Problem(f"{name} cannot be `{item.text}`", item.span, label)
+        label = did_you_mean(item.text, wanted) or USE_ONE_OF(choices=", ".join(wanted))
+        return words.NOT_A_CHOICE(item.span, label=label, entry=entry, text=item.text)
     if rule == "const":
-        return Problem(f"this krindex reads spec format {wanted}, not `{item.text}`", item.span, "upgrade krindex")
+        return words.NEWER_FORMAT(item.span, known=wanted, text=item.text)
     if rule in ("minItems", "minProperties"):
-        return Problem(f"{name} is empty", item.key_span)
-    return Problem(f"{name} is out of range: {error.message}", item.span)
-
-
-def _mended(item: Item, path: Path, fixes: dict[Path, str | None]) -> Item:
-    if isinstance(item.value, list):
-        kept = [(n, child) for n, child in enumerate(item.value) if (*path, n) not in fixes]
-        return replace(item, value=[_mended(child, (*path, n), fixes) for n, child in kept])
-    if not isinstance(item.value, dict):
-        return item
-    children = {}
-    for key, child in item.value.items():
-        fix = fixes.get((*path, key), key)
-        if fix is not None:
-            children[fix or key] = _mended(child, (*path, key), fixes) if fix else replace(child, value=None, text="")
-    return replace(item, value=children)
+        return words.EMPTY_ENTRY(item.key_span, entry=entry)
+    return words.OUT_OF_RANGE(item.span, entry=entry, reason=_BOUNDS[rule](value=item.value, bound=wanted))
 
 
 def conform(root: Item, problems: list[Problem]) -> Item:
     """`root` with misspelt keys corrected and ill-formed values emptied. Each is added to `problems`."""
-    while True:
-        fixes: dict[Path, str | None] = {}
-        absent = []
-        for error in _validator().iter_errors(root.plain()):
-            stop_if_too_many(problems)
-            path = tuple(error.absolute_path)
-            item, name = _at(root, path), next((f"`{step}`" for step in path[::-1] if isinstance(step, str)), "a spec")
-            name = f"an item of {name}" if path and isinstance(path[-1], int) else name
-            if error.validator == "additionalProperties":
-                problems += _unknown_keys(error, item, path, fixes)
-            elif error.validator == "required":
-                absent += [
-                    Problem(f"{name} lacks `{key}`", item.key_span, error.schema["properties"][key]["description"])
-                    for key in error.validator_value
-                    if key not in item.value
-                ]
-            elif not any(problem.span in (item.span, item.key_span) for problem in problems):
-                problems.append(_mismatch(error, item, name))
-                fixes[path] = ""
-            elif item:
-                fixes[path] = ""
+    repairs = _Repairs()
+    absent: list[Problem] = []
+    for error in _validator().iter_errors(root.plain()):
         stop_if_too_many(problems)
-        root = _mended(root, (), fixes)
-        if not any(fixes.values()):
-            problems += absent
-            return root
+        path = tuple(error.absolute_path)
+        item = _at(root, path)
+        if error.validator == "additionalProperties":
+            problems += _unknown_keys(error, item, path, repairs)
+        elif error.validator == "required":
+            absent += _absent_keys(error, item, _entry_name(path))
+        elif not any(problem.span in (item.span, item.key_span) for problem in problems):
+            problems.append(_mismatch(error, item, _entry_name(path)))
+            repairs.emptied.add(path)
+        elif item:
+            repairs.emptied.add(path)
+    stop_if_too_many(problems)
+    if repairs.renamed:  # what stands under a corrected key has yet to be checked, and may be what was absent
+        return conform(repairs.applied(root), problems)
+    problems += absent
+    return repairs.applied(root)

@@ -1,0 +1,116 @@
+"""Dates and business days. A date that falls outside the limits is missing, and so are the business days there."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+from polars import Expr
+
+from krindex.language.functions.signatures import Build, Function
+from krindex.language.functions.values import greatest, least
+from krindex.market import periods
+from krindex.market.calendars import Calendar, within_limits
+
+
+def _making_date(name: str, signature: str, doc: str, build: Build) -> Function:
+    def limited(*args: Expr) -> Expr:
+        return within_limits(build(*args))
+
+    def compared(*args: Expr) -> Expr:
+        date: Expr = build(*args)
+        return date.clip(dt.date.min, dt.date.max)  # Python cannot hold any other
+
+    return Function(
+        name, signature, doc, limited, when_compared=Function(name, signature, doc, compared, form="inline")
+    )
+
+
+def _date_part(name: str, doc: str, part: Callable[[Expr], Expr]) -> Function:
+    return Function(name, "day: date", doc, lambda day: part(day).cast(pl.Float64), form="inline")
+
+
+def _known(dates: pl.Series) -> pl.Series:
+    return pl.select(within_limits(pl.lit(dates))).to_series()
+
+
+def _add_business_days(calendar: Calendar, dates: pl.Series, count: int) -> pl.Series:
+    dates = _known(dates)
+    days = calendar.around(dates, margin_days=30 + 3 * abs(count))
+    if count == 0:
+        return dates
+    if days.is_empty():
+        return dates.clear(len(dates))
+    if count > 0:
+        position = days.search_sorted(dates, side="right").cast(pl.Int64) + count - 1
+    else:
+        position = days.search_sorted(dates, side="left").cast(pl.Int64) + count
+    found = pl.when(dates.is_not_null() & position.is_between(0, len(days) - 1)).then(position)
+    return days.gather(pl.select(found).to_series())
+
+
+def _count_business_days(calendar: Calendar, start: pl.Series, end: pl.Series) -> pl.Series:
+    start, end = _known(start), _known(end)
+    days = calendar.around(pl.concat([start, end]), margin_days=0)
+    first, last = (days.search_sorted(dates, side="right").cast(pl.Float64) for dates in (start, end))
+    return pl.select(pl.when(start.is_not_null() & end.is_not_null()).then(last - first)).to_series()
+
+
+def _is_business_day(calendar: Calendar, dates: pl.Series) -> pl.Series:
+    dates = _known(dates)
+    return dates.is_in(calendar.around(dates, margin_days=0).implode())
+
+
+def _by_calendar(name: str, signature: str, doc: str, build: Build) -> Function:
+    return Function(name, signature, doc, build, form="series")
+
+
+_DAY_COUNT_NAMES = ", ".join(f'`"{name}"`' for name in periods.DAY_COUNTS)
+
+OPERATORS = (
+    _making_date("+", "day: date, period: period -> date", "", lambda day, period: day.dt.offset_by(period)),
+    Function("-", "end: date, start: date", "", lambda end, start: periods.days_between(start, end), form="inline"),
+    _making_date("-", "day: date, period: period -> date", "", lambda day, period: day.dt.offset_by("-" + period)),
+)
+FUNCTIONS = (
+    Function("min", "a: date, b: date, ... -> date", "The earliest.", least),
+    Function("max", "a: date, b: date, ... -> date", "The latest.", greatest),
+    _date_part("year", "The year.", lambda day: day.dt.year()),
+    _date_part("month", "The month, 1 to 12.", lambda day: day.dt.month()),
+    _date_part("day", "The day of the month.", lambda day: day.dt.day()),
+    _date_part("weekday", "1 for Monday to 7 for Sunday.", lambda day: day.dt.weekday()),
+    _date_part("days_in_year", "365 or 366.", periods.days_in_year),
+    _making_date("month_start", "day: date -> date", "The first day of its month.", lambda day: day.dt.month_start()),
+    _making_date("month_end", "day: date -> date", "The last day of its month.", lambda day: day.dt.month_end()),
+    Function(
+        "year_fraction",
+        "start: date, end: date, convention: convention",
+        f"Years by {_DAY_COUNT_NAMES}.",
+        lambda start, end, convention: periods.DAY_COUNTS[convention](start, end),
+    ),
+    _by_calendar(
+        "next_business_day",
+        "day: date -> date",
+        "The first business day after `day`.",
+        partial(_add_business_days, count=1),
+    ),
+    _by_calendar(
+        "previous_business_day",
+        "day: date -> date",
+        "The last business day before `day`.",
+        partial(_add_business_days, count=-1),
+    ),
+    _by_calendar(
+        "add_business_days",
+        "day: date, count: whole -> date",
+        "Business days later, or earlier if negative.",
+        _add_business_days,
+    ),
+    _by_calendar(
+        "business_days",
+        "start: date, end: date",
+        "The business days after `start`, up to and including `end`.",
+        _count_business_days,
+    ),
+    _by_calendar("is_business_day", "day: date -> boolean", "Whether the calendar is open.", _is_business_day),
+)
