@@ -74,6 +74,7 @@ def test_a_bare_number_out_of_scale_is_warned_of_however_it_is_given(give, way):
         ("10bp", {"w": -5}, "If you meant -5bp"),
         ("0bp", {"w": 0.001}, None),
         ("3", {"w": 300}, None),
+        ("{default: 0.8, max: 100%}", {"w": 0.9}, None),
         ("{default: null, min: -100%, max: 100%}", {"w": 0.5}, "w=0.5 is taken"),
         ("{default: null, min: -100%, max: 100%}", {"w": 0.005}, None),
         ("{default: {A: 1%, B: 0}}", {"w.B": 4}, "w.B=4 is taken"),

@@ -95,12 +95,14 @@ def _with_units(item: Item) -> Iterator[Scale]:
             yield Scale(unit[1], abs(value))
 
 
-def find_scale(defaults: Iterable[Item], others: Iterable[Item]) -> Scale | None:
-    """From the first of `defaults` that is written with a unit. Failing that, a unit in `others` tells as much."""
-    for default in defaults:
-        if scales := list(_with_units(default)):
+def find_scale(parameter: Item, inherited_defaults: Iterable[Item]) -> Scale | None:
+    """From the nearest of a parameter's values that is written with a unit, or else from its range."""
+    default = parameter.main("default")
+    for value in (default, *inherited_defaults, parameter["changes"]):
+        if scales := list(_with_units(value)):
             return max(scales, key=lambda scale: scale.usual)
-    for other in others:
-        for scale in _with_units(other):
-            return Scale(scale.unit, usual=min(scale.usual, 1))
-    return None
+    bounds = [*_with_units(parameter["max"]), *_with_units(parameter["min"])]
+    if not bounds:
+        return None
+    # With no default, nothing says that a large number is usual.
+    return bounds[0] if default else Scale(bounds[0].unit, usual=0)

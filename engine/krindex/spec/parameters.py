@@ -113,7 +113,7 @@ def _declaration(name: str, item: Item, inherited_defaults: Sequence[Item]) -> _
         type=kind,
         choices=tuple(_converted(name, choice, kind) for choice in item["choices"].elements()),
         range=_range(name, item, element_type(kind)),
-        scale=find_scale([default, *inherited_defaults], others=[item["changes"], item["max"], item["min"]]),
+        scale=find_scale(item, inherited_defaults),
     )
 
 
