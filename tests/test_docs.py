@@ -12,6 +12,7 @@ from krindex.market.tables import STANDARD_TABLES
 from krindex.spec.library import bundled_specs
 from krindex.spec.loader import load_spec
 from krindex.spec.schema import schema_text
+from krindex.words import warning_codes
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -81,6 +82,11 @@ def test_every_key_column_command_and_option_is_documented():
         option.opts[0] for command in app.commands.values() for option in command.params if option.opts[0][0] == "-"
     }
     assert absent({*app.commands, *options}, "commands") == []
+
+
+def test_the_page_of_warnings_has_every_code_and_no_other():
+    rows = re.findall(r"^\| (`.*?`) \|", PAGES["docs/warnings.md"], re.MULTILINE)
+    assert sorted(re.findall(r"`(.*?)`", " ".join(rows))) == warning_codes()
 
 
 @pytest.mark.parametrize("name", bundled_specs())

@@ -8,11 +8,13 @@ names       a file's own header or series name, to ours
 start, end  `start` only crops the output
 base_date, base_level  restart the index
 strict      make every warning an error
+accept      the codes of warnings that are known, and that `strict` lets pass
 """
 
 import math
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,11 +22,12 @@ import polars as pl
 
 from krindex.data.store.dataset import SIMULATED_MARK, Dataset
 from krindex.errors import UsageError
-from krindex.evaluator.run import Run
+from krindex.evaluator import pipeline
 from krindex.output import files
-from krindex.request import Date, Request, open_data, optional_date, refuse_warnings, run_options
+from krindex.request import Date, Request, accepted_codes, open_data, optional_date, refuse_warnings, run_options
 from krindex.result import IntradayResult, Result
 from krindex.spec.loader import load_spec
+from krindex.words import calls as words
 
 if TYPE_CHECKING:
     from krindex.analysis.comparison.compare import Comparison
@@ -47,12 +50,15 @@ def evaluate(
     base_date: Date | None = None,
     base_level: float | None = None,
     strict: bool = False,
+    accept: Collection[str] = (),
 ) -> Result:
     """Calculate an index's closing levels."""
-    first = optional_date(start, "the start date")
+    first = optional_date(start, words.THE_START_DATE())
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
-    result = Result(Run(*request), first)
-    refuse_warnings(result.warnings, strict)
+    codes = accepted_codes(accept, request.spec)
+    run = pipeline.evaluate(*request)
+    result = Result(replace(run, findings=run.findings.accepting(codes)), first)
+    refuse_warnings(result._findings.distinct, strict)
     return result
 
 
@@ -66,14 +72,16 @@ def replay(
     base_date: Date | None = None,
     base_level: float | None = None,
     strict: bool = False,
+    accept: Collection[str] = (),
 ) -> IntradayResult:
     """Calculate one day's intraday levels from the ticks table."""
     from krindex.intraday.day import LiveDay
     from krindex.intraday.replay import replay as replay_day
 
     request = Request.of(spec, data, parameters, names, date, base_date, base_level)
-    result = IntradayResult(replay_day(LiveDay(*request)))
-    refuse_warnings(result.warnings, strict)
+    codes = accepted_codes(accept, request.spec)
+    result = IntradayResult(replay_day(LiveDay(*request)), codes)
+    refuse_warnings(result._findings.distinct, strict)
     return result
 
 
@@ -86,13 +94,14 @@ def check(
     end: Date | None = None,
     base_date: Date | None = None,
     base_level: float | None = None,
+    accept: Collection[str] = (),
 ) -> "CheckReport":
     """Raise for a spec's mistakes, and report what it needs and, with `data`, all that is wrong with that."""
     from krindex.analysis.verification.check import check_spec
 
     loaded = load_spec(spec, parameters)
     dataset = None if data is None else open_data(data, loaded, names)
-    return check_spec(loaded, dataset, run_options(end, base_date, base_level))
+    return check_spec(loaded, dataset, run_options(end, base_date, base_level), accepted_codes(accept, loaded))
 
 
 def test(
@@ -102,7 +111,7 @@ def test(
     from krindex.analysis.verification.conformance import failure_folder, run_tests
 
     if markets < 1:
-        raise UsageError("at least one market is needed")
+        raise UsageError(words.NO_MARKETS())
     report, failed = run_tests(load_spec(spec, parameters), markets)
     for found in report.properties:
         if save is not None and found.name in failed:
@@ -135,7 +144,7 @@ def compare(
     from krindex.analysis.comparison.sides import Side, compare_sides
 
     if not 0 <= tolerance < math.inf:
-        raise UsageError(f"the tolerance must be 0 or more, not {tolerance}")
+        raise UsageError(words.BAD_TOLERANCE(tolerance=tolerance))
     sides = [
         Side(side._run.spec.id + _settings(side._run), side._run, side.levels)
         if isinstance(side, Result)
@@ -144,11 +153,11 @@ def compare(
         )
         for side in (a, b)
     ]
-    period = optional_date(start, "the start date"), optional_date(end, "the end date")
+    period = optional_date(start, words.THE_START_DATE()), optional_date(end, words.THE_END_DATE())
     return compare_sides(sides[0], sides[1], tolerance, output, column, period)
 
 
-def _settings(run: Run) -> str:
+def _settings(run: pipeline.Calculation) -> str:
     return "".join(f" {name}={value}" for name, value in run.spec.overrides.items())
 
 
@@ -171,5 +180,5 @@ def sweep(
     from krindex.analysis.summaries.sweep import run_sweep
 
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
-    first = optional_date(start, "the start date")
+    first = optional_date(start, words.THE_START_DATE())
     return run_sweep(*request, vary, output, first, scheduler, progress)[0]

@@ -21,6 +21,10 @@ class KrindexError(Exception):
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.problems))
 
+    def with_codes(self) -> str:
+        """As a command prints it."""
+        return "\n\n".join(problem.with_code() for problem in self.problems)
+
 
 class SpecError(KrindexError):
     """A mistake in a spec."""

@@ -6,8 +6,8 @@ or a `Text`, each of which reads as English and still holds what another languag
 
 import datetime as dt
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
@@ -97,6 +97,10 @@ class Problem:
             lines.append(f"  help: {self.help}")
         return "\n".join(lines)
 
+    def with_code(self) -> str:
+        """As a command prints it."""
+        return f"{self}\n  code: {self.code}" if self.code else str(self)
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -113,6 +117,9 @@ class Finding:
 
     def __str__(self) -> str:
         return str.__str__(self.message)
+
+    def accepting(self, codes: Collection[str]) -> "Finding":
+        return replace(self, accepted=True) if self.code in codes else self
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,19 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from krindex.data.store.dataset import Dataset
 from krindex.data.text import cells
-from krindex.errors import DataError, Problem, UsageError
-from krindex.evaluator.run import Options
+from krindex.errors import DataError, UsageError, did_you_mean
+from krindex.evaluator.values.timeline import Options
+from krindex.messages import Finding, Problem
 from krindex.spec.loader import load_spec
 from krindex.spec.model import Methodology
+from krindex.words import calls as words
+from krindex.words import warning_codes
 
 Date = dt.date | str
 
@@ -20,7 +23,7 @@ def as_date(value: Date, name: str) -> dt.date:
     try:
         return cells.date(str(value.date() if isinstance(value, dt.datetime) else value))
     except ValueError as error:
-        raise UsageError(f"{name} cannot be `{value}`: {error}") from None
+        raise UsageError(words.BAD_OPTION_VALUE(option=name, value=value, why=error.args[0])) from None
 
 
 def optional_date(value: Date | None, name: str) -> dt.date | None:
@@ -31,7 +34,7 @@ def as_time(value: dt.time | str) -> dt.time:
     try:
         return cells.time(str(value))
     except ValueError as error:
-        raise UsageError(f"the time cannot be `{value}`: {error}") from None
+        raise UsageError(words.BAD_OPTION_VALUE(option=words.THE_TIME(), value=value, why=error.args[0])) from None
 
 
 def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> Dataset:
@@ -45,9 +48,9 @@ def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> 
 
 def run_options(end: Date | None, base_date: Date | None, base_level: float | None) -> Options:
     if base_level is not None and not (isinstance(base_level, int | float) and 0 < base_level < math.inf):
-        raise UsageError(f"the base level must be a number above 0, not {base_level}")
+        raise UsageError(words.BAD_BASE_LEVEL(level=base_level))
     level = None if base_level is None else float(base_level)
-    return Options(optional_date(end, "the end date"), optional_date(base_date, "the base date"), level)
+    return Options(optional_date(end, words.THE_END_DATE()), optional_date(base_date, words.THE_BASE_DATE()), level)
 
 
 class Request(NamedTuple):
@@ -69,8 +72,21 @@ class Request(NamedTuple):
         return Request(loaded, open_data(data, loaded, names), options)
 
 
-def refuse_warnings(warnings: Sequence[str], strict: bool) -> None:
+def accepted_codes(accept: Collection[str], spec: Methodology) -> frozenset[str]:
+    """The codes that a caller takes as known. A spec's own warnings go by their names."""
+    codes = frozenset([accept] if isinstance(accept, str) else accept)
+    if codes:
+        known = {*warning_codes(), *(name for member in spec.family() for name in member.warnings)}
+        for code in sorted(codes - known):
+            raise UsageError(words.NOT_A_WARNING_CODE(given=code, label=did_you_mean(code, known)))
+    return codes
+
+
+def refuse_warnings(findings: Iterable[Finding], strict: bool) -> None:
+    warnings = [finding for finding in findings if not finding.accepted]
     if strict and warnings:
-        raise DataError(
-            *(Problem(warning, help="this is a warning, which --strict makes an error") for warning in warnings)
-        )
+        raise DataError(*map(_as_error, warnings))
+
+
+def _as_error(warning: Finding) -> Problem:
+    return Problem(warning.message, help=words.STRICT_MAKES_IT_AN_ERROR(code=warning.code), code=warning.code)

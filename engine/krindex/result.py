@@ -1,7 +1,7 @@
 """What a run gives back."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from krindex.errors import UsageError
-from krindex.evaluator.run import Run
+from krindex.evaluator.pipeline import Calculation, Evaluation, Prepared
+from krindex.evaluator.values.findings import Findings
 from krindex.language import numeric
 from krindex.output import files
 from krindex.request import Date, as_date, as_time
+from krindex.words import calls as words
 
 if TYPE_CHECKING:
     from krindex.analysis.explanation.explain import Explanation
-    from krindex.intraday.day import Batch
+    from krindex.intraday.replay import Replay
 
 
-def published_decimals(run: Run, columns: Iterable[str]) -> dict[str, int]:
+def published_decimals(run: Calculation, columns: Iterable[str]) -> dict[str, int]:
     outputs = run.spec.outputs
     return {name: places for name in columns if name in outputs and (places := outputs[name].decimals) is not None}
 
@@ -28,13 +30,13 @@ def published(levels: pl.DataFrame, decimals: Mapping[str, int]) -> pl.DataFrame
     return levels.with_columns(numeric.rounded(pl.col(name), places).alias(name) for name, places in decimals.items())
 
 
-def input_files(run: Run) -> list[Path]:
+def input_files(run: Calculation | Prepared) -> list[Path]:
     return [*run.dataset.paths, *(path for spec in run.spec.family() for path in spec.document.files)]
 
 
 class _Levels:
-    def __init__(self, run: Run, levels: pl.DataFrame) -> None:
-        self._run = run
+    def __init__(self, run: Calculation, levels: pl.DataFrame, findings: Findings) -> None:
+        self._run, self._findings = run, findings
         self.levels = levels.with_columns(numeric.unsigned_zero(pl.col(pl.Float64)).name.keep())
         """The outputs, unrounded."""
         self.simulated = run.dataset.simulated
@@ -47,12 +49,20 @@ class _Levels:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._run.journal.warnings)
+        """What looks wrong or was worked around, less what has been accepted."""
+        return self._findings.messages
+
+    @property
+    def findings(self) -> pl.DataFrame:
+        """The warnings, accepted ones too: `code`, the first `date` concerned, `accepted` and `message`."""
+        rows = [(found.code, found.date, found.accepted, str(found)) for found in self._findings.distinct]
+        schema = {"code": pl.String, "date": pl.Date, "accepted": pl.Boolean, "message": pl.String}
+        return pl.DataFrame(rows, schema, orient="row")
 
     @property
     def log(self) -> pl.DataFrame:
-        """Every fallback, carried value, relaxed rule and event: `date`, `kind`, `subject`, `detail`."""
-        return self._run.journal.log()
+        """Every fallback, carried value, relaxed rule and event: `date`, `kind`, `subject`, `detail`, `code`."""
+        return self._findings.log()
 
     @cached_property
     def fingerprints(self) -> dict[str, str]:
@@ -79,10 +89,12 @@ class _Levels:
 class Result(_Levels):
     """Closing levels, and all that went into them. Tables are polars frames."""
 
-    def __init__(self, run: Run, start: dt.date | None = None) -> None:
-        super().__init__(run, run.levels.filter(pl.col("date") >= (start or dt.date.min)))
+    _run: Evaluation
+
+    def __init__(self, run: Evaluation, start: dt.date | None = None) -> None:
+        super().__init__(run, run.levels.filter(pl.col("date") >= (start or dt.date.min)), run.findings)
         if self.levels.is_empty():
-            raise UsageError(f"there are no levels from {start}: the run ends on {run.levels['date'][-1]}")
+            raise UsageError(words.NO_LEVELS_FROM(start=start, end=run.levels["date"][-1]))
 
     @cached_property
     def holdings(self) -> pl.DataFrame:
@@ -95,7 +107,7 @@ class Result(_Levels):
         """Why a day's level is what it is; or, with `id`, why a security or a trade is in or out."""
         from krindex.analysis.explanation.explain import explain_day
 
-        return explain_day(self._run, as_date(date, "the date"), id, output)
+        return explain_day(self._run, as_date(date, words.THE_DATE()), id, output)
 
     def write(self, path: str | Path, *, raw: bool = False) -> None:
         """Write CSV, Parquet, JSON or xlsx, by the ending. A workbook also has holdings, the log and fingerprints."""
@@ -112,21 +124,21 @@ class Result(_Levels):
 class IntradayResult(_Levels):
     """One day's intraday levels, by `time`."""
 
-    def __init__(self, batch: "Batch") -> None:
-        super().__init__(batch.moments.run, batch.levels)
-        self._batch = batch
-        self.dropped = batch.dropped
+    def __init__(self, replayed: "Replay", accept: Collection[str] = ()) -> None:
+        super().__init__(replayed.live.run, replayed.levels, replayed.live.findings.accepting(accept))
+        self._replayed = replayed
+        self.dropped = replayed.dropped
         """Each tick that was dropped, with its `reason`."""
 
     @cached_property
     def prices(self) -> pl.DataFrame:
         """Each holding's `ytm`, `price` and `source` at each time."""
-        return self._batch.sources()
+        return pl.concat(batch.sources() for batch in self._replayed.batches())
 
     def explain(self, time: dt.time | str, *, id: str | None = None, output: str | None = None) -> "Explanation":
         from krindex.analysis.explanation.explain import explain_moment
 
-        return explain_moment(self._batch, as_time(time), id, output)
+        return explain_moment(self._replayed, as_time(time), id, output)
 
     def write(self, path: str | Path, *, raw: bool = False) -> None:
         self._write(Path(path), raw, lambda: {"dropped ticks": self.dropped})

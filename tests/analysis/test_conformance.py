@@ -6,7 +6,10 @@ import krindex
 import polars as pl
 import pytest
 from krindex.analysis.verification import conformance
-from krindex.evaluator import feeds, run, selection, universe
+from krindex.evaluator.baskets import candidates, ranking
+from krindex.evaluator.inputs import feeds
+from krindex.evaluator.review import levels
+from krindex.evaluator.values.securities import Securities
 
 RATE = "rates: {r: A}\noutputs: {y: {start: 100, formula: prev(y) * (1 + r / 365)}}\n"
 BASKET = """
@@ -52,29 +55,28 @@ def test_a_spec_with_tables_of_its_own_and_caps_passes(spec):
 
 
 def test_an_evaluator_that_reads_tomorrows_rate(spec, monkeypatch):
-    honest = feeds._on_days
+    honest = feeds._on_dates
     monkeypatch.setattr(
         feeds,
-        "_on_days",
+        "_on_dates",
         lambda series, *rest: honest(series.with_columns(pl.col("value").shift(-1).forward_fill()), *rest),
     )
     assert list(failed(spec(RATE))) == ["later data never changes an earlier level"]
 
 
 def test_an_evaluator_that_depends_on_row_order(spec, monkeypatch):
-    honest = universe.Universe.__init__
+    honest = Securities.static
 
-    def careless(self, *args):
-        honest(self, *args)
-        self._static = self.securities.frame.drop("id").with_columns(self._static.select(pl.exclude("coupon")))
+    def careless(self, name):
+        return self.master.frame[name] / 100 if name == "coupon" else honest(self, name)
 
-    monkeypatch.setattr(universe.Universe, "__init__", careless)
+    monkeypatch.setattr(Securities, "static", careless)
     assert list(failed(spec(BASKET))) == ["row order and unrelated rows change nothing"]
 
 
 def test_an_evaluator_that_depends_on_the_runs_length(spec, monkeypatch):
-    honest = feeds._on_days
-    monkeypatch.setattr(feeds, "_on_days", lambda series, days, lag: honest(series, days, lag) + len(days))
+    honest = feeds._on_dates
+    monkeypatch.setattr(feeds, "_on_dates", lambda series, days, *rest: honest(series, days, *rest) + len(days))
     assert list(failed(spec(RATE))) == ["a shorter run is a prefix of a longer one"]
 
 
@@ -86,13 +88,13 @@ def test_a_spec_that_divides_by_zero(spec):
 
 
 def test_an_evaluator_that_lets_infinity_through(spec, monkeypatch):
-    monkeypatch.setattr(run, "gaps_in", lambda values: values.is_null())
+    monkeypatch.setattr(levels, "is_missing", lambda values: values.is_null())
     assert "outputs are finite" in failed(spec("rates: {r: A}\noutputs: {y: r * 1e300 * 1e300}"))
 
 
 def test_an_evaluator_that_ignores_a_rule(spec, monkeypatch):
-    monkeypatch.setattr(selection, "_may_pass", lambda rows, _: pl.repeat(True, rows.height, eager=True))
-    monkeypatch.setattr(selection, "verdict", lambda rows, _: pl.repeat(True, rows.height, eager=True))
+    monkeypatch.setattr(candidates, "_may_pass", lambda rows, _: pl.repeat(True, rows.height, eager=True))
+    monkeypatch.setattr(ranking, "verdict", lambda rows, _: pl.repeat(True, rows.height, eager=True))
     assert "but fails `good`" in failed(spec(BASKET))["every holding obeyed its rules when chosen"].detail
 
 
@@ -109,8 +111,8 @@ def test_a_broken_invariant_is_shrunk_and_saved(spec, cli, tmp_path):
     folder = tmp_path / check["saved"]
     assert pl.read_csv(folder / "securities.csv").height <= 6
     options = (folder / "SIMULATED.md").read_text().split()[-4:]
-    levels = pl.read_csv(cli("eval", path, "--data", folder, *options).stdout.encode())
-    assert levels["y"].diff().min() < 0
+    printed = pl.read_csv(cli("eval", path, "--data", folder, *options).stdout.encode())
+    assert printed["y"].diff().min() < 0
 
 
 def test_a_wrong_example(spec):

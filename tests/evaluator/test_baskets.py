@@ -5,7 +5,8 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.evaluator import holdings, selection, universe
+from krindex.evaluator.baskets import candidates, holding
+from krindex.evaluator.values import price_index
 
 from tests.helpers import column, days, held, near, panel, table
 
@@ -192,9 +193,9 @@ def test_prices_that_start_late_point_to_a_base_date(run):
         run("face: 1", None, panel("2024-03-06", A=FLAT))
 
 
-def test_a_rule_may_not_use_an_alias_of_a_value(run):
-    with pytest.raises(krindex.DataError, match='write "KTB"'):
-        run("universe: {a: kind == '국고채'}\nface: 1", "id,kind\nA,국고채")
+def test_a_rule_may_use_an_alias_of_a_value(run):
+    result = run("universe: {a: kind == '국고채'}\nface: 1", "id,kind\nA,국고채\nB,KTB\nC,CP")
+    assert held(result, "2024-03-05") == ["A", "B"]
 
 
 def test_the_pro_forma_basket_needs_no_prices_of_its_own_day(cli, spec, write):
@@ -209,11 +210,12 @@ def test_the_pro_forma_basket_needs_no_prices_of_its_own_day(cli, spec, write):
 def test_working_in_blocks_changes_nothing(monkeypatch, name):
     options = {"base_date": "2022-09-01", "end": "2023-01-31"}
     whole = krindex.evaluate(name, **options)
-    monkeypatch.setattr(holdings, "BLOCK_ROWS", 70 if "agg" not in name else 2000)
-    monkeypatch.setattr(selection, "BLOCK_ROWS", 1000)
-    monkeypatch.setattr(universe, "BLOCK_ROWS", 50_000)
+    monkeypatch.setattr(holding, "BLOCK_ROWS", 70 if "agg" not in name else 2000)
+    monkeypatch.setattr(candidates, "BLOCK_ROWS", 1000)
+    monkeypatch.setattr(price_index, "BLOCK_ROWS", 50_000)
     blocks = krindex.evaluate(name, **options)
-    assert len(blocks._run.holdings(blocks._run.baskets[-1]).in_blocks(lambda *_: None)) > 3
+    run = blocks._run
+    assert len(holding.in_blocks(len, run.known.positions[run.baskets[-1]], run.timeline.days)) > 3
     assert blocks.levels.equals(whole.levels)
     assert blocks.warnings == whole.warnings
 

@@ -4,6 +4,7 @@ import krindex
 import polars as pl
 import pytest
 from krindex.data.providers.sample import sample_market
+from krindex.evaluator.baskets.holding import holdings
 
 from tests.conformance import plain
 from tests.helpers import KR, column, day, days, held, near, panel, rates, table
@@ -141,9 +142,10 @@ def mmf(event, maturity="2024-05-20"):
 
 
 def on_last_day(result, *names):
-    rows = result._run.holdings("bonds").rows
+    run = result._run
+    rows, _ = holdings("bonds", run.known, run.timeline.days)
     last = (rows.field("id") == "A").arg_true()[-1]
-    return result._run.timeline.days[rows.day[last]].day, *(rows.field(name)[last] for name in names)
+    return run.timeline.date_of(rows.day[last]).day, *(rows.field(name)[last] for name in names)
 
 
 @pytest.mark.parametrize(

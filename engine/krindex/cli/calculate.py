@@ -13,16 +13,31 @@ import polars as pl
 from krindex import api
 from krindex.cli import options as o
 from krindex.errors import DataError, UsageError
-from krindex.evaluator.run import Run
+from krindex.evaluator.inputs.timeline import last_supported
+from krindex.evaluator.pipeline import Calculation, Prepared
 from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.result import IntradayResult, Result, input_files, published, published_decimals
+from krindex.words import calls
 
 _SHOWN_WARNINGS = 10
 
 
-def _title(run: Run) -> str:
+def _title(run: Calculation | Prepared) -> str:
     return run.spec.name.en + " (simulated data)" * run.dataset.simulated
+
+
+def _end_note(run: Calculation) -> str:
+    """Which input ended the run, where another goes on."""
+    span, calendar = run.known.span, run.timeline.calendar
+    if run.options.end or span.last_supported != span.end_date:
+        return ""
+    for given in run.known.coverage:
+        supported = last_supported(given, calendar, run.spec.every_day)
+        is_later_substitute = given.reach is None and given.last > span.end_date
+        if is_later_substitute or (supported and supported > calendar.add(span.end_date, 1)):
+            return calls.RUN_ENDS_EARLY(end=span.end_date, name=span.ended_by)
+    return ""
 
 
 def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -> None:
@@ -34,7 +49,7 @@ def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -
         terminal.show_table(result.levels if raw else result.published, decimals, _title(result._run))
 
 
-def _give_table(table: pl.DataFrame, name: str, run: Run, out: Path | None) -> None:
+def _give_table(table: pl.DataFrame, name: str, run: Calculation | Prepared, out: Path | None) -> None:
     if out:
         files.check_target(out, input_files(run))
         files.write_table(out, {name: table}, {}, run.dataset.simulated)
@@ -53,8 +68,8 @@ def evaluate(spec: str, raw: bool, out: Path | None, given: o.Shared) -> None:
     if out:
         files.check_target(out)
     result = api.evaluate(spec, start=given.start, **given.keywords())
-    given.announce(result.simulated, result.warnings)
-    if note := result._run.end_note():
+    given.announce(result.simulated, result._findings.distinct)
+    if note := _end_note(result._run):
         terminal.tell(f"note: {note}")
     _give_levels(result, raw, out)
 
@@ -71,9 +86,9 @@ def holdings(spec: str, date: str, out: Path | None, given: o.Shared) -> None:
     """
     from krindex.analysis.summaries.holdings import holdings_on
 
-    run = Run(*given.request(spec, given.day(date)))
+    run = given.calculation(spec, given.day(date))
     table = holdings_on(run, given.day(date))
-    given.announce(run.dataset.simulated, run.journal.warnings)
+    given.announce(run.dataset.simulated, run.findings.distinct)
     _give_table(table, "holdings", run, out)
 
 
@@ -94,16 +109,16 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
         raise UsageError("--follow writes each level to standard output as it comes, so it takes no --out")
     live = LiveDay(*given.request(spec, given.day(date)))
     if not follows:
-        result = IntradayResult(replay(live))
-        given.announce(result.simulated, result.warnings)
+        result = IntradayResult(replay(live), given.accept)
+        given.announce(result.simulated, result._findings.distinct)
         _give_levels(result, raw, out)
         return
-    given.announce(live.run.dataset.simulated, live.run.journal.warnings)
+    given.announce(live.run.dataset.simulated, live.findings.distinct)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
     terminal.say_exactly(",".join(("time", *live.rules.outputs)) + "\n")
     feed = cast(BufferedIOBase, sys.stdin.buffer)
     gc.freeze()
-    for levels in follow(live, feed, lambda warning: given.announce(False, [str(warning)])):
+    for levels in follow(live, feed, lambda warning: given.announce(False, [warning])):
         terminal.say_exactly(files.csv_text(published(levels, decimals), decimals, header=False))
         gc.collect()  # now that the level is out, so that memory stays flat and no later level waits for it
 
@@ -133,11 +148,13 @@ def sweep(
     grid, first = {name: o.listed(values) for name, values in vary.items()}, optional_date(given.start, "--from")
     with terminal.progress("runs", math.prod(map(len, grid.values()))) as done:
         table, warnings, run = run_sweep(*given.request(spec), grid, output, first, scheduler, done)
-    more = len(warnings) - _SHOWN_WARNINGS
-    given.announce(run.dataset.simulated, warnings[:_SHOWN_WARNINGS] + [f"and {more:,} more warnings"] * (more > 0))
+    accepted = [finding.accepting(given.accept) for finding in warnings]
+    given.announce(run.dataset.simulated, sorted(accepted, key=lambda finding: finding.accepted)[:_SHOWN_WARNINGS])
+    if len(warnings) > _SHOWN_WARNINGS:
+        terminal.tell(f"warning: {calls.MORE_WARNINGS(count=len(warnings) - _SHOWN_WARNINGS)}")
     _give_table(table, "sweep", run, out)
-    if len(errors := table["error"].drop_nulls()):
-        failed = f"{len(errors):,} of {table.height:,} runs failed; the first: {errors[0]}"
-        if len(errors) == table.height:
-            raise DataError(failed)
-        given.announce(False, [failed])
+    errors = table["error"].drop_nulls()
+    if len(errors) == table.height:
+        raise DataError(calls.ALL_RUNS_FAILED(failed=len(errors), runs=table.height, first=errors[0]))
+    if len(errors):
+        given.announce(False, [calls.SOME_RUNS_FAILED(failed=len(errors), runs=table.height, first=errors[0])])

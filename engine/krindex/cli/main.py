@@ -20,7 +20,7 @@ class _Krindex(click.Group):
         try:
             return super().invoke(ctx)
         except KrindexError as error:
-            terminal.tell(error)
+            terminal.tell(error.with_codes())
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries to flush it again
             # A reader that has seen enough, such as `head`, closes the pipe. Windows reports that as EINVAL.

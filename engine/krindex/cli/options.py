@@ -4,15 +4,17 @@ import datetime as dt
 import functools
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from krindex.errors import Problem, UsageError
+from krindex.evaluator.pipeline import Calculation, calculate, prepare
+from krindex.messages import Finding
 from krindex.output.terminal import tell
-from krindex.request import Request, as_date, optional_date, refuse_warnings
+from krindex.request import Request, accepted_codes, as_date, optional_date, refuse_warnings
 
 Command = Callable[..., None]
 
@@ -60,6 +62,9 @@ _SHARED = (
         "--name", "names", multiple=True, callback=pairs, metavar="THEIRS=OURS", help="Rename a header or series."
     ),
     click.option("--strict", is_flag=True, help="Make every warning an error."),
+    click.option(
+        "--accept", multiple=True, metavar="CODE", help="Take a kind of warning as known; repeat it for more."
+    ),
 )
 
 
@@ -73,16 +78,23 @@ class Shared:
     base_level: float | None
     names: dict[str, str]
     strict: bool
+    accept: tuple[str, ...]
 
     def keywords(self) -> dict[str, Any]:
         """As the Python API takes them."""
-        shared = ("parameters", "names", "end", "base_date", "base_level")
+        shared = ("parameters", "names", "end", "base_date", "base_level", "accept")
         return {"data": self.data or None, **{name: getattr(self, name) for name in shared}}
 
     def request(self, spec: str, day: dt.date | None = None) -> Request:
-        keywords = self.keywords()
-        keywords["end"] = day or self.end
-        return Request.of(spec, **keywords)
+        end = day or self.end
+        request = Request.of(spec, self.data or None, self.parameters, self.names, end, self.base_date, self.base_level)
+        accepted_codes(self.accept, request.spec)
+        return request
+
+    def calculation(self, spec: str, day: dt.date) -> Calculation:
+        """A run up to a day whose own close may not be in the data yet."""
+        loaded, dataset, options = self.request(spec, day)
+        return calculate(prepare(loaded, dataset, replace(options, pro_forma=True)))
 
     def day(self, date: str) -> dt.date:
         """A command about one day takes --from and --to like any other, and they must not rule that day out."""
@@ -91,12 +103,13 @@ class Shared:
             raise UsageError(f"--date {day} is outside --from and --to")
         return day
 
-    def announce(self, simulated: bool, warnings: Sequence[str]) -> None:
+    def announce(self, simulated: bool, findings: Sequence[Finding]) -> None:
         if simulated:
             tell("note: this run is on simulated sample data, so no figure is a real level. Give your own with --data")
-        refuse_warnings(warnings, self.strict)
-        for warning in warnings:
-            tell(f"warning: {warning}")
+        findings = [finding.accepting(self.accept) for finding in findings]
+        refuse_warnings(findings, self.strict)
+        for finding in findings:
+            tell(f"{'accepted' if finding.accepted else 'warning'}: {finding} [{finding.code}]")
 
 
 def shared(command: Command) -> Command:

@@ -12,7 +12,7 @@ from krindex import api
 from krindex.cli import options as o
 from krindex.data.files.formats import ENDINGS
 from krindex.errors import KrindexError, UsageError
-from krindex.evaluator.run import Run
+from krindex.evaluator.pipeline import evaluate
 from krindex.output import terminal
 from krindex.request import as_time
 from krindex.spec.loader import load_spec
@@ -40,10 +40,10 @@ def check(specs: Sequence[str], given: o.Shared) -> None:
             terminal.say(report)
             failed |= bool(report.errors)
             for problem in report.errors:
-                terminal.tell(f"{problem}\n")
-            given.announce(False, report.warnings)
+                terminal.tell(f"{problem.with_code()}\n")
+            given.announce(False, report.findings)
         except KrindexError as error:
-            terminal.tell(error)
+            terminal.tell(error.with_codes())
             failed = True
     sys.exit(2 if failed else 0)
 
@@ -64,14 +64,16 @@ def explain(
     from krindex.intraday.day import LiveDay
     from krindex.intraday.replay import replay
 
-    request = given.request(spec, given.day(date))
+    day = given.day(date)
     if time is not None:
-        live = LiveDay(*request)
-        run, found = live.run, explain_moment(replay(live), as_time(time), id, output)
+        live = LiveDay(*given.request(spec, day))
+        found = explain_moment(replay(live), as_time(time), id, output)
+        findings = live.findings
     else:
-        run = Run(*request)
-        found = explain_day(run, given.day(date), id, output)
-    given.announce(run.dataset.simulated, run.journal.warnings)
+        # A security can be asked about even where there is no level: on the pro-forma day, or at a gap in the data.
+        run = evaluate(*given.request(spec, day)) if id is None else given.calculation(spec, day)
+        found, findings = explain_day(run, day, id, output), run.findings
+    given.announce(found.simulated, findings.distinct)
     _answer(found, shape)
 
 
@@ -141,7 +143,9 @@ def compare(
     found = api.compare(
         *sides, tolerance=tolerance, output=output, column=column, start=given.start, end=given.end, names=given.names
     )
-    given.announce(found.simulated, found.warnings)
+    given.announce(
+        found.simulated, list(dict.fromkeys(finding for n in specs for finding in sides[n]._findings.distinct))
+    )
     _answer(found, shape)
     sys.exit(0 if found.same else 1)
 
@@ -154,6 +158,6 @@ def compare(
 def report(spec: str, out: Path, language: str, given: o.Shared) -> None:
     """Write a factsheet as one HTML file."""
     result = api.evaluate(spec, start=given.start, **given.keywords())
-    given.announce(result.simulated, result.warnings)
+    given.announce(result.simulated, result._findings.distinct)
     result.report(out, language=language)
     terminal.tell(f"wrote {out}")

@@ -1,1 +1,1 @@
-"""A Methodology and tables to levels."""
+"""A methodology and some data to levels. `pipeline.py` gives the stages in order."""

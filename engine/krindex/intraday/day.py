@@ -7,19 +7,19 @@ import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError, Problem, UsageError
-from krindex.evaluator import quotes
-from krindex.evaluator.gaps import require
-from krindex.evaluator.run import Options, Run
-from krindex.evaluator.scopes import Days, Rows
-from krindex.evaluator.universe import INDEX, counting, nulls
+from krindex.evaluator.formulas.scopes import Rows
+from krindex.evaluator.pipeline import Calculation, Prepared, calculate, close, missing_values_explained, prepare
+from krindex.evaluator.values.columns import INDEX, counting, nulls
+from krindex.evaluator.values.findings import Findings, Remark
+from krindex.evaluator.values.timeline import Options
 from krindex.intraday.events import LiveEvents
+from krindex.intraday.moments import Moments, opening_holdings
 from krindex.intraday.outliers import SECOND
 from krindex.intraday.watchlist import Watchlist
 from krindex.intraday.yields import TICK_TYPES, Yields
 from krindex.language.tree import Node
-from krindex.market import bonds
-from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
+from krindex.words import intraday as words
 
 TICK_SCHEMA = {
     "time": pl.Int64(),
@@ -41,63 +41,6 @@ def nanoseconds(time: dt.time) -> int:
     return ((time.hour * 60 + time.minute) * 60 + time.second) * SECOND + time.microsecond * 1000
 
 
-class Moments(Days):
-    """Times of the run's last day. `prev` still leads to closes, and a rate stands at its last published value."""
-
-    def __init__(self, live: "LiveDay", grid: pl.DataFrame, height: int) -> None:
-        super().__init__(live.run, pl.repeat(live.run.timeline.end, height, dtype=INDEX, eager=True))
-        self.live, self.grid = live, grid
-
-    def formula(self, node: Node) -> pl.Series:
-        return self.column(self.run.spec.formulas[node.name, node.rows].body)
-
-    def leaf(self, node: Node) -> pl.Series:
-        if node.kind == "feed" and not self.run.spec.feeds[node.name].lag:
-            return self.previous(1).values(node)
-        return super().leaf(node)
-
-    def window(self, node: Node) -> tuple[Rows, pl.Series]:
-        raise UsageError(
-            Problem("a window that ends today has no intraday value", node.span, "put it inside prev(...)")
-        )
-
-    def group(self, name: str) -> Rows:
-        if name not in self.run.spec.baskets:
-            raise UsageError(Problem(f"the rows of {name} are known only at the close, so there is no intraday level"))
-        found: Rows = self.keep(("group", name), lambda: _LiveRows(self, name))
-        return found
-
-
-class _LiveRows(Rows):
-    """A basket's holdings at each moment, with the live yield or price as their only given quote."""
-
-    def __init__(self, moments: Moments, basket: str) -> None:
-        live, holdings = moments.live, moments.run.holdings(basket)
-        self._today = live.held(basket)
-        cells, width = counting(moments.height * self._today.height), max(self._today.height, 1)
-        self._pick = cells % width
-        number = self._today.number.gather(self._pick)
-        super().__init__(moments, cells // width, number, None, holdings.rows)
-        self.known = holdings.rows.known
-        at = self.slot * live.watchlist.frame.height + live.watchlist.slots.gather(number)
-        today = self._today
-        self.kept["terms"] = today.keep("positioned", lambda: bonds.positioned(quotes.terms(today)))[self._pick]
-        self.kept["redeemed"] = quotes.redeemed(today).gather(self._pick)
-        self.quoted = {name: moments.grid[name].gather(at) for name in ("price", "ytm")}
-
-    def field(self, name: str) -> pl.Series:
-        if name in ("price", "ytm", "duration"):
-            return super().field(name)
-        return self._kept(("field", name), lambda: self._today.field(name).gather(self._pick))
-
-    def formula(self, node: Node) -> pl.Series:
-        return self.column(self.run.spec.formulas[node.name, node.rows].body)
-
-    def values(self, node: Node) -> pl.Series:
-        # Yesterday is the same at every moment, so it is worked out once for the day.
-        return self._today.column(node).gather(self._pick) if node.kind == "prev" else super().values(node)
-
-
 @dataclass(frozen=True)
 class Batch:
     levels: pl.DataFrame
@@ -107,9 +50,9 @@ class Batch:
     def sources(self) -> pl.DataFrame:
         """Each holding's yield, in percent, and price at each time, and where they came from."""
         frames = []
-        for name in self.moments.run.baskets:
-            rows, watchlist = self.moments.group(name), self.moments.live.watchlist
-            cells = self.moments.grid[rows.slot * watchlist.frame.height + watchlist.slots.gather(rows.number)]
+        for name in self.moments.opening:
+            rows = self.moments.own_rows(name)
+            cells = self.moments.grid[self.moments.cells(rows.slot, rows.security)]
             frames.append(
                 cells.select(
                     _c("time").cast(pl.Time),
@@ -127,47 +70,48 @@ class LiveDay:
 
     def __init__(self, spec: Methodology, dataset: Dataset, options: Options, extra: tuple[Node, ...] = ()) -> None:
         if spec.intraday is None:
-            raise UsageError(Problem(f"{spec.id} has no `intraday` section", help="see docs/intraday.md"))
+            raise UsageError(words.NO_INTRADAY_SECTION(index=spec.id))
         self.rules = rules = spec.intraday
-        self.run = run = Run(spec, dataset, replace(options, live=True), extra)
-        self.date = run.timeline.end_date
-        self._check_date(options.end)
-        if spec.recurrences:
-            run.close()  # today's levels stand on these, so they must pass every check
-        else:
-            run.check_prices()
+        prepared = prepare(spec, dataset, replace(options, live=True), extra)
+        self.date = prepared.span.end_date
+        self._check_date(prepared, options.end)
+        run = calculate(prepared)
+        # Where today's levels stand on earlier ones, those must pass every check.
+        self.run: Calculation = close(run) if spec.recurrences else run
         self.times = list(range(nanoseconds(rules.first), nanoseconds(rules.last) + 1, rules.step_seconds * SECOND))
-        self.done = 0
-        self._held: dict[str, Rows] = {}
-        for name in (name for name in run.needs.feeds if spec.feeds[name].index):
-            run.journal.warn(f"`{name}` is another index, and stands at its last close all day")
+        self._held: dict[str, Rows] = {name: opening_holdings(name, run.known) for name in run.baskets}
+        self.remarks: list[Remark] = [words.INDEX_STANDS_STILL(f"indices.{name}", name=name) for name in prepared.inner]
         if run.baskets:
-            self.watchlist = Watchlist(run, rules)
-            self._yields, self._events = Yields(self.watchlist), LiveEvents(self.watchlist)
-            self._fixed = -(10**9)
+            with missing_values_explained():
+                self.watchlist = Watchlist(run, rules, list(self._held.values()))
+            self._events = LiveEvents(self.watchlist)
+            self.remarks += [*self.watchlist.remarks, *self._events.remarks]
+        self.begin()
+
+    @property
+    def findings(self) -> Findings:
+        return self.run.findings.adding(self.remarks).accepting(by_input=self.run.spec.accepted)
+
+    def begin(self) -> None:
+        """Go back to before the day's first tick."""
+        self.done = 0
+        if self.run.baskets:
+            self._yields, self._fixed = Yields(self.watchlist), -(10**9)
             self._opening = self.watchlist.frame.select(
                 time=pl.lit(0, pl.Int64), slot=counting(self.watchlist.frame.height), ytm="close"
             )
 
-    def _check_date(self, asked: dt.date | None) -> None:
-        run, date = self.run, self.date
-        if date != asked or date == run.timeline.base_date:
-            message = f"{run.spec.id} has intraday levels only after its base date, {run.timeline.base_date}"
-            raise UsageError(message + (f", and up to {run.spec.end_date}" if run.spec.end_date else ""))
-        if not run.calendar.is_open(date):
-            raise UsageError(f"{date} is not a business day; the next is {run.calendar.following(date)}")
-        if run.last_supported and run.last_supported[0] < run.known_until:
-            message = f"intraday levels of {date} need the close of {run.known_until}"
-            raise DataError(Problem(f"{message}, but {run.last_supported[1]} only supports {run.last_supported[0]}"))
-
-    def held(self, basket: str) -> Rows:
-        """A basket's holdings today. Their attributes are the last close's."""
-        if basket not in self._held:
-            holdings = self.run.holdings(basket)
-            rows = self._held[basket] = holdings.rows.take(holdings.on(self.run.timeline.end))
-            rows.quoted = dict.fromkeys(QUOTES, nulls(rows.height, pl.Float64))
-            rows.kept["price_row"] = rows.previous(1).price_row
-        return self._held[basket]
+    def _check_date(self, run: Prepared, asked: dt.date | None) -> None:
+        spec, span, calendar, date = run.plan.spec, run.span, run.market.calendar, self.date
+        if date != asked or date == span.base_date:
+            message = f"{spec.id} has intraday levels only after its base date, {span.base_date}"
+            raise UsageError(message + (f", and up to {spec.end_date}" if spec.end_date else ""))
+        if not calendar.is_open(date):
+            raise UsageError(f"{date} is not a business day; the next is {calendar.following(date)}")
+        last_close = calendar.add(date, -1)
+        if span.last_supported and span.last_supported < last_close:
+            message = f"intraday levels of {date} need the close of {last_close}"
+            raise DataError(Problem(f"{message}, but {span.ended_by} only supports {span.last_supported}"))
 
     def fixing(self, time: int) -> int:
         """The instant at which the yields of a level were fixed."""
@@ -181,8 +125,10 @@ class LiveDay:
         times = pl.Series("time", self.times[self.done : self.done + count], dtype=pl.Int64)
         self.done += count
         grid, dropped = self._price(ticks, times) if self.run.baskets else (pl.DataFrame(), _NONE_DROPPED)
-        moments = Moments(self, grid, count)
-        levels = {name: require(moments, self.run.spec.outputs[name].node, name) for name in self.rules.outputs}
+        slots = self.watchlist.slots if self.run.baskets else nulls(0, INDEX)
+        moments = Moments(self.run.known, count, self._held, grid, slots)
+        with missing_values_explained():
+            levels = {name: moments.complete(self.run.spec.outputs[name].node, name) for name in self.rules.outputs}
         return Batch(pl.DataFrame({"time": times.cast(pl.Time), **levels}), dropped, moments)
 
     def _usable(self, ticks: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -5,10 +5,12 @@ from typing import Any
 import polars as pl
 
 from krindex.errors import DataError, Problem
-from krindex.evaluator import quotes
-from krindex.evaluator.events import event_table
+from krindex.evaluator.pricing.events import read_events
+from krindex.evaluator.values.columns import where
+from krindex.evaluator.values.findings import Logged
 from krindex.intraday.watchlist import Watchlist
 from krindex.market import bonds
+from krindex.words import intraday as words
 
 _c = pl.col
 _LASTING = ("default", "suspension", "write_off")
@@ -20,19 +22,18 @@ class LiveEvents:
     def __init__(self, watchlist: Watchlist) -> None:
         run, frame = watchlist.run, watchlist.frame
         self.watchlist, today = watchlist, run.timeline.end_date
-        table = event_table(run)
-        table = table.with_columns(slot=watchlist.slots.gather(table["number"]))
+        table = read_events(run.spec, run.known.market)
+        table = table.with_columns(slot=watchlist.slots.gather(table["security"]))
         # A rating change from before the last close is already in it.
-        after_close = (_c("date") > run.known_until) | (
-            (_c("date") == run.known_until) & (_c("time") >= watchlist.rules.close_time)
+        after_close = (_c("date") > run.timeline.last_close) | (
+            (_c("date") == run.timeline.last_close) & (_c("time") >= watchlist.rules.close_time)
         )
         acts = (_c("date") <= today) & (after_close | _c("type").is_in(_LASTING))
         table = table.filter(acts & frame["held"].gather(table["slot"]))
         table = table.with_columns(at=pl.when(_c("date") == today).then(_c("time").to_physical()).otherwise(-1))
         self.events: list[dict[str, Any]] = table.to_dicts() if watchlist.rules.events else []
         self._frozen: dict[int, float] = {}
-        for event in self.events:
-            self._check(event)
+        self.remarks = [self._checked(event) for event in self.events]
         # For a tick: the spread that events have added to its bond's yield by its time.
         self.spreads = pl.sum_horizontal(
             pl.lit(0.0),
@@ -43,15 +44,16 @@ class LiveEvents:
             ),
         )
 
-    def _check(self, event: dict[str, Any]) -> None:
+    def _checked(self, event: dict[str, Any]) -> Logged:
         run, kind = self.watchlist.run, event["type"]
-        what = f"{event['id']}: {kind} on {event['date']} at {event['time']}"
         if kind == "write_off" and event["write_off"] is None:
-            place = run.inputs.tables["events"].place(event["row"])
+            place = run.known.market.tables["events"].place(event["row"])
             raise DataError(Problem(f"{place}: the write-off of {event['id']} has no `write_off` fraction"))
         acts = kind in _LASTING or (kind == "rating" and (event["price"], event["spread"]) != (None, None))
-        detail = what if acts else f"{what} does not change its intraday price"
-        run.journal.record("event", pl.Series([run.timeline.end_date]), event["id"], detail, detail)
+        wording = words.INTRADAY_EVENT if acts else words.EVENT_CHANGES_NOTHING
+        facts = {name: event[name] for name in ("id", "type", "date", "time")}
+        finding = wording("events", "tables.events", on=run.timeline.end_date, **facts)
+        return Logged(finding, "event", pl.Series([run.timeline.end_date]), event["id"], finding.message)
 
     def apply(self, grid: pl.DataFrame, opening: pl.DataFrame) -> pl.DataFrame:
         """Add to a grid of `time`, `slot`, `ytm`, `at` and `source` the `price` that an event sets, if any.
@@ -90,4 +92,4 @@ class LiveEvents:
         if last.is_empty():
             return float(security["close_price"][0])
         derived = bonds.at_yield(security.with_columns(last["ytm"]), ["price"]).to_series()
-        return float(quotes.where(last["price"].is_null(), derived, last["price"])[0])
+        return float(where(last["price"].is_null(), derived, last["price"])[0])

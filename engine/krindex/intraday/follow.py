@@ -20,7 +20,7 @@ def follow(live: LiveDay, feed: BufferedIOBase, report: Callable[[Finding], obje
     """Each level as soon as a later tick or heartbeat shows that its time has passed; the rest when the feed ends."""
     reader = TickReader(live.run.dataset.tables["ticks"], live.run.dataset.aliases)
     waiting: list[tuple[Any, ...]] = []
-    known = {name: number for number, name in enumerate(live.run.universe.ids)} if live.run.baskets else {}
+    known = {name: number for number, name in enumerate(live.run.securities.ids)} if live.run.baskets else {}
     closes = live.fixing(live.times[-1])
 
     def levels(upto: int) -> pl.DataFrame:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from krindex.evaluator.universe import nulls
+from krindex.evaluator.values.columns import nulls
 from krindex.language.numeric import TOLERANCE
 from krindex.spec.model import Outliers
 

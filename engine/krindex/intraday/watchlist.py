@@ -2,14 +2,15 @@
 
 import polars as pl
 
-from krindex.evaluator import quotes
-from krindex.evaluator.gaps import require_field
-from krindex.evaluator.journal import some
-from krindex.evaluator.run import Run
-from krindex.evaluator.scopes import Rows
-from krindex.evaluator.universe import INDEX, counting, nulls
+from krindex.evaluator.formulas.scopes import Days, MissingValueError, Rows
+from krindex.evaluator.pipeline import Calculation
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import INDEX, counting, nulls, repeated, where
 from krindex.market import bonds
+from krindex.messages import Finding
 from krindex.spec.model import Intraday
+from krindex.words import intraday as words
+from krindex.words.common import first_few
 
 _c = pl.col
 _QUOTED_PER_100_BELOW = 1000
@@ -20,25 +21,24 @@ class Watchlist:
     whether it is `held` and an `anchor`, whose ticks say how the market has moved.
     """
 
-    def __init__(self, run: Run, rules: Intraday) -> None:
+    def __init__(self, run: Calculation, rules: Intraday, holdings: list[Rows]) -> None:
         self.run, self.rules = run, rules
+        self.remarks: list[Finding] = []
         self.today = run.timeline.end
-        self.yesterday = run.timeline.rows_from([run.known_until])[0]
-        baskets = [run.holdings(name) for name in run.baskets]
-        held = pl.concat([basket.rows.number.gather(basket.on(self.today)) for basket in baskets]).unique().sort()
+        self.yesterday = run.timeline.first_day_seeing([run.timeline.last_close])[0]
+        held = pl.concat([rows.security for rows in holdings]).unique().sort()
         members = nulls(0, INDEX)
         if "curve" in rules.sources and rules.curve_members:
-            everyone = self._rows(counting(len(run.universe.ids)), self.yesterday)
-            members = (everyone.column(rules.curve_members) & everyone.price_row.is_not_null()).arg_true()
+            everyone = self._quotes(counting(run.securities.count), self.yesterday)
+            members = (self._rows(everyone).column(rules.curve_members) & everyone.price_row.is_not_null()).arg_true()
         numbers = pl.concat([held, members]).unique().sort()
-        before, now = self._rows(numbers, self.yesterday), self._rows(numbers, self.today)
+        before, now = self._rows(self._quotes(numbers, self.yesterday)), self._quotes(numbers, self.today)
         is_held = numbers.is_in(held.implode())
-        frame = self._with_futures(quotes.terms(now), before).with_columns(
-            number=numbers, id=before.field("id"), held=is_held, redeemed=quotes.redeemed(now)
+        frame = self._with_futures(now.terms, before).with_columns(
+            number=numbers, id=before.field("id"), held=is_held, redeemed=now.redeemed
         )
-        require_field(
-            before.take((is_held & ~frame["redeemed"] & ~frame["future"]).arg_true()), "ytm", "intraday levels"
-        )
+        for row in (is_held & ~frame["redeemed"] & ~frame["future"] & before.field("ytm").is_null()).arg_true().head(1):
+            raise MissingValueError(before, "ytm", row, words.INTRADAY_LEVELS())
         future_close = self._solved(frame, before.field("price"))
         self.frame = frame.with_columns(
             close=pl.when("future").then(future_close).otherwise(before.field("ytm")),
@@ -50,10 +50,13 @@ class Watchlist:
         anchors = numbers.is_in(members.implode()) & usable
         is_benchmark = pl.int_range(pl.len()).eq_missing(pl.lit(self.benchmark, pl.Int64))
         self.frame = self.frame.with_columns(member=anchors, anchor=is_benchmark | anchors)
-        self.slots = nulls(len(run.universe.ids), INDEX).scatter(numbers, counting(len(numbers)))
+        self.slots = nulls(run.securities.count, INDEX).scatter(numbers, counting(len(numbers)))
 
-    def _rows(self, numbers: pl.Series, day: int) -> Rows:
-        return Rows(self.run.days, pl.repeat(day, len(numbers), dtype=INDEX, eager=True), numbers)
+    def _quotes(self, numbers: pl.Series, day: int) -> Quotes:
+        return Quotes(self.run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
+
+    def _rows(self, quotes: Quotes) -> Rows:
+        return Rows(Days(self.run.known), quotes.day, quotes)
 
     def _with_futures(self, terms: pl.DataFrame, rows: Rows) -> pl.DataFrame:
         """A future stands for a notional bond of its tenor, issued today."""
@@ -81,11 +84,10 @@ class Watchlist:
     def _benchmark(self, before: Rows, eligible: pl.Series) -> int | None:
         if "benchmark" not in self.rules.sources or self.rules.benchmark is None:
             return None
-        scores = quotes.where(~eligible, None, before.column(self.rules.benchmark))
+        scores = where(~eligible, None, before.column(self.rules.benchmark))
         unscored = before.field("id").filter(eligible & scores.is_null())
         if len(unscored):
-            outcome = "there is no benchmark" if len(unscored) == eligible.sum() else "it cannot be the benchmark"
-            self.run.journal.warn(
-                f"`{self.rules.benchmark.text}` is missing for {some(unscored)} on {self.run.known_until}, so {outcome}"
-            )
+            wording = words.NO_BENCHMARK if len(unscored) == eligible.sum() else words.NOT_A_BENCHMARK
+            rule, date = self.rules.benchmark.text, self.run.timeline.last_close
+            self.remarks.append(wording("tables.prices", on=date, rule=rule, ids=first_few(unscored), date=date))
         return scores.arg_max()

@@ -5,7 +5,7 @@ Fixing k is at the first level's time plus k intervals, and takes the ticks afte
 
 import polars as pl
 
-from krindex.evaluator.universe import INDEX, counting, nulls
+from krindex.evaluator.values.columns import INDEX, counting, nulls
 from krindex.intraday.outliers import Filter
 from krindex.intraday.watchlist import Watchlist
 

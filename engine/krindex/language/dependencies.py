@@ -5,9 +5,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from krindex.errors import Problem
 from krindex.language.tree import Formula, Key, Node
+from krindex.market.periods import Period
 from krindex.words import language as words
 
 GROUP = "@"  # in place of the rows in the key of a basket or row set
@@ -15,10 +17,38 @@ GROUP = "@"  # in place of the rows in the key of a basket or row set
 
 @dataclass(frozen=True)
 class Group:
-    """The formulas that choose a basket's or a row set's rows, and how many days earlier they read their data."""
+    """The formulas that choose a basket's or a row set's rows, and how many days earlier they read their data.
+
+    A basket with weights or caps `reads_prices` on those days too. `held_cash` is its cash, where it holds any, which
+    its turnover counts.
+    """
 
     rules: tuple[Node, ...]
     lag: int = 0
+    reads_prices: bool = False
+    held_cash: Node | None = None
+
+
+class Read(NamedTuple):
+    """Something that formulas read. `table` is that of a column, unless the column is a security's."""
+
+    kind: str
+    name: str
+    table: str = ""
+
+
+class DaySpan(Protocol):
+    """The days on which a formula is read, and from those the days on which it reads its own parts."""
+
+    def widest(self, other: Self) -> Self: ...
+    def before(self, days: int) -> Self: ...
+    def in_windows(self, length: int | Period) -> Self: ...
+    def since_base(self) -> Self: ...
+    def at_start(self, of_holding: bool) -> Self: ...
+    def choosing(self, cutoff: int) -> Self: ...
+
+
+Days = TypeVar("Days", bound=DaySpan)
 
 
 @dataclass(frozen=True)
@@ -28,8 +58,25 @@ class Reach:
     first: int
     lag: float
 
-    def earlier(self, most: int, least: int) -> "Reach":
-        return Reach(self.first - most, self.lag + least)
+    def widest(self, other: "Reach") -> "Reach":
+        return Reach(min(self.first, other.first), min(self.lag, other.lag))
+
+    def before(self, days: int) -> "Reach":
+        return Reach(self.first - days, self.lag + days)
+
+    def in_windows(self, length: int | Period) -> "Reach":
+        most_days = length if isinstance(length, int) else length.most_days
+        return Reach(self.first - (most_days - 1), self.lag)
+
+    def since_base(self) -> "Reach":
+        return Reach(1, self.lag)
+
+    def at_start(self, of_holding: bool) -> "Reach":
+        """A daily formula starts once. A holding's starts whenever it enters."""
+        return Reach(0, 0 if of_holding else math.inf)
+
+    def choosing(self, cutoff: int) -> "Reach":
+        return Reach(1 - cutoff, self.lag + cutoff)
 
 
 @dataclass(frozen=True)
@@ -92,35 +139,42 @@ def find_recurrences(
 
 
 def find_reach(
-    roots: Iterable[tuple[Node, Reach]], formulas: Mapping[Key, Formula], groups: Mapping[str, Group]
-) -> dict[tuple[str, str, str], Reach]:
-    """Everything that the roots read, by kind, name and rows, with the days on which they read it."""
-    found: dict[tuple[str, str, str], Reach] = {}
-    work = list(roots)
+    roots: Iterable[tuple[Node, Days]], formulas: Mapping[Key, Formula], groups: Mapping[str, Group]
+) -> dict[Read, Days]:
+    """Everything that the roots read, with the days on which they read it."""
+    found: dict[Read, Days] = {}
+    waiting = list(roots)
 
-    def widen(key: tuple[str, str, str], reach: Reach) -> Reach | None:
-        known = found.get(key)
-        found[key] = Reach(min(known.first, reach.first), min(known.lag, reach.lag)) if known else reach
-        return None if found[key] == known else found[key]
+    def widens(read: Read, days: Days) -> bool:
+        known = found.get(read)
+        found[read] = known.widest(days) if known else days
+        return found[read] != known
 
-    while work:
-        node, reach = work.pop()
+    while waiting:
+        node, days = waiting.pop()
         if node.kind == "formula":
-            formula = formulas[node.name, node.rows]
-            if wider := widen(("formula", node.name, node.rows), Reach(1, reach.lag) if formula.start else reach):
-                work.append((formula.body, wider))
-                work += [(formula.start, Reach(0, 0 if node.rows else math.inf))] if formula.start else []
+            formula, read = formulas[node.name, node.rows], Read("formula", node.name, node.rows)
+            if widens(read, days.since_base() if formula.start else days):
+                waiting.append((formula.body, found[read]))
+                if formula.start:
+                    waiting.append((formula.start, found[read].at_start(of_holding=bool(node.rows))))
         elif node.kind in ("aggregate", "basket"):
-            group = groups[node.rows]
-            if wider := widen(("group", node.rows, ""), reach):
-                chosen = Reach(1 - group.lag, wider.lag + group.lag) if group.lag else wider
-                work += [(rule, chosen) for rule in group.rules]
-            widen((node.kind, node.text, node.rows), reach)
-            if node.name == "turnover":
-                widen(("field", "price", ""), reach.earlier(1, 1))
+            group, read = groups[node.rows], Read("group", node.rows)
+            if widens(read, days):
+                data_days = found[read].choosing(group.lag) if group.lag else found[read]
+                waiting += [(rule, data_days) for rule in group.rules]
+                if group.reads_prices:
+                    widens(Read("field", "price"), data_days)
+            if node.name == "turnover" and widens(Read("turnover", node.rows), days):
+                widens(Read("field", "price"), days.before(1))
+                if group.held_cash:
+                    waiting.append((group.held_cash, days.before(1)))
         elif node.kind in ("feed", "field", "lookup", "builtin", "schedule", "dated"):
-            widen((node.kind, node.name, node.rows), reach)
-        days = node.back if isinstance(node.back, int) else node.back.most_days
-        below = reach.earlier(days, days) if node.kind == "prev" else reach.earlier(max(days - 1, 0), 0)
-        work += [(arg, below) for arg in node.args]
+            widens(Read(node.kind, node.name, node.rows), days)
+        elif node.kind == "prev":
+            assert isinstance(node.back, int)
+            days = days.before(node.back)
+        elif node.kind == "window":
+            days = days.in_windows(node.back)
+        waiting += [(arg, days) for arg in node.args]
     return found

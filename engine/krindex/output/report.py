@@ -8,7 +8,8 @@ import polars as pl
 
 from krindex.analysis.summaries import statistics
 from krindex.errors import UsageError, missing_extra
-from krindex.evaluator.run import Run
+from krindex.evaluator.baskets import holding
+from krindex.evaluator.pipeline import Calculation
 from krindex.language import numeric
 from krindex.output import charts
 from krindex.output.rulebook import rulebook
@@ -36,17 +37,17 @@ def _percent(value: float | None, decimals: int = 2, sign: str = "") -> str:
     return _number(None) if value is None else _number(value * 100, decimals) + sign
 
 
-def _duration(run: Run, levels: pl.DataFrame) -> pl.DataFrame:
+def _duration(run: Calculation, levels: pl.DataFrame) -> pl.DataFrame:
     """The output that says it is the duration, or else each basket's own, where the data gives it."""
     for name, output in run.spec.outputs.items():
         if output.role == "duration":
             return levels.select("date", series=pl.lit(name), value=name).drop_nulls()
     frames = [pl.DataFrame(schema={"date": pl.Date, "series": pl.String, "value": pl.Float64})]
-    for name in run.baskets if run.baskets and run.universe.has("coupon") else ():
-        rows = run.holdings(name).rows
+    for name in run.baskets if run.baskets and run.securities.has("coupon") else ():
+        rows, _ = holding.holdings(name, run.known, run.timeline.days)
         held = pl.DataFrame(
             {
-                "date": rows.daily(run.timeline.dates),
+                "date": run.timeline.dates.gather(rows.day),
                 "duration": rows.field("duration"),
                 "value": rows.field("price") * rows.field("face"),
             }
@@ -92,7 +93,7 @@ def _monthly(series: pl.DataFrame) -> list[tuple[int, list[float | None], float]
 
 
 def factsheet(
-    run: Run, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str
+    run: Calculation, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str
 ) -> str:
     if language not in LANGUAGES:
         raise UsageError(f"a report is in {' or '.join(LANGUAGES)}, not `{language}`")
@@ -133,7 +134,7 @@ def factsheet(
         small.append((f"{words['composition']}: {name}", _composition(held, words["other"])))
         today = held.filter(_c("date") == last).sort("weight", "id", descending=[True, False], nulls_last=True)
         baskets += [(name, today.height, today.head(_TOP_HOLDINGS).to_dicts())] * bool(today.height)
-    log = run.journal.log().filter(_c("date") >= first)
+    log = run.findings.log().filter(_c("date") >= first)
     notices = {name: message.text(language) for name, (_, message) in spec.warnings.items()}
 
     page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
@@ -149,7 +150,7 @@ def factsheet(
         simulated=run.dataset.simulated,
         first=first,
         last=last,
-        base=(run.timeline.base_date, run.base_level) if spec.recurrences else None,
+        base=(run.timeline.base_date, run.known.base_level) if spec.recurrences else None,
         main=main,
         labels=labels,
         latest=levels.row(-1, named=True),
@@ -165,10 +166,10 @@ def factsheet(
         turnover=statistics.turnover(run, first),
         baskets=baskets,
         columns=[name for name in ("name", "issuer", "kind", "maturity") if name in holdings.columns],
-        warnings=run.journal.warnings,
+        warnings=run.findings.messages,
         log=[
             (day, kind, subject, notices.get(subject, detail) if kind == "notice" else detail)
-            for day, kind, subject, detail in log.tail(_LOG_ENTRIES).reverse().rows()
+            for day, kind, subject, detail in log.drop("code").tail(_LOG_ENTRIES).reverse().rows()
         ],
         log_count=log.height,
         rulebook=rulebook(spec, language),

@@ -91,11 +91,17 @@ def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) 
         reader.report(words.END_OUT_OF_RANGE(root["end"].span, last=LAST_DATE))
     if "outputs" not in root.value:
         reader.report(words.NO_OUTPUTS(root.key_span))
+    held_cash = {
+        name: checker.daily(f"{name}.cash", Source(f"{name}.cash", basket.span))
+        for name, basket in baskets.items()
+        if f"{name}.cash" in checker.names.drafts
+    }
     checker.finish()
 
     groups = {name: Group(tuple(rows.where.values())) for name, rows in row_sets.items()}
     on_events = events.formulas if events else ()
-    groups |= {name: Group(basket.formulas + on_events, basket.cutoff) for name, basket in baskets.items()}
+    for name, basket in baskets.items():
+        groups[name] = Group(basket.formulas + on_events, basket.cutoff, basket.reads_prices, held_cash.get(name))
     recurrences = find_recurrences(checker.formulas, groups, problems)
     if problems:
         raise SpecError(*sorted(problems, key=_place))

@@ -91,6 +91,11 @@ class Basket:
     table: str = ""
 
     @property
+    def reads_prices(self) -> bool:
+        """Whether its faces depend on the prices of the data day."""
+        return bool(self.weight or self.caps)
+
+    @property
     def formulas(self) -> tuple[Node, ...]:
         nodes = [
             *(rule for rules in self.steps for rule in rules.values()),

@@ -29,3 +29,8 @@ def first_few(names: Iterable[str], most: int = 3) -> str:
     distinct = list(dict.fromkeys(names))
     shown = ", ".join(distinct[:most])
     return AND_MORE(names=shown, count=len(distinct) - most) if len(distinct) > most else shown
+
+
+def and_more(phrase: Phrase, total: int) -> str:
+    """What follows the first of `total` like things."""
+    return phrase(count=total - 1) if total > 1 else ""

@@ -12,9 +12,9 @@ from krindex.data.store.dataset import Dataset
 from krindex.data.tables.rates import unnamed_problem
 from krindex.data.text.aliases import fold
 from krindex.errors import DataError, Problem, UsageError
-from krindex.evaluator.journal import days_text, some
 from krindex.language import numeric
 from krindex.market.calendars import Calendar
+from krindex.words.common import first_few, on_days
 
 _c = pl.col
 _SLACK = 1e-10
@@ -82,7 +82,7 @@ class Comparison:
                 f"{basket['basket']} differs on {basket['days_different']:,} days, first on {basket['first_date']}",
             )
             for key, words in (("only_in_a", "only in A"), ("only_in_b", "only in B"), ("reweighted", "other weight")):
-                yield from [f"  {words}: {some(pl.Series(basket[key], dtype=pl.String), 8)}"] * bool(basket[key])
+                yield from [f"  {words}: {first_few(pl.Series(basket[key], dtype=pl.String), 8)}"] * bool(basket[key])
         yield from ("", *self.notes) if self.notes else ()
 
 
@@ -201,7 +201,7 @@ def unmatched_days(a: pl.Series, b: pl.Series, scattered: tuple[bool, bool]) -> 
     for own, other, side, lacks in ((a, b, "A", scattered[1]), (b, a, "B", scattered[0])):
         alone = own.filter(~own.is_in(other.implode()))
         if len(alone) and not lacks:
-            notes.append(f"only {side} has a level {days_text(alone)}, which could not be compared")
+            notes.append(f"only {side} has a level {on_days(alone)}, which could not be compared")
     return notes
 
 

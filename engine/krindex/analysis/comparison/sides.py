@@ -9,19 +9,19 @@ from krindex.analysis.comparison import compare
 from krindex.analysis.summaries.holdings import all_holdings
 from krindex.data.store.dataset import Dataset
 from krindex.errors import Problem, UsageError
-from krindex.evaluator.run import Run
+from krindex.evaluator.pipeline import Evaluation
 from krindex.market.calendars import Calendar
 
 
 @dataclass(frozen=True)
 class Side:
     label: str
-    run: Run | None = None
+    run: Evaluation | None = None
     levels: pl.DataFrame | None = None
     dataset: Dataset | None = None
 
 
-def _outputs(runs: list[Run], wanted: str | None) -> list[str]:
+def _outputs(runs: list[Evaluation], wanted: str | None) -> list[str]:
     """The outputs to compare, the main one first."""
     if not runs:
         return [wanted or "level"]
@@ -58,7 +58,7 @@ def compare_sides(
         raise UsageError(f"{runs[0].spec.id} has no output that is a number")
     left, right = (_levels(side, outputs, column).filter(within) for side in (a, b))
     found = compare.Comparison(a.label, b.label, tolerance, any(run.dataset.simulated for run in runs))
-    found.warnings = list(dict.fromkeys(warning for run in runs for warning in run.journal.warnings))
+    found.warnings = list(dict.fromkeys(warning for run in runs for warning in run.findings.messages))
     for name in (name for name in outputs if name in left.columns and name in right.columns):
         pair = [frame.select("date", level=pl.col(name).cast(pl.Float64)).drop_nulls() for frame in (left, right)]
         if len(runs) == 1:
@@ -69,7 +69,7 @@ def compare_sides(
             pair[own] = pair[own].with_columns(level=level)
         if pair[0]["date"].is_in(pair[1]["date"].implode()).any():
             is_level = name == outputs[0] or runs[0].spec.outputs[name].level
-            calendar = runs[0].calendar if runs else Calendar()
+            calendar = runs[0].timeline.calendar if runs else Calendar()
             found.series.append(compare.compare_series(name, pair[0], pair[1], calendar, tolerance, is_level))
     if not found.series:
         spans = (f"{side.label}: {f['date'].min()!s} to {f['date'].max()!s}" for side, f in ((a, left), (b, right)))

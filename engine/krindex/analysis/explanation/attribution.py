@@ -12,9 +12,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from krindex.analysis.explanation.trace import value_at
-from krindex.evaluator.run import Run
-from krindex.evaluator.scopes import Rows
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.formulas.scopes import Rows
+from krindex.evaluator.pipeline import Calculation
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import positions
 from krindex.language.tree import Node
+from krindex.market.tables import QUOTES, STANDARD_TABLES
 
 _NEGLIGIBLE = 1e-14
 
@@ -28,7 +32,7 @@ class Contribution:
     contribution: float
 
 
-def _slopes(run: Run, node: Node, day: int) -> list[float]:
+def _slopes(run: Calculation, node: Node, day: int) -> list[float]:
     """How a call moves with each of its arguments, where that is plain."""
     values = [value_at(run.days, arg, day) for arg in node.args]
     match node.name, values:
@@ -49,7 +53,7 @@ def _slopes(run: Run, node: Node, day: int) -> list[float]:
     return []
 
 
-def _sensitivities(run: Run, top: Node, day: int) -> dict[str, tuple[Node, float]]:
+def _sensitivities(run: Calculation, top: Node, day: int) -> dict[str, tuple[Node, float]]:
     memo: dict[str, dict[str, tuple[Node, float]]] = {}
 
     def below(node: Node) -> dict[str, tuple[Node, float]]:
@@ -58,7 +62,7 @@ def _sensitivities(run: Run, top: Node, day: int) -> dict[str, tuple[Node, float
                 memo[node.name] = below(run.spec.formulas[node.name, ""].body)
             return memo[node.name]
         if node.kind != "call":
-            return {node.text: (node, 1.0)}
+            return {node.identity: (node, 1.0)}
         found: dict[str, tuple[Node, float]] = {}
         for arg, slope in zip(node.args, _slopes(run, node, day), strict=False):
             for text, (leaf, own) in below(arg).items() if slope else ():
@@ -68,23 +72,40 @@ def _sensitivities(run: Run, top: Node, day: int) -> dict[str, tuple[Node, float
     return below(top)
 
 
-def _unmoved(rows: Rows) -> Rows:
-    """The same holdings with yesterday's quotes and no payments."""
-    same = rows.take(pl.int_range(rows.height, dtype=pl.UInt32, eager=True))
-    for name in ("price", "ytm", "accrued", "duration"):
-        same.kept["field", name] = rows.previous(1).field(name)
-    for name in ("cashflow", "redemption"):
-        same.kept["field", name] = pl.zeros(rows.height, eager=True)
-    return same
+class _UnmovedQuotes(Quotes):
+    """Securities with yesterday's quotes and no payments. A daily number of the spec's own is a quote too."""
+
+    def column(self, name: str) -> pl.Series:
+        if name in ("cashflow", "redemption"):
+            return pl.zeros(self.height, eager=True)
+        is_own_quote = self.securities.is_daily(name) and name not in STANDARD_TABLES["prices"].columns
+        if name in QUOTES or (is_own_quote and self.securities.types[name] in ("number", "rate")):
+            return self.earlier(1).column(name)
+        return super().column(name)
 
 
-def _by_holding(run: Run, slopes: list[tuple[Node, float]], day: int) -> Iterator[Contribution]:
+class _UnmovedRows(Rows):
+    """Holdings that earn nothing: what is looked up for the day, or carried from day to day, stays as it was."""
+
+    def leaf(self, node: Node) -> pl.Series:
+        if node.kind == "lookup" and node.type == "number" and not self.known.spec.tables[node.rows].carried:
+            return self.earlier(1).column(node)
+        return super().leaf(node)
+
+    def formula(self, node: Node) -> pl.Series:
+        return self.body_of(node)
+
+
+def _by_holding(run: Calculation, slopes: list[tuple[Node, float]], day: int) -> Iterator[Contribution]:
     for name in run.baskets:
-        holdings = run.holdings(name)
-        rows = holdings.rows.take(holdings.on(day))
+        rows, _ = holdings(name, run.known, positions(day))
         sums = [(n, slope) for n, slope in slopes if n.kind == "aggregate" and n.rows == name and n.value.name == "sum"]
         if sums and rows.height:
-            unmoved, gains = _unmoved(rows), pl.zeros(rows.height, eager=True)
+            quotes = _UnmovedQuotes(run.known.pricing, rows.day, rows.security)
+            unmoved, gains = (
+                _UnmovedRows(rows.days, rows.slot, quotes, rows.own, name),
+                pl.zeros(rows.height, eager=True),
+            )
             for node, slope in sums:
                 gains += (rows.column(node.args[0]) - unmoved.column(node.args[0])) * slope
             yield from (
@@ -94,7 +115,7 @@ def _by_holding(run: Run, slopes: list[tuple[Node, float]], day: int) -> Iterato
             )
 
 
-def contributions(run: Run, output: Node, day: int) -> tuple[float | None, list[Contribution]]:
+def contributions(run: Calculation, output: Node, day: int) -> tuple[float | None, list[Contribution]]:
     """The day's return, and its parts."""
     level, before = (run.days.column(output)[row] for row in (day, day - 1))
     if day <= run.timeline.base or not isinstance(before, float) or not before:

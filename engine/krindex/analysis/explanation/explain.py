@@ -10,12 +10,15 @@ from typing import Any
 import polars as pl
 
 from krindex.analysis.explanation.attribution import Contribution, contributions
-from krindex.analysis.explanation.membership import Verdict, change_of, row_verdicts, security_verdict
+from krindex.analysis.explanation.membership import Verdict, rebalance_of, row_verdicts, security_verdict
 from krindex.analysis.explanation.trace import Step, trace
 from krindex.analysis.summaries.holdings import day_of
 from krindex.errors import DataError, Problem, UsageError, did_you_mean
-from krindex.evaluator.run import Run
-from krindex.intraday.day import Batch, nanoseconds
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.pipeline import Calculation, close
+from krindex.evaluator.values.columns import positions
+from krindex.intraday.day import nanoseconds
+from krindex.intraday.replay import Replay
 from krindex.language.tree import show
 
 _SHOWN = 40
@@ -72,9 +75,9 @@ class Explanation:
             yield f"  {tick['time']} {tick['id']} {tick['type']} {show(tick['ytm'])}: {tick['reason']}"
 
 
-def _opening(run: Run, day: int) -> Explanation:
-    date, previous = run.timeline.days[day], run.timeline.days[day - 1]
-    following = run.calendar.add(date, 1)
+def _opening(run: Calculation, day: int) -> Explanation:
+    date, previous = run.timeline.date_of(day), run.timeline.date_of(day - 1)
+    following = run.timeline.calendar.add(date, 1)
     days = {
         "previous": previous,
         "since_previous": (date - previous).days,
@@ -84,20 +87,20 @@ def _opening(run: Run, day: int) -> Explanation:
     return Explanation(run.spec.id, date, run.dataset.simulated, days_accrued=days)
 
 
-def _basket_notes(run: Run, name: str, day: int) -> Iterator[str]:
-    holdings, ids = run.holdings(name), run.universe.ids
-    today, before = (set(holdings.rows.number.gather(holdings.on(row))) for row in (day, day - 1))
+def _basket_notes(run: Calculation, name: str, day: int) -> Iterator[str]:
+    ids, steps = run.securities.ids, run.spec.baskets[name].steps
+    today, before = (set(holdings(name, run.known, positions(row))[0].security) for row in (day, day - 1))
     note = f"{name} holds {len(today):,} securities"
-    if holdings.selection:
-        change = change_of(holdings, day)
-        data_day, effective = holdings.selection.changes.dates.row(change)[:2]
+    if choices := run.known.choices.get(name):
+        rebalance = rebalance_of(choices, day)
+        data_day, effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
         yield f"{note}, chosen for {effective} from the data of {data_day}"
-        chosen = holdings.selection.ranking.filter("chosen", _c("change") == change)
-        for step in range(1, holdings.selection.reached[change] + 1):
-            rules, earlier = holdings.basket.steps[step], holdings.basket.steps[step - 1]
+        chosen = choices.frame.filter("chosen", rebalance=rebalance)
+        for step in range(1, choices.steps_needed[rebalance] + 1):
+            rules, earlier = steps[step], steps[step - 1]
             relaxed = "; ".join(f"{rule}: {node.text}" for rule, node in rules.items() if node is not earlier[rule])
-            added = ", ".join(ids.gather(chosen.filter(_c("step") == step)["number"])) or "nothing"
-            yield f"  relax step {step} of {len(holdings.basket.steps) - 1} was needed ({relaxed}), and added {added}"
+            added = ", ".join(ids.gather(chosen.filter(relax_step=step)["security"])) or "nothing"
+            yield f"  relax step {step} of {len(steps) - 1} was needed ({relaxed}), and added {added}"
     else:
         yield note
     moved = [*sorted(before - today), *sorted(today - before)] if day > run.timeline.base else []
@@ -110,11 +113,11 @@ def _basket_notes(run: Run, name: str, day: int) -> Iterator[str]:
     yield from [f"  and {len(moved) - _SHOWN:,} more changes"] * (len(moved) > _SHOWN)
 
 
-def explain_day(run: Run, date: dt.date, id: str | None = None, output: str | None = None) -> Explanation:
+def explain_day(run: Calculation, date: dt.date, id: str | None = None, output: str | None = None) -> Explanation:
     day = day_of(run, date)
-    found, row_sets = _opening(run, day), [name for name in run.spec.row_sets if name in run.needs.groups]
+    found, row_sets = _opening(run, day), run.known.plan.row_sets
     if id is not None:
-        known = run.universe.ids if run.baskets else pl.Series(dtype=pl.String)
+        known = run.securities.ids if run.baskets else pl.Series(dtype=pl.String)
         if (number := known.index_of(id)) is not None:
             found.verdicts = [security_verdict(run, name, number, day) for name in run.baskets]
         found.verdicts += [verdict for name in row_sets for verdict in row_verdicts(run, name, day, id)]
@@ -123,42 +126,44 @@ def explain_day(run: Run, date: dt.date, id: str | None = None, output: str | No
                 did_you_mean(id, known.head(20_000)) or "give a security's id, or a trade's issuer, time or row number"
             )
             raise UsageError(Problem(f"nothing on {date} is called `{id}`", label=label))
-        # A security can be asked about even where there is no level: on the pro-forma day, or at a gap in the data.
         with contextlib.suppress(DataError):
-            run.close()
+            close(run)
             parts = contributions(run, run.spec.outputs[run.spec.output_named(output)].node, day)[1]
             found.notes = [
                 f"it adds {p.contribution * 10_000:+.6f} bp to the day's return" for p in parts if p.id == id
             ]
         return found
     node = run.spec.outputs[run.spec.output_named(output)].node
-    run.close()
     found.steps = [trace(run.days, node, day)]
     found.notes = [note for name in run.baskets for note in _basket_notes(run, name, day)]
-    log = run.journal.log().filter(_c("date") == date, _c("kind") != "relaxed")
-    found.notes += [f"{kind}: {subject}: {detail}" for _, kind, subject, detail in log.rows()]
+    log = run.findings.log().filter(_c("date") == date, _c("kind") != "relaxed")
+    found.notes += [
+        f"{kind}: {subject}: {detail}" for kind, subject, detail in log.select("kind", "subject", "detail").rows()
+    ]
     found.day_return, found.contributions = contributions(run, node, day)
     found.verdicts = [verdict for name in row_sets for verdict in row_verdicts(run, name, day, None)]
     return found
 
 
-def explain_moment(batch: Batch, time: dt.time, id: str | None = None, output: str | None = None) -> Explanation:
+def explain_moment(replayed: Replay, time: dt.time, id: str | None = None, output: str | None = None) -> Explanation:
     """The last intraday level at or before `time`."""
-    live = batch.moments.live
+    live = replayed.live
     run, row = live.run, bisect_right(live.times, nanoseconds(time)) - 1
     if row < 0:
         raise UsageError(f"the first level of the day is at {live.rules.first}")
     found = _opening(run, run.timeline.end)
-    found.time = batch.levels["time"][row]
+    found.time = replayed.levels["time"][row]
+    batch = next(batch for batch in replayed.batches() if found.time in batch.levels["time"])
+    row = batch.levels["time"].search_sorted(found.time)
     found.steps = [trace(batch.moments, run.spec.outputs[run.spec.output_named(output, live.rules.outputs)].node, row)]
     wanted = pl.lit(True) if id is None else _c("id") == id
     if run.baskets:
-        if id is not None and id not in run.universe.ids:
+        if id is not None and id not in run.securities.ids:
             raise UsageError(
-                Problem(f"there is no security `{id}`", label=did_you_mean(id, run.universe.ids.head(20_000)))
+                Problem(f"there is no security `{id}`", label=did_you_mean(id, run.securities.ids.head(20_000)))
             )
         found.prices = batch.sources().filter(_c("time") == found.time, wanted).drop("time").to_dicts()
         if (slot := live.watchlist.benchmark) is not None:
             found.notes = [f"the benchmark is {live.watchlist.frame['id'][slot]}"]
-    found.dropped_ticks = batch.dropped.filter((_c("time") <= found.time).fill_null(True), wanted).to_dicts()
+    found.dropped_ticks = replayed.dropped.filter((_c("time") <= found.time).fill_null(True), wanted).to_dicts()
     return found

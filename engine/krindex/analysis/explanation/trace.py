@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from krindex.evaluator.feeds import describe_step
-from krindex.evaluator.scopes import Days, Rows, Scope
+from krindex.evaluator.formulas.scopes import Days, Rows, Scope
+from krindex.evaluator.review.gaps import rows_behind
+from krindex.evaluator.review.series import describe_value
 from krindex.language.tree import DTYPES, Grain, Node, show
 
 
@@ -59,23 +60,23 @@ def filled_in(scope: Scope, node: Node, row: int) -> str:
 
 
 def _feed_note(scope: Scope, node: Node, row: int) -> str:
-    run, feed = scope.run, scope.run.spec.feeds[node.name]
+    run, feed = scope.known, scope.known.spec.feeds[node.name]
     day = scope.day[row]
-    if run.options.live and day == run.timeline.end and not feed.lag:
+    if run.timeline.market_date_of(day) > run.timeline.last_close and not feed.lag:
         day -= 1
-    served = run.feed(node.name).row(day, named=True)
+    served = run.feeds[node.name].frame.row(day, named=True)
     if served["value"] is None:
         return "no value"
-    note = describe_step(feed, served["step"], served["fixed"], served["spread"])
+    note = describe_value(feed, served["fallback_step"], served["fixed_on"], served["spread"])
     if feed.index:
         return f"{feed.index.id}: {note}"
-    return f"fallback {served['step']} for {feed.series}: {note}" if served["step"] else note
+    return f"fallback {served['fallback_step']} for {feed.series}: {note}" if served["fallback_step"] else note
 
 
 def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> Step:
     """`seen` are the formulas that have been opened already, and are not opened again."""
     seen = set() if seen is None else seen
-    run, step = scope.run, Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
+    run, step = scope.known, Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
         row, scope = scope.slot[row], scope.days
     if node.kind == "formula" and node.name in seen:
@@ -89,19 +90,19 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
             body, step.note = (formula.start, "its start") if formula.start and starts else (formula.body, "")
         step.formula = body.text
         step.filled = filled_in(scope, body, row) if body.kind == "call" else ""
-        below = {leaf.text: leaf for leaf in leaves(body, scope, row) if leaf.text != "date"}
+        below = {leaf.identity + leaf.name: leaf for leaf in leaves(body, scope, row) if leaf.text != "date"}
         step.steps = [trace(scope, leaf, row, seen) for leaf in below.values()]
     elif node.kind == "feed":
         step.note = _feed_note(scope, node, row)
     elif node.kind == "prev":
         assert isinstance(node.back, int)
-        before, inner = scope.previous(node.back), node.args[0]
+        before, inner = scope.earlier(node.back), node.args[0]
         day = before.day[row]
-        step.note = "before the data" if day is None else f"on {run.timeline.days[day]}"
+        step.note = "before the data" if day is None else f"on {run.timeline.date_of(day)}"
         if inner.kind == "feed" and day is not None:
             step.note = _feed_note(before, inner, row)
     elif node.kind == "aggregate" and isinstance(scope, Days) and node.args:
-        step.note = f"over {(scope.group(node.rows).slot == row).sum():,} rows"
+        step.note = f"over {rows_behind(scope, node.rows, row).height:,} rows"
     elif node.kind in ("constant", "dated") and node.name in run.spec.parameters:
         step.note = "parameter"
     return step

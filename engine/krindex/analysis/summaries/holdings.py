@@ -5,36 +5,39 @@ import datetime as dt
 import polars as pl
 
 from krindex.errors import DataError, Problem, UsageError
-from krindex.evaluator.gaps import require_field
-from krindex.evaluator.run import Run
-from krindex.evaluator.scopes import Rows
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.formulas.scopes import MissingValueError
+from krindex.evaluator.pipeline import Calculation, missing_values_explained
+from krindex.evaluator.values.columns import counting, positions, shifted
 
 _SCHEMA = {"date": pl.Date(), "basket": pl.String(), "id": pl.String(), "face": pl.Float64(), "weight": pl.Float64()}
 _DETAILS = ("name", "issuer", "kind", "sector", "maturity")
 
 
-def day_of(run: Run, date: dt.date) -> int:
+def day_of(run: Calculation, date: dt.date) -> int:
     """The timeline row of an index day."""
     timeline = run.timeline
     if not timeline.base_date <= date <= timeline.end_date:
         raise UsageError(f"{date} is outside the run, which goes from {timeline.base_date} to {timeline.end_date}")
-    if date not in timeline.days:
-        nearest = f"{run.calendar.preceding(date)} and {run.calendar.following(date)}"
+    if date not in timeline.dates:
+        nearest = f"{run.timeline.calendar.preceding(date)} and {run.timeline.calendar.following(date)}"
         raise UsageError(f"{date} is not an index day; the nearest are {nearest}")
-    return timeline.days.index(date)
+    return timeline.dates.search_sorted(date)
 
 
-def _table(name: str, rows: Rows) -> pl.DataFrame:
+def _table(name: str, run: Calculation, days: pl.Series) -> pl.DataFrame:
     """A weight is the share of its basket at the previous close, which is what earns the day's return."""
-    run = rows.run
-    opening = rows.at(rows.days_earlier(1).clip(run.timeline.base))
-    priced = run.universe.has("price") or run.universe.has("ytm")
-    listed = run.spec.baskets[name].table
-    price = (
-        require_field(opening, "price", f"the weights of {name}") if priced and not listed else opening.field("price")
-    )
+    rows, _ = holdings(name, run.known, days)
+    opening = rows.on_days(shifted(rows.day, -1).clip(run.timeline.base), counting(rows.height))
+    price = opening.field("price")
+    is_priced = run.securities.has("price") or run.securities.has("ytm")
+    if is_priced and not run.spec.baskets[name].table and price.has_nulls():
+        with missing_values_explained():
+            raise MissingValueError(opening, "price", price.is_null().arg_true()[0], f"the weights of {name}")
     value = pl.col("face") * pl.col("previous_price")
-    frame = pl.DataFrame({"date": rows.daily(run.timeline.dates), "face": rows.field("face"), "previous_price": price})
+    frame = pl.DataFrame(
+        {"date": run.timeline.dates.gather(rows.day), "face": rows.field("face"), "previous_price": price}
+    )
     return frame.select(
         "date",
         pl.lit(name).alias("basket"),
@@ -45,26 +48,21 @@ def _table(name: str, rows: Rows) -> pl.DataFrame:
         .fill_nan(None)
         .alias("weight"),
         "previous_price",
-        *(opening.field(column).alias(column) for column in _DETAILS if run.universe.has(column)),
+        *(opening.field(column).alias(column) for column in _DETAILS if run.securities.has(column)),
     )
 
 
-def all_holdings(run: Run) -> pl.DataFrame:
-    frames = []
-    for name in run.baskets:
-        rows = run.holdings(name).rows
-        frames.append(_table(name, rows.take((rows.day <= run.timeline.end).arg_true())))
+def all_holdings(run: Calculation) -> pl.DataFrame:
+    frames = [_table(name, run, counting(run.timeline.end + 1)) for name in run.baskets]
     return pl.concat(frames).sort("date", maintain_order=True) if frames else pl.DataFrame(schema=_SCHEMA)
 
 
-def holdings_on(run: Run, date: dt.date) -> pl.DataFrame:
+def holdings_on(run: Calculation, date: dt.date) -> pl.DataFrame:
     """One day's baskets. They need no data of that day, so the day after the last close gives the pro-forma ones."""
     if not run.baskets:
         raise UsageError(f"{run.spec.id} has no baskets")
     day = day_of(run, date)
-    span = run.universe.span
-    if span and date > (latest := run.calendar.add(span[1], 1)):
+    span = run.securities.span
+    if span and date > (latest := run.timeline.calendar.add(span[1], 1)):
         raise DataError(Problem(f"the prices end on {span[1]}, so the last basket that is known is that of {latest}"))
-    run.check_prices()
-    frames = [_table(name, run.holdings(name).rows.take(run.holdings(name).on(day))) for name in run.baskets]
-    return pl.concat(frames).drop("date")
+    return pl.concat(_table(name, run, positions(day)) for name in run.baskets).drop("date")

@@ -2,10 +2,14 @@
 
 import datetime as dt
 import math
+from dataclasses import replace
 
 import polars as pl
 
-from krindex.evaluator.run import Run
+from krindex.errors import DataError
+from krindex.evaluator.baskets.accounts import find_turnover
+from krindex.evaluator.pipeline import Calculation, calculate, prepare
+from krindex.evaluator.values.columns import nulls
 from krindex.market.calendars import DAY
 from krindex.market.periods import Period, clamped_date
 
@@ -44,12 +48,24 @@ def summary(levels: pl.DataFrame) -> dict[str, float | None]:
     return {"level": last, **found}
 
 
-def turnover(run: Run, first: dt.date) -> dict[str, float | None]:
+def _daily_turnover(run: Calculation, basket: str) -> pl.Series:
+    """Where no output reads a basket's held cash, the run is made again with it."""
+    held_cash = run.spec.groups[basket].held_cash
+    if held_cash and held_cash.identity not in run.known.daily:
+        try:
+            prepared = prepare(run.spec, run.dataset, run.options, [held_cash])
+            run = calculate(replace(prepared, span=run.known.span))
+        except DataError:
+            return nulls(run.timeline.end - run.timeline.base + 1, pl.Float64)
+    return find_turnover(basket, run.known).columns[0][run.timeline.base : run.timeline.end + 1]
+
+
+def turnover(run: Calculation, first: dt.date) -> dict[str, float | None]:
     """Each basket's one-way turnover a year, after `first`."""
     timeline = run.timeline
-    last = timeline.days[timeline.end]
-    span, counted = (last - first).days / YEAR_DAYS, timeline.dates.is_between(first, last, closed="right")
-    daily = {name: run.holdings(name).turnover.filter(counted) for name in run.baskets}
+    last = timeline.date_of(timeline.end)
+    span, counted = (last - first).days / YEAR_DAYS, timeline.dates[timeline.base : timeline.end + 1] > first
+    daily = {name: _daily_turnover(run, name).filter(counted) for name in run.baskets}
     return {
         name: float(values.sum()) / span if span and not values.has_nulls() else None for name, values in daily.items()
     }

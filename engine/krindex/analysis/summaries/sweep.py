@@ -11,7 +11,9 @@ import polars as pl
 from krindex.analysis.summaries import statistics
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError, Problem, UsageError, missing_extra
-from krindex.evaluator.run import Options, Run
+from krindex.evaluator.pipeline import Prepared, evaluate, prepare
+from krindex.evaluator.values.timeline import Options
+from krindex.messages import Finding
 from krindex.spec.loader import with_parameters
 from krindex.spec.model import Methodology
 
@@ -22,7 +24,7 @@ Row = dict[str, Any]
 
 def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, start: dt.date | None) -> Row:
     try:
-        run = Run(spec, dataset, options)
+        run = evaluate(spec, dataset, options)
         levels = run.levels.select("date", level=output).drop_nulls().filter(pl.col("date") >= (start or dt.date.min))
         if levels.is_empty():
             raise UsageError(f"the run has no levels from {start}")
@@ -32,7 +34,7 @@ def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, sta
             **statistics.summary(levels),
             "turnover": turnover,
             "end": levels["date"][-1],
-            "warnings": run.journal.warnings,
+            "warnings": run.findings.distinct,
         }
     except KrindexError as error:
         return {"error": error.problems[0].message}
@@ -80,12 +82,12 @@ def _on_cluster(
             yield from zip(futures[future], [lost] * len(futures[future]) if lost else future.result(), strict=True)
 
 
-def _first_to_start(specs: Iterable[Methodology], dataset: Dataset, options: Options) -> Run:
+def _first_to_start(specs: Iterable[Methodology], dataset: Dataset, options: Options) -> Prepared:
     """This reads the data. If no run can start on it, the first one's error is given whole."""
     failure = None
     for spec in specs:
         try:
-            return Run(spec, dataset, options)
+            return prepare(spec, dataset, options)
         except KrindexError as error:
             failure = failure or error
     assert failure is not None
@@ -106,7 +108,7 @@ def run_sweep(
     start: dt.date | None,
     scheduler: str | None,
     done: Callable[[], object],
-) -> tuple[pl.DataFrame, list[str], Run]:
+) -> tuple[pl.DataFrame, list[Finding], Prepared]:
     """A row for each run, their distinct warnings, and one of them. A run that fails has only its `error`."""
     if not vary or not 0 < math.prod(map(len, vary.values())) <= MAX_RUNS:
         raise UsageError(f"a sweep takes from 1 to {MAX_RUNS:,} combinations, as in --vary NAME=A,B,C")

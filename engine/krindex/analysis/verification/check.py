@@ -1,15 +1,19 @@
 """`krindex check`: the data that a spec needs, and everything that is wrong with some."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError, Problem
-from krindex.evaluator.inputs import Inputs
-from krindex.evaluator.needs import describe_needs, find_needs
-from krindex.evaluator.run import Options, Run
-from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.evaluator.inputs.loading import load
+from krindex.evaluator.pipeline import evaluate
+from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
+from krindex.evaluator.planning.steps import plan
+from krindex.evaluator.review.inputs import review_parameters
+from krindex.evaluator.values.timeline import Options
+from krindex.market.tables import QUOTES
+from krindex.messages import Finding
 from krindex.spec.model import Methodology
 
 
@@ -24,6 +28,7 @@ class CheckReport:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     runs: str = ""
+    findings: list[Finding] = field(default_factory=list)
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
@@ -36,26 +41,52 @@ class CheckReport:
         yield from [f"  runs {self.runs}"] * bool(self.runs)
 
 
-def check_spec(spec: Methodology, dataset: Dataset | None, options: Options) -> CheckReport:
-    parameters = [f"{name} = {parameter.written}" for name, parameter in spec.parameters.items()]
-    report = CheckReport(spec.id, describe_needs(spec), parameters, warnings=list(map(str, spec.notices)))
-    if dataset is None:
-        return report
-    warnings = []
+def describe_needs(spec: Methodology) -> list[str]:
+    """One line for each table that the spec reads."""
+    lines: dict[str, dict[str, None]] = {}
     for member in spec.family():
-        inputs = Inputs(member, dataset, find_needs(member))
-        report.errors += inputs.problems
-        report.coverage += [(c.name, c.first, c.last, c.rows) for c in inputs.coverage]
-        spans = [day for c in inputs.coverage for day in (c.first, c.last)]
-        first = max(options.base_date or member.base_date or FIRST_DATE, min(spans, default=LAST_DATE))
-        warnings += inputs.warnings(first, min(options.end or LAST_DATE, max(spans, default=FIRST_DATE)))
-    if not report.errors:
+        needs = find_needs(member)
+        for feed in (member.feeds[name] for name in sorted(needs.feeds)):
+            others = ", ".join(step.series for step in feed.fallback if step.series)
+            if not feed.index:
+                lines.setdefault("rates", {})[feed.series + (f" (or else {others})" if others else "")] = None
+        if needs.has_securities:
+            given = [name for name in sorted(needs.fields) if name not in DERIVED]
+            derived = [name for name in sorted(needs.fields) if name in QUOTES]
+            names = ["id", *given, *derived]
+            lines.setdefault("securities or prices", {}).update(dict.fromkeys(names))
+            if derived:
+                lines[f"to derive any of {', '.join(QUOTES)}"] = dict.fromkeys(("price or ytm", *TERMS))
+            if member.events:
+                lines["events, if there are any"] = dict.fromkeys(("id", "date", "time", "type"))
+        for table, columns in needs.columns.items():
+            key = member.tables[table].key or ("date",)
+            lines.setdefault(table, {}).update(dict.fromkeys((*key, *sorted(columns))))
+        if member is spec and spec.intraday and needs.has_securities:
+            lines["ticks, for intraday levels"] = dict.fromkeys(("date", "time", "id", "type", "ytm or price"))
+    return [f"{table}: {', '.join(names)}" for table, names in lines.items()]
+
+
+def check_spec(
+    spec: Methodology, dataset: Dataset | None, options: Options, accept: Collection[str] = ()
+) -> CheckReport:
+    parameters = [f"{name} = {parameter.written}" for name, parameter in spec.parameters.items()]
+    plans = [plan(member) for member in spec.family()]
+    report = CheckReport(spec.id, describe_needs(spec), parameters, findings=list(spec.notices))
+    if dataset is not None:
+        for steps in plans:
+            market = load(steps, dataset.typed_as(steps.spec.all_tables()))
+            report.errors += market.problems
+            report.coverage += [(c.name, c.first, c.last, c.rows) for c in market.coverage]
+            report.findings += [*review_parameters(steps.spec, dataset.simulated), *dataset.notices, *market.findings]
+    if dataset is not None and not report.errors:
         try:
-            run = Run(spec, dataset, options)
+            run = evaluate(spec, dataset, options)
             report.runs = f"from {run.levels['date'][0]} to {run.levels['date'][-1]}"
-            warnings = run.journal.warnings
+            report.findings = run.findings.distinct
         except KrindexError as error:
             report.errors += error.problems
     report.errors, report.coverage = list(dict.fromkeys(report.errors)), list(dict.fromkeys(report.coverage))
-    report.warnings = list(dict.fromkeys(warnings))
+    report.findings = [finding.accepting(accept) for finding in dict.fromkeys(report.findings)]
+    report.warnings = [str(finding) for finding in report.findings if not finding.accepted]
     return report

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from krindex.analysis.verification.examples import example_failures
-from krindex.analysis.verification.markets import LEAST_DAYS, MOST_DAYS, MarketMaker, Recipe
+from krindex.analysis.verification.markets import LEAST_DAYS, MOST_DAYS, Market, MarketMaker, Recipe
 from krindex.analysis.verification.properties import FINITE, Trial, properties, run_on
+from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
-from krindex.evaluator.gaps import Undefined
+from krindex.evaluator.pipeline import calculate, prepare
+from krindex.evaluator.review.gaps import UNDEFINED_CODES
+from krindex.evaluator.values.timeline import Options
 from krindex.spec.model import Methodology
 
 ENOUGH = "enough markets give levels"
@@ -63,6 +66,14 @@ class _Outcome:
     refusal: str = ""
 
 
+def _had_empty_basket(spec: Methodology, market: Market, options: Options) -> bool:
+    try:
+        run = calculate(prepare(spec, Dataset(market, spec.all_tables(), simulated=True), options))
+    except KrindexError:
+        return False
+    return "empty" in run.findings.log()["kind"]
+
+
 class _Search:
     def __init__(self, spec: Methodology) -> None:
         self.spec, self.maker, self.checks = spec, MarketMaker(spec), properties(spec)
@@ -74,16 +85,17 @@ class _Search:
         return self.outcomes[recipe]
 
     def _tried(self, recipe: Recipe) -> _Outcome:
-        market, run = self.maker.market(recipe), None
+        market = self.maker.market(recipe)
+        options = self.maker.options(recipe, recipe.days)
         try:
-            run = run_on(self.spec, market, self.maker.options(recipe, recipe.days))
+            run = run_on(self.spec, market, options)
             days = run.levels["date"]
         except KrindexError as error:
             problem = error.problems[0]
             # An empty basket is a gap in the market, not a fault of the formula that divides by its value.
-            undefined = isinstance(problem, Undefined) and run is not None and "empty" not in run.journal.log()["kind"]
+            undefined = problem.code in UNDEFINED_CODES and not _had_empty_basket(self.spec, market, options)
             return _Outcome({FINITE: str(problem)} if undefined else {}, problem.message)
-        if any(not run.holdings(name).rows.height for name in run.baskets):
+        if any(not run.known.positions[name].height for name in run.baskets):
             return _Outcome({}, "a basket was empty all through")
         trial = Trial(run, market, days[(recipe.seed + len(days) // 2 - 1) % max(len(days) - 1, 1)])
         return _Outcome({name: failure for name, check in self.checks.items() if (failure := check(trial))})

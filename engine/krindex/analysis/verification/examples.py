@@ -4,14 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from krindex.analysis.summaries.holdings import day_of
 from krindex.data.files import formats
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError, UsageError
-from krindex.evaluator.run import Options, Run
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.pipeline import evaluate
+from krindex.evaluator.values.columns import positions
+from krindex.evaluator.values.timeline import Options
 from krindex.intraday.day import LiveDay, nanoseconds
 from krindex.intraday.replay import replay
-from krindex.language.tree import show
+from krindex.language.syntax import Source
+from krindex.language.tree import Grain, Node, show
 from krindex.spec.loader import build
 from krindex.spec.model import Example, Expectation, Methodology
 
@@ -22,29 +28,35 @@ def _agrees(found: Any, wanted: Any, tolerance: float) -> bool:
     return bool(found == wanted)
 
 
+def _formula_of(expected: Expectation) -> Node:
+    """For a list of ids, any fact about the basket will have it chosen."""
+    source = Source(expected.name, expected.span)
+    return expected.node or Node("basket", "rebalanced", "boolean", Grain.DAY, source, rows=expected.name)
+
+
 def _values(spec: Methodology, example: Example) -> Iterator[tuple[Expectation, Any]]:
     grids = {table: formats.read_bytes(text.encode(), f"the example's {table}") for table, text in example.data.items()}
     dataset = Dataset(grids, spec.all_tables())
     options = Options(None, example.base_date, example.base_level)
     if closes := [expected for expected in example.expect if expected.time is None]:
         last = max(expected.date for expected in closes)
-        run = Run(spec, dataset, replace(options, end=last), [expected.node for expected in closes if expected.node])
-        run.close()  # the whole run must be sound, not only what is looked at
+        # The whole run must be sound, not only what is looked at.
+        run = evaluate(spec, dataset, replace(options, end=last), [_formula_of(expected) for expected in closes])
         for expected in closes:
             day = day_of(run, expected.date)
             if expected.node:
                 yield expected, run.days.column(expected.node)[day]
             else:
-                holdings = run.holdings(expected.name)
-                yield expected, holdings.rows.field("id").gather(holdings.on(day)).to_list()
+                yield expected, holdings(expected.name, run.known, positions(day))[0].field("id").to_list()
     for date in sorted({expected.date for expected in example.expect if expected.time}):
         moments = [(e, e.time, e.node) for e in example.expect if e.time and e.node and e.date == date]
         live = LiveDay(spec, dataset, replace(options, end=date), tuple(node for _, _, node in moments))
-        batch = replay(live)
+        replayed = replay(live)
         for expected, time, node in moments:
             if nanoseconds(time) not in live.times:
                 raise UsageError(f"there is no level at {time}")
-            yield expected, batch.moments.column(node)[live.times.index(nanoseconds(time))]
+            values = pl.concat(batch.moments.column(node) for batch in replayed.batches())
+            yield expected, values[live.times.index(nanoseconds(time))]
 
 
 def example_failures(spec: Methodology, example: Example) -> list[str]:

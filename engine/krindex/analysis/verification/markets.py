@@ -17,11 +17,15 @@ import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
-from krindex.evaluator.needs import find_needs
-from krindex.evaluator.quotes import UNFIT_KINDS
-from krindex.evaluator.run import Options, Run
-from krindex.evaluator.selection import basket_changes, candidates, verdict
-from krindex.evaluator.tables import SOURCE_ROW
+from krindex.evaluator.baskets.candidates import find_candidates, find_rebalances, verdict
+from krindex.evaluator.baskets.row_sets import sift
+from krindex.evaluator.formulas.scopes import RebalanceDays
+from krindex.evaluator.pipeline import prepare, take_steps
+from krindex.evaluator.planning.needs import find_needs
+from krindex.evaluator.values.known import Known
+from krindex.evaluator.values.plan import Job, Step
+from krindex.evaluator.values.securities import UNFIT_KINDS
+from krindex.evaluator.values.timeline import Options
 from krindex.language.tree import Grain, Node, stored
 from krindex.market.calendars import DAY
 from krindex.market.periods import Period
@@ -234,19 +238,21 @@ class MarketMaker:
         dataset = Dataset(self._completed(pool, days, random, None), self.tables)
         for member in self.family:
             with contextlib.suppress(KrindexError):  # the markets will fail in the same way, and say why
-                self._find_passing(Run(member, dataset, Options(days[-1], start)), passing)
+                for step, known in take_steps(prepare(member, dataset, Options(days[-1], start))):
+                    self._find_passing(step, known, passing)
         self._pools[start] = pool, passing
         return pool, passing
 
-    def _find_passing(self, run: Run, passing: dict[str, list[pl.Series]]) -> None:
-        for name in run.needs.groups:
-            if name in run.spec.row_sets:
-                passing[run.spec.row_sets[name].table].append(run.row_set(name).rows.own[SOURCE_ROW])
-                continue
-            basket = run.spec.baskets[name]
-            rows = candidates(basket_changes(run, basket), basket.steps)
-            rows.own["held"] = pl.repeat(False, rows.height, eager=True)
-            counts = rows.number.filter(verdict(rows, basket.steps[0])).alias("number").value_counts().sort("number")
+    def _find_passing(self, step: Step, known: Known, passing: dict[str, list[pl.Series]]) -> None:
+        """`known` is what there is before the step."""
+        if step.job is Job.ROW_SET:
+            row_set, _ = sift(step.name, known)
+            passing[known.spec.row_sets[step.name].table].append(row_set.frame.filter("passes")["row"])
+        elif step.job is Job.BASKET:
+            basket = known.spec.baskets[step.name]
+            rows = find_candidates(RebalanceDays(known, find_rebalances(basket, known.timeline)), basket.steps).rows
+            rows = rows.with_columns(held=pl.repeat(False, rows.height, eager=True))
+            counts = rows.security.filter(verdict(rows, basket.steps[0])).alias("number").value_counts().sort("number")
             passing["securities"].append(counts.filter(_c("count") >= _c("count").max() * 0.8)["number"])
 
     def _completed(self, market: Market, days: list[dt.date], random: Random, outage: dt.date | None) -> Market:

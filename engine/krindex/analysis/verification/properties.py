@@ -9,10 +9,13 @@ import polars as pl
 from krindex.analysis.verification.markets import Market
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
-from krindex.evaluator.gaps import gaps_in
-from krindex.evaluator.holdings import Holdings
-from krindex.evaluator.run import Options, Run
-from krindex.evaluator.scopes import Rows
+from krindex.evaluator.baskets.candidates import rows_at
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.baskets.ranking import whole_places
+from krindex.evaluator.formulas.scopes import RebalanceDays
+from krindex.evaluator.pipeline import Evaluation, evaluate
+from krindex.evaluator.values.columns import is_missing
+from krindex.evaluator.values.timeline import Options
 from krindex.language.tree import show
 from krindex.spec.model import Methodology
 
@@ -21,15 +24,15 @@ _c = pl.col
 _LONG_AGO = dt.date(1990, 1, 2)
 
 
-def run_on(spec: Methodology, market: Market, options: Options) -> Run:
-    return Run(spec, Dataset(market, spec.all_tables(), simulated=True), options, spec.invariants.values())
+def run_on(spec: Methodology, market: Market, options: Options) -> Evaluation:
+    return evaluate(spec, Dataset(market, spec.all_tables(), simulated=True), options, spec.invariants.values())
 
 
 @dataclass(frozen=True)
 class Trial:
     """A finished run, and a day inside it to cut at."""
 
-    run: Run
+    run: Evaluation
     market: Market
     cut: dt.date
 
@@ -88,28 +91,27 @@ def _prefix(trial: Trial) -> str:
 def _finite(trial: Trial) -> str:
     levels = trial.run.levels.slice(1)
     for name in levels.columns:
-        for row in gaps_in(levels[name]).arg_true().head(1):
+        for row in is_missing(levels[name]).arg_true().head(1):
             return f"{name} on {levels['date'][row]} is {show(levels[name][row])}"
     return ""
 
 
-def _disobeyed(holdings: Holdings) -> str:
+def _disobeyed(run: Evaluation, basket_name: str) -> str:
     """Put each chosen security through its rules again, alone, without the shortcuts that selection takes."""
-    assert holdings.selection is not None
-    basket, changes, run = holdings.basket, holdings.selection.changes, holdings.run
-    chosen = holdings.selection.ranking.filter("chosen")
-    rows = Rows(changes, chosen["change"], chosen["number"], {"held": chosen["held"]})
+    basket, choices = run.spec.baskets[basket_name], run.known.choices[basket_name]
+    chosen, rebalances = choices.frame.filter("chosen"), choices.rebalances
+    rows = rows_at(RebalanceDays(run.known, rebalances), chosen["rebalance"], chosen["security"], held=chosen["held"])
 
     def first(wrong: pl.Series, what: str) -> str:
         at = wrong.arg_true().head(1)
         return "".join(
-            f"{rows.field('id')[n]} was chosen for {changes.dates['effective'][rows.slot[n]]}, {what}" for n in at
+            f"{rows.field('id')[n]} was chosen for {rebalances['effective'][rows.slot[n]]}, {what}" for n in at
         )
 
-    found = [first((rows.field("issue_date") > changes.dates["date"].gather(rows.slot)), "before its issue")]
+    found = [first((rows.field("issue_date") > rebalances["data_date"].gather(rows.slot)), "before its issue")]
     for step, rules in enumerate(basket.steps):
         found += [
-            first((chosen["step"] == step) & ~rows.column(r).fill_null(False), f"but fails `{name}`")
+            first((chosen["relax_step"] == step) & ~rows.column(r).fill_null(False), f"but fails `{name}`")
             for name, r in rules.items()
         ]
     if basket.one_per:
@@ -123,26 +125,27 @@ def _disobeyed(holdings: Holdings) -> str:
         group = pl.DataFrame({"change": rows.slot, "within": rows.column(basket.within) if basket.within else 0})
         found.append(
             first(
-                group.select(pl.len().over("change", "within")).to_series() > rows.column(basket.count),
+                group.select(pl.len().over("change", "within")).to_series() > whole_places(rows.column(basket.count)),
                 "beyond the count",
             )
         )
-    held = holdings.rows
-    change = changes.dates["effective"].search_sorted(held.daily(run.timeline.dates), side="right").clip(1) - 1
-    allowed = pl.concat([chosen.select(_c("change") + lag, "number") for lag in range(1 + (basket.phase_steps > 1))])
-    stray = pl.DataFrame({"change": change, "number": held.number, "day": held.day}).join(
+    held, _ = holdings(basket_name, run.known, run.timeline.days)
+    change = rebalances["effective"].search_sorted(run.timeline.dates.gather(held.day), side="right").clip(1) - 1
+    allowed = pl.concat(
+        [chosen.select(change=_c("rebalance") + lag, number="security") for lag in range(1 + (basket.phase_steps > 1))]
+    )
+    stray = pl.DataFrame({"change": change, "number": held.security, "day": held.day}).join(
         allowed, ["change", "number"], "anti"
     )
     found += [
-        f"{run.universe.ids[n]} is held on {run.timeline.days[day]}, but was not chosen"
+        f"{run.securities.ids[n]} is held on {run.timeline.date_of(day)}, but was not chosen"
         for _, n, day in stray.head(1).rows()
     ]
     return next((f"{basket.name}: {failure}" for failure in found if failure), "")
 
 
 def _rules(trial: Trial) -> str:
-    baskets = (trial.run.holdings(name) for name in trial.run.baskets)
-    return next((failure for holdings in baskets if holdings.selection and (failure := _disobeyed(holdings))), "")
+    return next(filter(None, (_disobeyed(trial.run, name) for name in trial.run.known.choices)), "")
 
 
 def _invariant(name: str) -> Callable[[Trial], str]:
@@ -151,7 +154,7 @@ def _invariant(name: str) -> Callable[[Trial], str]:
         broken = ~run.days.column(node).fill_null(False) & run.days.day.is_between(
             run.timeline.base + 1, run.timeline.end
         )
-        return "".join(f"`{node.text}` is not true on {run.timeline.days[day]}" for day in broken.arg_true().head(1))
+        return "".join(f"`{node.text}` is not true on {run.timeline.date_of(day)}" for day in broken.arg_true().head(1))
 
     return check
 

@@ -42,7 +42,7 @@ class Dataset:
         self._retyped: list[Dataset] = []
         extensions = sources.alias_files(given)
         self.tables, self.aliases, self.simulated = tables, Aliases(extensions, names), simulated
-        self.notices: list[str] = []
+        self.notices: list[Any] = []
         self.paths: list[Path] = list(extensions)
         self._waiting: dict[str, list[Path]] = {}
         self._parts: dict[str, list[Part]] = {}

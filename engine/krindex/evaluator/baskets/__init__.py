@@ -1,0 +1,1 @@
+"""Choosing, sizing and holding securities, and adding up what is held."""

@@ -1,0 +1,1 @@
+"""Typed formulas to columns, by arithmetic on what earlier steps gave."""

@@ -1,0 +1,246 @@
+"""Formulas that use their own `prev`.
+
+One that is linear in its previous value is a scan over whole columns. Any other is a fold over the rows, but only
+through the part that depends on its own past: the rest is still worked out as columns.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from krindex.evaluator.formulas.scopes import Days, Rows, Scope
+from krindex.evaluator.values.baskets import HoldingValues
+from krindex.evaluator.values.columns import find_in, repeated, shifted
+from krindex.evaluator.values.known import Known
+from krindex.language import numeric
+from krindex.language.compiler import arguments, evaluate_call
+from krindex.language.tree import DTYPES, Formula, Key, Node
+
+ValueOnRow = Callable[[int], Any]
+
+
+def solve_daily(states: Sequence[Node], known: Known) -> dict[str, pl.Series]:
+    """Daily formulas with a `start`. They have no value before the base date."""
+    day, base = known.timeline.days, known.timeline.base
+    circle = _Circle(Days(known), states, previous_row=shifted(day, -1), starts=day == base, first_row=base)
+    return dict(zip((state.identity for state in states), _solved(circle), strict=True))
+
+
+def solve_on_holdings(states: Sequence[Node], holdings: Rows) -> dict[str, HoldingValues]:
+    """Formulas with a `start` on all of a basket's holdings, which are in order of day and security."""
+    previous_row = find_in(holdings.key, holdings.earlier(1).key)
+    circle = _Circle(holdings, states, previous_row, starts=holdings.day == holdings.known.timeline.base, first_row=0)
+    solved = zip(states, _solved(circle), strict=True)
+    return {state.identity: HoldingValues(holdings.key, values) for state, values in solved}
+
+
+@dataclass(frozen=True)
+class _Circle:
+    """The formulas that are solved together. `states` are those that have a `start`.
+
+    They take it on the rows where `starts` is true, and have no value before `first_row`.
+    """
+
+    scope: Scope
+    states: Sequence[Node]
+    previous_row: pl.Series
+    starts: pl.Series
+    first_row: int
+
+    @property
+    def members(self) -> frozenset[Key]:
+        return self.scope.known.spec.recurrences[self.states[0].name, self.states[0].rows]
+
+    def formula(self, node: Node) -> Formula:
+        return self.scope.known.spec.formulas[node.name, node.rows]
+
+    def is_read_by(self, node: Node) -> bool:
+        return any(part.kind == "formula" and (part.name, part.rows) in self.members for part in node.walk())
+
+    def before_entry(self, prev: Node) -> pl.Series:
+        """A `prev` on rows that have no earlier one. For a holding that was not held, a formula is at its start."""
+        assert isinstance(prev.back, int)
+        if isinstance(self.scope, Rows):
+            return self.scope.earlier(prev.back).unheld().column(prev.args[0])
+        return repeated(None, self.scope.height, DTYPES[prev.type])
+
+
+def _solved(circle: _Circle) -> list[pl.Series]:
+    try:
+        return [_Scan(circle).solved()]
+    except _NotLinearError:
+        return _Fold(circle).solved()
+
+
+class _NotLinearError(Exception):
+    pass
+
+
+class _Line(NamedTuple):
+    """A formula as slope * its previous value + intercept."""
+
+    slope: pl.Series
+    intercept: pl.Series
+
+
+class _Scan:
+    def __init__(self, circle: _Circle) -> None:
+        self.circle, self.scope = circle, circle.scope
+        self.zeros = pl.zeros(self.scope.height, eager=True)
+        self.own_prev: Node | None = None
+        self._lines: dict[str, _Line] = {}
+
+    def solved(self) -> pl.Series:
+        circle, state = self.circle, self.circle.formula(self.circle.states[0])
+        assert state.start is not None
+        if len(circle.states) > 1 or state.start.type != "number" or circle.is_read_by(state.start):
+            raise _NotLinearError
+        slope, value = self.line(state.body)
+        if isinstance(self.scope, Rows) and self.own_prev:
+            on_entry = (slope * circle.before_entry(self.own_prev) + value).zip_with(slope != 0, value)
+            value = on_entry.zip_with(circle.previous_row.is_null(), value)
+        value = self.scope.column(state.start).zip_with(circle.starts, value)
+        slope = self.zeros.zip_with(circle.starts, slope)
+        slope, value = slope.slice(circle.first_row), value.slice(circle.first_row)
+        if slope.has_nulls() or value.has_nulls():
+            raise _NotLinearError  # whether a gap spreads depends on the branches taken, which the fold follows exactly
+        return repeated(None, circle.first_row, pl.Float64).append(self._scanned(slope, value)).rechunk()
+
+    def _scanned(self, slope: pl.Series, value: pl.Series) -> pl.Series:
+        if isinstance(self.scope, Days):  # most levels are a running product or a running sum
+            if (value.slice(1) == 0).all():
+                return pl.concat([value.head(1), slope.slice(1)]).cum_prod()
+            if (slope.slice(1) == 1).all():
+                return value.cum_sum()
+        # Pointer doubling: log2(days) passes, and no division to lose digits.
+        first_row = self.circle.first_row
+        previous_row = shifted(self.circle.previous_row.slice(first_row), -first_row)
+        rows = pl.select(slope=slope, value=value, back=pl.when(slope != 0).then(previous_row))
+        slopes, values, back = pl.col("slope"), pl.col("value"), pl.col("back")
+        while rows["back"].count():
+            joined = pl.when(back.is_null()).then(values).otherwise(slopes * values.gather(back) + values)
+            rows = rows.select(slope=slopes * slopes.gather(back), value=joined, back=back.gather(back))
+        return rows["value"]
+
+    def line(self, node: Node) -> _Line:
+        circle = self.circle
+        if not circle.is_read_by(node):
+            return _Line(self.zeros, self.scope.column(node))
+        if node.kind == "formula":
+            if node.name not in self._lines:
+                self._lines[node.name] = self.line(circle.formula(node).body)
+            return self._lines[node.name]
+        if node.kind == "prev":
+            if node.back != 1 or node.args[0].identity != circle.states[0].identity:
+                raise _NotLinearError
+            self.own_prev = node
+            return _Line(self.zeros + 1, self.zeros)
+        return self._line_of_call(node, [circle.is_read_by(arg) for arg in node.args])
+
+    def _line_of_call(self, node: Node, reads_circle: list[bool]) -> _Line:
+        if node.name == "if" and not reads_circle[0]:
+            test, branches = pl.lit(self.scope.column(node.args[0])), map(self.line, node.args[1:])
+            return _Line(
+                *(pl.select(node.value.build(test, *pair)).to_series() for pair in zip(*branches, strict=True))
+            )
+        if node.name in ("+", "-") and node.args[0].type == "number":
+            return _Line(*(node.value.build(*terms) for terms in zip(*map(self.line, node.args), strict=True)))
+        if node.name == "*" and reads_circle.count(True) == 1:
+            line = self.line(node.args[reads_circle.index(True)])
+            factor = self.scope.column(node.args[reads_circle.index(False)])
+            return _Line(line.slope * factor, line.intercept * factor)
+        if node.name == "/" and reads_circle == [True, False]:
+            line, divisor = self.line(node.args[0]), self.scope.column(node.args[1])
+            return _Line(pl.select(numeric.finite(pl.lit(line.slope / divisor))).to_series(), line.intercept / divisor)
+        raise _NotLinearError
+
+
+class _Fold:
+    """Each formula becomes a function of the row, which remembers its values."""
+
+    def __init__(self, circle: _Circle) -> None:
+        self.circle = circle
+        self.previous_row: list[int | None] = circle.previous_row.to_list()
+        self.starts: list[bool] = circle.starts.to_list()
+        formulas = circle.scope.known.spec.formulas
+        self.values: dict[Key, dict[int, Any]] = {key: {} for key in circle.members}
+        self.bodies = {key: self.on_row(formulas[key].body) for key in circle.members}
+        self.first_values = {key: self.on_row(start) for key in circle.members if (start := formulas[key].start)}
+
+    def solved(self) -> list[pl.Series]:
+        states = [self.on_row(state) for state in self.circle.states]
+        # Row by row, so that each finds the one before it already done.
+        rows = [[state(row) for state in states] for row in range(self.circle.scope.height)]
+        return [
+            pl.Series([row[position] for row in rows], dtype=DTYPES[state.type])
+            for position, state in enumerate(self.circle.states)
+        ]
+
+    def on_row(self, node: Node) -> ValueOnRow:
+        if not self.circle.is_read_by(node):
+            return self.circle.scope.column(node).to_list().__getitem__
+        if node.kind == "formula":
+            return self._member((node.name, node.rows))
+        if node.kind == "prev":
+            return self._prev(node)
+        return self._call_on_columns(node) if node.value.scalar is None else self._call_on_values(node)
+
+    def _member(self, key: Key) -> ValueOnRow:
+        values = self.values[key]
+
+        def value(row: int) -> Any:
+            if row in values:
+                return values[row]
+            if key not in self.first_values:
+                values[row] = self.bodies[key](row)
+            elif row < self.circle.first_row:
+                values[row] = None
+            else:
+                values[row] = self.first_values[key](row) if self.starts[row] else self.bodies[key](row)
+            return values[row]
+
+        return value
+
+    def _prev(self, node: Node) -> ValueOnRow:
+        assert isinstance(node.back, int)
+        inner, earlier_rows = self.on_row(node.args[0]), self.previous_row
+        for _ in range(node.back - 1):
+            earlier_rows = [None if row is None else self.previous_row[row] for row in earlier_rows]
+        before_entry = self.circle.before_entry(node).to_list()
+
+        def value(row: int) -> Any:
+            earlier = earlier_rows[row]
+            return before_entry[row] if earlier is None else inner(earlier)
+
+        return value
+
+    def _call_on_columns(self, node: Node) -> ValueOnRow:
+        """A function that has no form for single values is given columns of one."""
+        args = {arg: self.on_row(arg) for arg in node.args if arg.type in DTYPES}
+        calendar = self.circle.scope.known.timeline.calendar
+
+        def value(row: int) -> Any:
+            def column(arg: Node) -> pl.Series:
+                return pl.Series([args[arg](row)], dtype=DTYPES[arg.type])
+
+            return evaluate_call(node, column, calendar, lambda _: False).item()
+
+        return value
+
+    def _call_on_values(self, node: Node) -> ValueOnRow:
+        function, args = node.value, arguments(node, self.on_row)
+
+        def value(row: int) -> Any:
+            given = [arg(row) if callable(arg) else arg for arg in args]
+            if not function.takes_missing and None in given:
+                return None
+            try:
+                result = function.scalar(*given)
+            except (ArithmeticError, ValueError):
+                return None
+            return None if node.name == "/" and not math.isfinite(result) else result
+
+        return value

@@ -1,0 +1,1 @@
+"""Reading the data, laying out the days, and putting each input on them."""

@@ -1,0 +1,109 @@
+"""Read and validate all that a run needs, before any of it is calculated with."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from functools import reduce
+
+import polars as pl
+
+from krindex.data.store.dataset import Dataset
+from krindex.data.tables.parts import Piece
+from krindex.errors import DataError
+from krindex.evaluator.inputs import plausibility
+from krindex.evaluator.inputs.securities import read_securities, security_coverage, security_problems
+from krindex.evaluator.inputs.series import calendar_of_fixings, read_series, series_coverage, series_problems
+from krindex.evaluator.values.columns import date_range
+from krindex.evaluator.values.market import Coverage, Market, Series
+from krindex.evaluator.values.plan import Plan
+from krindex.language.dependencies import Reach
+from krindex.market.calendars import Calendar
+from krindex.messages import Finding, Problem
+from krindex.words import evaluator as words
+
+
+def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
+    """The market, with all that is wrong with it in `problems`. A `live` run also reads what intraday prices need."""
+    spec, needs = plan.spec, plan.needs
+    problems: list[Problem] = []
+    findings: list[Finding] = []
+    coverage: list[Coverage] = []
+    tables: dict[str, Piece] = {}
+    series: dict[str, Series] = {}
+    securities = None
+
+    @contextlib.contextmanager
+    def gathering_problems() -> Iterator[None]:
+        try:
+            yield
+        except DataError as error:
+            problems.extend(error.problems)
+
+    calendar = named_calendar = spec.calendar
+    with gathering_problems():
+        if dataset.parts("holidays"):
+            tables["holidays"] = dataset.table("holidays", ("open", "calendar"))
+            calendar = named_calendar = _with_holidays(calendar, tables["holidays"].frame)
+    with gathering_problems():
+        if needs.series:
+            series = read_series(needs.series, dataset)
+            problems += series_problems(plan, dataset, series)
+            coverage += series_coverage(plan, series)
+            calendar = calendar_of_fixings(calendar, series[spec.fixings]) if spec.fixings else calendar
+    for name, columns in needs.columns.items():
+        with gathering_problems():
+            problems += _lacking_columns(plan, dataset, name)
+            tables[name] = dataset.table(name, columns)
+            coverage += _table_coverage(plan, name, tables[name])
+            findings += plausibility.table_doubts(name, tables[name])
+    if needs.has_securities:
+        with gathering_problems():
+            tables["events"] = dataset.table("events", spec.tables["events"].columns)
+        with gathering_problems():
+            securities = read_securities(plan, dataset, tables.get("events"), live)
+            problems += security_problems(plan, dataset, securities, tables)
+            coverage += security_coverage(plan, securities)
+            findings += plausibility.security_doubts(plan, dataset, securities)
+    problems += [problem for piece in tables.values() for problem in piece.problems]
+    return Market(
+        calendar=calendar,
+        named_calendar=named_calendar,
+        series=series,
+        tables=tables,
+        known_securities=securities,
+        coverage=tuple(coverage),
+        our_name=dataset.aliases.value,
+        problems=tuple(problems),
+        findings=tuple(findings),
+    )
+
+
+def _with_holidays(calendar: Calendar, holidays: pl.DataFrame) -> Calendar:
+    if "calendar" in holidays.columns:
+        holidays = holidays.filter(pl.col("calendar").fill_null(calendar.name) == calendar.name)
+    dates = holidays["date"]
+    if "open" not in holidays.columns:
+        return calendar.changed(closed=dates)
+    is_open = holidays["open"].fill_null(False)
+    return calendar.changed(closed=dates.filter(~is_open), opened=dates.filter(is_open))
+
+
+def _lacking_columns(plan: Plan, dataset: Dataset, name: str) -> list[Problem]:
+    parts, columns = dataset.parts(name), sorted(plan.needs.columns[name])
+    if not parts:
+        wanted = dict.fromkeys((*(plan.spec.tables[name].key or ("date",)), *columns))
+        raise DataError(words.NO_TABLE(table=name, columns=", ".join(wanted)))
+    return [parts[0].lacks(column).problems[0] for column in columns if column not in dataset.columns(name)]
+
+
+def _table_coverage(plan: Plan, name: str, piece: Piece) -> Iterator[Coverage]:
+    if "date" not in piece.frame.columns or not (span := date_range(piece.frame["date"])):
+        return
+    needs = plan.needs
+    uses = [needs.groups[group] for group in plan.row_sets if plan.spec.row_sets[group].table == name]
+    looked_up = needs.lookups.get(name)
+    if looked_up and not plan.spec.tables[name].carried:
+        uses.append(looked_up)
+    # A list that is looked up, or that a basket holds, stands until the next one. So it does not end the run.
+    reach = reduce(Reach.widest, uses) if uses else Reach(looked_up.first if looked_up else 0, math.inf)
+    yield Coverage(name, *span, piece.frame.height, reach)

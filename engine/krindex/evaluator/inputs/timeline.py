@@ -1,0 +1,104 @@
+"""Where a run starts and ends, and its days."""
+
+import datetime as dt
+import functools
+import math
+from collections.abc import Sequence
+
+import polars as pl
+
+from krindex.errors import DataError, UsageError
+from krindex.evaluator.values.columns import date_range, latest_in
+from krindex.evaluator.values.market import Coverage, Market
+from krindex.evaluator.values.plan import Plan
+from krindex.evaluator.values.timeline import Options, Span, Timeline, settlement_dates
+from krindex.market.calendars import DAY, LAST_DATE, Calendar
+from krindex.spec.model import Methodology
+from krindex.words import evaluator as words
+
+
+def first_supported(given: Coverage, calendar: Calendar) -> dt.date | None:
+    """The first base date that an input has enough history for."""
+    if given.reach is None:
+        return None
+    return calendar.add(calendar.following(given.first), max(-given.reach.first, 0))
+
+
+def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.date | None:
+    """The last index day that an input's own data supports."""
+    if given.reach is None or math.isinf(given.reach.lag):
+        return None
+    last = calendar.add(calendar.preceding(given.last), int(given.reach.lag))
+    if every_day and not given.reach.lag:
+        return calendar.add(last, 1) - DAY  # a holiday has the data of the business day before it
+    return last
+
+
+def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage], options: Options) -> Span:
+    earliest = max(filter(None, (first_supported(given, calendar) for given in coverage)), default=None)
+    ends = [(last, given.name) for given in coverage if (last := last_supported(given, calendar, spec.every_day))]
+    latest, ended_by = min(ends, default=(None, ""))
+
+    base = options.base_date or spec.base_date
+    if base is None and options.live and options.end and not spec.recurrences:
+        base = calendar.add(options.end, -1)
+    base = base or earliest
+    end = min(filter(None, (options.end or latest, spec.end_date)), default=None)
+    if base is None or end is None:
+        raise UsageError(words.NO_START_OR_END())
+    if end < base:
+        if options.end or end == spec.end_date:
+            raise UsageError(words.ENDS_BEFORE_BASE(index=spec.id, end=end, base=base))
+        raise DataError(words.DATA_ENDS_BEFORE_BASE(name=ended_by, end=end, base=base))
+    return Span(base, end, earliest, latest, ended_by)
+
+
+def lay_out(plan: Plan, market: Market, span: Span, live: bool) -> Timeline:
+    spec, calendar = plan.spec, market.calendar
+    earliest = span.base_date
+    # An event is judged by the parameters and the data of its own day, however long ago that was.
+    if spec.events and plan.needs.has_securities and (event_dates := date_range(market.tables["events"].frame["date"])):
+        earliest = min(earliest, event_dates[0])
+    first = calendar.add(calendar.preceding(earliest), -plan.needs.lookback)
+    last_close = calendar.add(span.end_date, -1) if live else LAST_DATE
+    return _timeline(calendar, first, span.base_date, span.end_date, last_close, spec.settlement, spec.every_day)
+
+
+@functools.lru_cache(maxsize=8)  # a sweep's runs mostly have the same days
+def _timeline(
+    calendar: Calendar,
+    first: dt.date,
+    base: dt.date,
+    end: dt.date,
+    last_close: dt.date,
+    settlement: str,
+    every_day: bool,
+) -> Timeline:
+    last = max(end, calendar.add(base, 1))
+    market_dates = pl.Series(calendar.business_days(first, last), dtype=pl.Date)
+    if every_day:
+        dates = pl.date_range(first, last, eager=True)
+        market_dates = market_dates.gather(latest_in(market_dates, dates))
+    else:
+        dates = market_dates.clone().scatter(market_dates.search_sorted(calendar.preceding(base)), base)
+    settled = settlement_dates(market_dates, settlement, calendar)
+    return Timeline(
+        pl.DataFrame({"date": dates, "market_date": market_dates, "settlement_date": settled}),
+        calendar=calendar,
+        base=int((dates < base).sum()),
+        end=int((dates <= end).sum()) - 1,
+        end_date=end,
+        last_close=last_close,
+    )
+
+
+def check_prices_start_in_time(plan: Plan, market: Market, timeline: Timeline, span: Span) -> None:
+    """With no prices on its data day, the first basket would only come out empty."""
+    cutoffs = [basket.cutoff for name in plan.baskets if not (basket := plan.spec.baskets[name]).table]
+    if not cutoffs or market.securities.span is None:
+        return
+    first_price = market.securities.span[0]
+    data_date = timeline.calendar.add(timeline.market_date_of(timeline.base), 1 - max(cutoffs))
+    if first_price > data_date:
+        restart = span.first_supported or first_price
+        raise DataError(words.PRICES_START_LATE(first=first_price, needed=data_date, restart=restart))

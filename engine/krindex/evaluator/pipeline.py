@@ -1,0 +1,248 @@
+"""One run of a methodology on some data. This is the only file that knows the order of the stages.
+
+1. `plan` turns the formulas into steps, and works out which series, tables and columns they read.
+2. `load` reads and validates those.
+3. `find_span` and `lay_out` give the days, up to the last that every input supports.
+4. Each inner index is run in the same way, as far as it is read.
+5. The steps are taken in order. Each is a function of what is `Known`, and adds its result to that:
+   feeds and tables go onto the days; exits and payments are found for every security; a basket is chosen, sized and
+   held; its holdings are added up; formulas become columns.
+6. `review` judges what was read. A missing value stays missing until it reaches an output, and is then followed down to
+   its cause.
+"""
+
+import contextlib
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from krindex.data.store.dataset import Dataset
+from krindex.errors import DataError
+from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows, find_turnover
+from krindex.evaluator.baskets.choosing import choose
+from krindex.evaluator.baskets.holding import hold, holdings, known_days, phase_in
+from krindex.evaluator.baskets.row_sets import sift
+from krindex.evaluator.baskets.sizing import listed_targets, size
+from krindex.evaluator.formulas.daily import calculate_daily
+from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holdings
+from krindex.evaluator.formulas.scopes import Days, MissingValueError
+from krindex.evaluator.inputs.feeds import resolve_feed
+from krindex.evaluator.inputs.loading import load
+from krindex.evaluator.inputs.tables import place_table
+from krindex.evaluator.inputs.timeline import check_prices_start_in_time, find_span, lay_out
+from krindex.evaluator.planning.days_read import find_days_read
+from krindex.evaluator.planning.steps import plan
+from krindex.evaluator.pricing.events import apply_events, judge_events
+from krindex.evaluator.pricing.payments import price_without_events
+from krindex.evaluator.pricing.screening import screen
+from krindex.evaluator.review.gaps import explain_missing
+from krindex.evaluator.review.inputs import review_inputs, review_parameters
+from krindex.evaluator.review.levels import find_levels, review_levels
+from krindex.evaluator.values.findings import Findings, Remark
+from krindex.evaluator.values.known import DayRange, DaysRead, Known
+from krindex.evaluator.values.market import Coverage, Market
+from krindex.evaluator.values.plan import Job, Plan, Step
+from krindex.evaluator.values.securities import Securities
+from krindex.evaluator.values.timeline import Options, Span, Timeline
+from krindex.language.tree import Node
+from krindex.spec.model import Methodology
+from krindex.words import review as words
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A run that has read its data and knows where it starts and ends. `inner` are its indices, by their names."""
+
+    plan: Plan
+    dataset: Dataset
+    options: Options
+    market: Market
+    coverage: tuple[Coverage, ...]
+    span: Span
+    inner: Mapping[str, "Prepared"]
+
+    @property
+    def spec(self) -> Methodology:
+        return self.plan.spec
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    """A run whose steps are taken and whose inputs have passed review. Its outputs may still have gaps."""
+
+    dataset: Dataset
+    options: Options
+    known: Known
+    findings: Findings
+
+    @property
+    def spec(self) -> Methodology:
+        return self.known.spec
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.known.timeline
+
+    @property
+    def securities(self) -> Securities:
+        return self.known.market.securities
+
+    @property
+    def baskets(self) -> list[str]:
+        return self.known.plan.baskets
+
+    @property
+    def days(self) -> Days:
+        """The scope in which any daily formula of the plan gives its column."""
+        return Days(self.known)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation(Calculation):
+    """A finished run. `levels` has the date and the unrounded outputs of every closed day."""
+
+    levels: pl.DataFrame
+
+
+def evaluate(spec: Methodology, dataset: Dataset, options: Options, extra: Iterable[Node] = ()) -> Evaluation:
+    """`extra` are daily formulas to be worked out beside the outputs."""
+    return close(calculate(prepare(spec, dataset, options, extra)))
+
+
+def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterable[Node] = ()) -> Prepared:
+    steps = plan(spec, extra)
+    market = load(steps, dataset, options.live)
+    if market.problems:
+        raise DataError(*market.problems)
+    inner, coverage = {}, list(market.coverage)
+    for name, reach in steps.needs.feeds.items():
+        if index := spec.feeds[name].index:
+            reach = reach.before(spec.feeds[name].lag)
+            restart = options.base_date
+            if restart and reach.first < 0:
+                restart = market.calendar.add(market.calendar.preceding(restart), reach.first)
+            inner[name] = prepare(index, dataset.typed_as(index.all_tables()), Options(options.end, restart))
+            first, last = inner[name].span.base_date, inner[name].span.end_date
+            coverage.append(Coverage(index.id, first, last, 0, reach))
+    span = find_span(spec, market.calendar, coverage, options)
+    return Prepared(steps, dataset, options, market, tuple(coverage), span, inner)
+
+
+def calculate(run: Prepared) -> Calculation:
+    spec = run.spec
+    known, days_read, inner = _before_any_step(run)
+    with missing_values_explained():
+        for step in run.plan.steps:
+            known = take_step(step, known, inner)
+    remarks = [*review_parameters(spec, run.dataset.simulated), *run.dataset.notices, *review_inputs(days_read, known)]
+    remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
+    findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
+    return Calculation(run.dataset, run.options, known, findings)
+
+
+def take_steps(run: Prepared) -> Iterator[tuple[Step, Known]]:
+    """Each step of a run, with what is known before it."""
+    known, _, inner = _before_any_step(run)
+    with missing_values_explained():
+        for step in run.plan.steps:
+            yield step, known
+            known = take_step(step, known, inner)
+
+
+def _before_any_step(run: Prepared) -> tuple[Known, DaysRead, dict[str, Evaluation]]:
+    timeline = lay_out(run.plan, run.market, run.span, run.options.live)
+    check_prices_start_in_time(run.plan, run.market, timeline, run.span)
+    days_read = find_days_read(run.plan, timeline)
+    inner = {name: _evaluate_inner(name, run, timeline, days_read.feeds[name]) for name in run.inner}
+    base_level = run.options.base_level or run.spec.base_level
+    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage), days_read, inner
+
+
+def close(run: Calculation) -> Evaluation:
+    with missing_values_explained():
+        levels = find_levels(run.known)
+        findings = run.findings.adding(review_levels(levels, run.known)).accepting(by_input=run.spec.accepted)
+    return Evaluation(run.dataset, run.options, run.known, findings, levels)
+
+
+def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Known:
+    spec, market, timeline, name = known.spec, known.market, known.timeline, step.name
+    match step.job:
+        case Job.FEED:
+            feed = spec.feeds[name]
+            if feed.index:
+                own = inner[name].levels.select("date", value=feed.series).drop_nulls()
+            else:
+                own = market.series[feed.series].frame
+            return known.adding(feeds={name: resolve_feed(feed, own, market.series, timeline)})
+        case Job.TABLE:
+            return known.adding(tables={name: place_table(name, spec, market, timeline)})
+        case Job.PRICING:
+            pricing = price_without_events(known.plan, market.securities, timeline)
+            events = judge_events(known, pricing)
+            return replace(known, events=events, known_pricing=apply_events(events, known, pricing))
+        case Job.BASKET:
+            return _with_basket(name, known)
+        case Job.ROW_SET:
+            row_set, suspects = sift(name, known)
+            return known.adding(*suspects, row_sets={name: row_set})
+        case Job.TOTALS:
+            add_up = account if name in spec.baskets else add_up_rows
+            return _with_accounts(step, add_up(name, step.nodes, known), known)
+        case Job.TURNOVER:
+            return _with_accounts(step, find_turnover(name, known), known)
+        case Job.DAILY:
+            return known.adding(daily={node.identity: calculate_daily(node, known) for node in step.nodes})
+        case Job.RECURRENCE:
+            return known.adding(daily=solve_daily(step.nodes, known))
+        case Job.HOLDING_RECURRENCE:
+            rows, quotes = holdings(name, known, known_days(known.positions[name], timeline))
+            solved = solve_on_holdings(step.nodes, rows)
+            return known.adding(screen(quotes, earns=True), by_holding=solved)
+
+
+def _with_basket(name: str, known: Known) -> Known:
+    basket, timeline = known.spec.baskets[name], known.timeline
+    if basket.table:
+        targets = listed_targets(basket, known)
+        first_known = targets.starts[0] if len(targets.starts) else timeline.height
+        return known.adding(positions={name: hold(targets, known.pricing, first_known)})
+    choices, choice_suspects = choose(basket, known)
+    targets, weight_suspects = size(basket, choices, known)
+    positions = hold(phase_in(basket, targets, choices.rebalances, timeline), known.pricing, first_known=timeline.base)
+    return known.adding(choice_suspects, weight_suspects, choices={name: choices}, positions={name: positions})
+
+
+def _with_accounts(step: Step, accounts: Accounts, known: Known) -> Known:
+    columns = {node.identity: column for node, column in zip(step.nodes, accounts.columns, strict=True)}
+    return known.adding(*accounts.suspects, daily=columns)
+
+
+def _evaluate_inner(name: str, outer: Prepared, timeline: Timeline, days_read: DayRange) -> Evaluation:
+    """An inner index runs to the last date that is read of it, so that its later data can neither stop nor warn."""
+    run, lag, last_day = outer.inner[name], outer.spec.feeds[name].lag, max(days_read.last, 0)
+    last_read = timeline.calendar.add(timeline.market_date_of(last_day), -lag) if lag else timeline.date_of(last_day)
+    limits: list[dt.date | None] = [run.span.end_date, last_read, timeline.last_close]
+    if outer.options.pro_forma:
+        limits.append(run.span.last_supported)
+    end = max(min(filter(None, limits)), run.span.base_date)
+    options = replace(run.options, pro_forma=outer.options.pro_forma)
+    return close(calculate(replace(run, options=options, span=replace(run.span, end_date=end))))
+
+
+def _remarks_on_inner(name: str, inner: Evaluation, outer: Prepared) -> Iterator[Remark]:
+    entry = f"indices.{name}"
+    if inner.options.base_date != outer.options.base_date:
+        yield words.INNER_RESTARTED_EARLIER(entry, index=inner.spec.id, date=inner.options.base_date)
+    yield from inner.findings.of_inner_index(inner.spec.id, entry, already_said=outer.dataset.notices)
+
+
+@contextlib.contextmanager
+def missing_values_explained() -> Iterator[None]:
+    """Turn a value that a stage could not do without into an error that names its cause."""
+    try:
+        yield
+    except MissingValueError as error:
+        raise DataError(explain_missing(error)) from None

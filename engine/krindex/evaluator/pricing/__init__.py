@@ -1,0 +1,1 @@
+"""What a security is worth, what it pays, and when it leaves."""

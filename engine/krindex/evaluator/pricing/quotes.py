@@ -1,0 +1,260 @@
+"""Securities' columns on days. What is given is used as given, and the rest is derived from the bond's terms."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import polars as pl
+
+from krindex.evaluator.values.columns import (
+    find_in,
+    nulls,
+    pair_key,
+    repeated,
+    shifted,
+    where,
+    with_values_at,
+)
+from krindex.evaluator.values.pricing import Pricing
+from krindex.evaluator.values.securities import LASTING
+from krindex.language.names import FIXED_COUPON
+from krindex.market import bonds
+from krindex.market.tables import QUOTES
+
+_c = pl.col
+_WORKED_OUT = ("price", "ytm", "duration", "accrued", "cashflow", "redemption", "tenor")
+
+
+class Quotes:
+    """One row for each `day` and `security`. A column is worked out when it is first read, from `pricing` alone.
+
+    Each keeps a record of whether its prices and yields were `read`, and of the quotes that were made from it, so that
+    the guards can look at exactly what was used. `in_order` says that the rows rise by day and then by security.
+    """
+
+    def __init__(self, pricing: Pricing, day: pl.Series, security: pl.Series, in_order: bool = False) -> None:
+        self.pricing, self.day, self.security, self.in_order = pricing, day, security, in_order
+        self.securities, self.timeline, self.height = pricing.securities, pricing.timeline, len(day)
+        self.read: set[str] = set()
+        self.derived_for: list[pl.Series] = []
+        self.earlier_quotes: dict[int, Quotes] = {}
+        self._offspring: list[Quotes] = []
+        self._given: dict[str, pl.Series] = {}
+
+    def column(self, name: str) -> pl.Series:
+        """A column as formulas see it."""
+        self.read.add(name)
+        if name == FIXED_COUPON:
+            return self.fixed_coupon
+        worked_out: pl.Series | None = getattr(self, name) if name in _WORKED_OUT else None
+        return self.given(name) if worked_out is None else worked_out
+
+    # Other rows
+
+    def others(self, day: pl.Series, security: pl.Series) -> "Quotes":
+        others = Quotes(self.pricing, day, security)
+        self._offspring.append(others)
+        return others
+
+    def take(self, rows: pl.Series) -> "Quotes":
+        taken = self.others(self.day.gather(rows), self.security.gather(rows))
+        if "price_row" in vars(self):
+            taken.price_row = self.price_row.gather(rows)
+        return taken
+
+    def earlier(self, days: int) -> "Quotes":
+        if days not in self.earlier_quotes:
+            self.earlier_quotes[days] = self.others(shifted(self.day, -days), self.security)
+        return self.earlier_quotes[days]
+
+    def family(self) -> Iterator["Quotes"]:
+        """These quotes, and all that were made from them."""
+        yield self
+        for child in self._offspring:
+            yield from child.family()
+
+    # What the data gives
+
+    @cached_property
+    def price_row(self) -> pl.Series:
+        return self.securities.index.rows(self.pricing.price_dates.gather(self.day), self.security)
+
+    def given(self, name: str) -> pl.Series:
+        """A column as the data has it. The daily value wins over the one in `securities`."""
+        if name not in self._given:
+            self._given[name] = self._read_given(name)
+        return self._given[name]
+
+    def _read_given(self, name: str) -> pl.Series:
+        securities = self.securities
+        if not securities.is_daily(name):
+            return securities.static(name).gather(self.security)
+        values = securities.daily(name, self.price_row)
+        if not values.has_nulls() or name in QUOTES:
+            return values
+        # Once the prices have given a value, the master's is out of date. So a gap takes the latest daily one.
+        gaps = values.is_null()
+        if name not in LASTING:
+            gaps &= securities.static(name).is_not_null().gather(self.security)
+        rows = gaps.arg_true()
+        if rows.is_empty():
+            return values
+        dates = self.timeline.latest_closes.gather(self.day.gather(rows))
+        return with_values_at(values, rows, securities.as_of(name, self.security.gather(rows), dates))
+
+    @property
+    def settlement(self) -> pl.Series:
+        return self.timeline.settlement_dates.gather(self.day)
+
+    @cached_property
+    def fixed_coupon(self) -> pl.Series:
+        """The coupon as bond arithmetic sees it: missing for a security that its formulas do not fit."""
+        is_unfit = self.securities.is_unfit
+        return (
+            where(is_unfit.gather(self.security), None, self.given("coupon"))
+            if is_unfit.any()
+            else self.given("coupon")
+        )
+
+    @cached_property
+    def terms(self) -> pl.DataFrame:
+        """The frame that bond arithmetic takes."""
+        columns = {name: self.given(name) for name in ("maturity", "frequency", "issue_date")}
+        return pl.DataFrame({"settlement": self.settlement, "coupon": self.fixed_coupon, **columns})
+
+    @cached_property
+    def redeemed(self) -> pl.Series:
+        """Whether the day counts the last of the principal, or follows the one that did."""
+        if not self.pricing.exits.height:
+            return repeated(False, self.height, pl.Boolean)
+        redeemed = self.pricing.redeemed_from.gather(self.security) <= self.day
+        if self.securities.is_daily("maturity"):
+            redeemed |= (self.given("maturity") <= self.settlement) & ~self.securities.is_derivative.gather(
+                self.security
+            )
+        return redeemed.fill_null(False)
+
+    @cached_property
+    def share_left(self) -> pl.Series | float:
+        """The share of the principal that is still owed. Prices are per 10,000 of original face, and fall with it."""
+        given = self.pricing.given
+        return given.share_left(self.security, self.day) if given.repays_early else 1.0
+
+    @cached_property
+    def _event_rows(self) -> tuple[pl.Series, pl.DataFrame]:
+        """Which rows are on the day of their security's event, and those exits."""
+        exits = self.pricing.exits.by_event
+        if exits.is_empty():
+            return nulls(0, self.day.dtype), exits
+        rows = (self.pricing.event_day.gather(self.security) == self.day).arg_true()
+        return rows, exits[self.pricing.event_exit.gather(self.security.gather(rows))]
+
+    def _with_events(self, values: pl.Series, on_event_day: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
+        rows, exits = self._event_rows
+        if rows.is_empty():
+            return values
+        return with_values_at(values, rows, exits.select(on_event_day(pl.lit(values.gather(rows)))).to_series())
+
+    # What is derived where it is not given
+
+    def _filled(self, values: pl.Series, derive: Callable[["Quotes"], pl.Series]) -> pl.Series:
+        """`values` with its gaps filled by `derive`, which sees only the rows that have one."""
+        if not values.has_nulls() or not self.securities.has("maturity"):
+            return values
+        if values.null_count() == self.height:
+            lacking, derived = self, derive(self)
+            filled = derived
+        else:
+            gaps = values.is_null().arg_true()
+            lacking = self.take(gaps)
+            derived = derive(lacking)
+            filled = with_values_at(values, gaps, derived)
+        if self.securities.has_unknown_kinds:
+            self.derived_for.append(lacking.security.filter(derived.is_not_null()))
+        return filled
+
+    def _price_at_given_yield(self) -> pl.Series:
+        self.read.add("ytm")
+        return bonds.at_yield(self.terms.with_columns(ytm=self.given("ytm")), ["price"]).to_series() * self.share_left
+
+    def _yield_at_price(self) -> pl.Series:
+        return bonds.yield_from_price(self.terms.with_columns(price=self.column("price") / self.share_left))
+
+    def _duration_at_yield(self) -> pl.Series:
+        return bonds.at_yield(self.terms.with_columns(ytm=self.column("ytm")), ["duration"]).to_series()
+
+    def _accrued_by_terms(self) -> pl.Series:
+        return bonds.accrued(self.terms) * self.share_left
+
+    @cached_property
+    def price(self) -> pl.Series:
+        price = self._filled(where(self.redeemed, 0.0, self.given("price")), Quotes._price_at_given_yield)
+        return self._with_events(price, lambda _: _c("price"))
+
+    def _given_unless_repriced(self, name: str) -> pl.Series:
+        """A given yield or duration. It is 0 at a price of 0, and is derived again from a distressed price."""
+        given = self._with_events(self.given(name), lambda usual: pl.when("keeps_yield").then(usual))
+        return where((self.price == 0) | self.redeemed, 0.0, given)
+
+    @cached_property
+    def ytm(self) -> pl.Series:
+        return self._filled(self._given_unless_repriced("ytm"), Quotes._yield_at_price)
+
+    @cached_property
+    def duration(self) -> pl.Series:
+        return self._filled(self._given_unless_repriced("duration"), Quotes._duration_at_yield)
+
+    @cached_property
+    def accrued(self) -> pl.Series:
+        accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes._accrued_by_terms)
+        return self._with_events(
+            accrued, lambda usual: pl.when(_c("price") == 0).then(0.0).otherwise(usual * _c("kept"))
+        )
+
+    @cached_property
+    def tenor(self) -> pl.Series:
+        years = (self.given("maturity").to_physical() - self.given("issue_date").to_physical()) / 365.25
+        return self.given("tenor").fill_null((years + 0.5).floor())
+
+    # What is paid
+
+    @cached_property
+    def _payment_rows(self) -> tuple[pl.Series, pl.DataFrame]:
+        """Which rows count a payment, and those payments."""
+        payments = self.pricing.payments
+        if not payments.height or not self.height:
+            return nulls(0, self.day.dtype), payments.frame.clear()
+        keys = pair_key(self.day, self.security)
+        if not self.in_order:
+            found = find_in(payments.keys, keys)
+            return found.is_not_null().arg_true(), payments.frame[found.drop_nulls()]
+        # There are far fewer payments than holdings, so it is quicker to look for the payments.
+        first, last = payments.keys.search_sorted(keys[0], "left"), payments.keys.search_sorted(keys[-1], "right")
+        found = find_in(keys, payments.keys.slice(first, last - first))
+        return found.drop_nulls(), payments.frame.slice(first, last - first).filter(found.is_not_null())
+
+    def _on_days_with_no_payment(self) -> pl.Series:
+        """0 where the terms or the prices show that nothing is paid, and missing where nothing shows it."""
+        securities, zeros = self.securities, pl.zeros(self.height, eager=True)
+        if securities.has_unknown_kinds:
+            self.derived_for.append(self.security.filter(self.given("cashflow").is_null() & self._has_schedule))
+        if securities.all_have_schedules:
+            return zeros
+        is_shown = self._has_schedule | self.given("cashflow").is_not_null() | self.timeline.repeats.gather(self.day)
+        return where(~(is_shown | securities.is_derivative.gather(self.security)), None, zeros)
+
+    @property
+    def _has_schedule(self) -> pl.Series:
+        terms = pl.DataFrame({name: self.given(name) for name in ("maturity", "frequency", "issue_date")})
+        has_dates = ~bonds.is_perpetual(_c("maturity")) | _c("issue_date").is_not_null()
+        return terms.select(_c("maturity").is_not_null() & _c("frequency").is_not_null() & has_dates).to_series()
+
+    @cached_property
+    def cashflow(self) -> pl.Series:
+        rows, payments = self._payment_rows
+        return with_values_at(self._on_days_with_no_payment(), rows, payments["amount"])
+
+    @cached_property
+    def redemption(self) -> pl.Series:
+        """The principal within `cashflow`."""
+        rows, payments = self._payment_rows
+        return with_values_at(pl.zeros(self.height, eager=True), rows, payments["principal"])

@@ -1,0 +1,1 @@
+"""Judging what a run read: warnings, guards, and the cause of a missing value."""

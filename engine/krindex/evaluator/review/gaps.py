@@ -1,0 +1,168 @@
+"""Follow a missing value down to its cause, and say what it is, where it is needed and what to do."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import polars as pl
+
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.baskets.row_sets import rows_of
+from krindex.evaluator.formulas.scopes import Days, MissingValueError, RebalanceDays, Rows, Scope
+from krindex.evaluator.review import missing_inputs
+from krindex.evaluator.review.baskets import empty_days
+from krindex.evaluator.values.columns import counting, is_missing, positions
+from krindex.language.tree import DTYPES, Grain, Node, show
+from krindex.messages import Problem
+from krindex.words import gaps as words
+
+# A formula made these gaps out of complete data.
+UNDEFINED_CODES = (words.DIVISION_BY_ZERO.code, words.NO_RESULT.code)
+
+
+class Cell(NamedTuple):
+    """One value of a formula."""
+
+    scope: Scope
+    node: Node
+    row: int
+
+
+def explain_missing(error: MissingValueError) -> Problem:
+    if isinstance(error.wanted, Node):
+        return trace(Cell(error.scope, error.wanted, error.row), error.needed_by)
+    assert isinstance(error.scope, Rows)
+    problem = _field_gap(error.scope, error.wanted, error.row)
+    return replace(problem, notes=(*problem.notes, words.NEEDED_BY(user=error.needed_by)))
+
+
+def trace(cell: Cell, needed_by: str) -> Problem:
+    """Why a cell has no value."""
+    while not isinstance(found := _below(cell), Problem):
+        needed_by = cell.node.name if cell.node.kind == "formula" else needed_by
+        cell = found
+    return replace(found, notes=(*found.notes, words.NEEDED_BY_AT(user=needed_by, place=cell.node.span.place)))
+
+
+def rows_behind(days: Days, group: str, row: int) -> Rows:
+    """The rows of a basket or row set that one of some days adds up."""
+    known, day = days.known, days.day[row]
+    if (own := days.own_rows(group)) is not None:
+        return own.filter(own.slot == row)
+    if group in known.positions:
+        return holdings(group, known, positions(day))[0]
+    row_set = known.row_sets[group]
+    return rows_of(row_set, row_set.frame.filter("passes", day=day), known)[0]
+
+
+def _subject(cell: Cell) -> str:
+    scope = cell.scope
+    date = scope.known.timeline.date_of(scope.day[cell.row] or 0)
+    if isinstance(scope, Rows) and scope.linked_quotes is not None:
+        return words.FOR_SECURITY_ON(id=scope.field("id")[cell.row], date=date)
+    return words.ON_DATE(date=date)
+
+
+def _first_gap(scope: Scope, nodes: tuple[Node, ...], rows: pl.Series) -> Cell | None:
+    for node in nodes:
+        if node.type in DTYPES and len(gaps := rows.filter(is_missing(scope.column(node).gather(rows)))):
+            return Cell(scope, node, gaps[0])
+    return None
+
+
+def _below(cell: Cell) -> Cell | Problem:
+    """The next missing value down, or the problem if this one is the cause."""
+    scope, node, row = cell
+    known, day = scope.known, scope.day[row]
+    formula = known.spec.formulas[node.name, node.rows] if node.kind == "formula" else None
+    if day is None or (formula and formula.start and not formula.rows and day < known.timeline.base):
+        return words.BEFORE_BASE_DATE(formula=node.text, base=known.timeline.base_date)
+    if isinstance(scope, Rows) and node.grain == Grain.DAY:
+        return Cell(scope.days, node, scope.slot[row])
+    if isinstance(scope, RebalanceDays) and formula and formula.start:
+        return Cell(Days(known), node, day)
+    if formula:
+        return Cell(scope, formula.start if formula.start and day == known.timeline.base else formula.body, row)
+    match node.kind:
+        case "prev":
+            assert isinstance(node.back, int)
+            return Cell(scope.earlier(node.back), node.args[0], row)
+        case "window":
+            members, owner = scope.window(node)
+            return _below_aggregate(cell, members, (owner == row).arg_true())
+        case "aggregate":
+            return _below_group(cell)
+        case "basket":
+            return _below_turnover(cell)
+        case "call":
+            return _below_call(cell)
+        case "feed":
+            return missing_inputs.feed_gap(node.name, day, known)
+        case "field" if isinstance(scope, Rows) and not node.rows:
+            return _field_gap(scope, node.name, row)
+        case "field" | "lookup":
+            cure = missing_inputs.cure(node.rows, day, known, words.ADD_IT())
+            return words.NO_CELL(table=node.rows, column=node.name, subject=_subject(cell), help=cure)
+    return words.NO_VALUE(node.span, formula=node.text, subject=_subject(cell))
+
+
+def _below_group(cell: Cell) -> Cell | Problem:
+    days, node, row = cell
+    assert isinstance(days, Days)
+    known, day = days.known, days.day[row]
+    if node.rows in known.positions:
+        table, is_known = known.spec.baskets[node.rows].table, day >= known.positions[node.rows].first_known
+    else:
+        table, row_set = known.spec.row_sets[node.rows].table, known.row_sets[node.rows]
+        has_started = not known.spec.tables[table].carried or (row_set["day"] <= day).any()
+        is_known = has_started and day <= row_set.last_day
+    if not is_known:
+        usual = words.NO_LIST_YET(table=table) if table else words.BASKET_STARTS_AT_BASE()
+        cure = missing_inputs.cure(table, day, known, usual)
+        return words.ROWS_NOT_KNOWN(group=node.rows, date=known.timeline.date_of(day), help=cure)
+    members = rows_behind(days, node.rows, row)
+    return _below_aggregate(cell, members, counting(members.height))
+
+
+def _below_aggregate(cell: Cell, rows: Rows, members: pl.Series) -> Cell | Problem:
+    node = cell.node
+    error = words.OVER_NO_ROWS if members.is_empty() else words.AGGREGATE_UNDEFINED
+    problem = error(node.span, formula=node.text, subject=_subject(cell), group=node.rows or "ROWS")
+    return _first_gap(rows, node.args, members) or problem
+
+
+def _below_turnover(cell: Cell) -> Cell | Problem:
+    """Turnover weighs the old holdings and the new at the previous day's prices, with any cash."""
+    known, node, day = cell.scope.known, cell.node, cell.scope.day[cell.row]
+    if day > known.timeline.base:
+        old, new = (holdings(node.rows, known, positions(when))[0] for when in (day - 1, day))
+        for rows in (old, new.earlier(1)):
+            for row in rows.field("price").is_null().arg_true().head(1):
+                return _field_gap(rows, "price", row)
+        if held_cash := known.spec.groups[node.rows].held_cash:
+            return Cell(Days(known), held_cash, day - 1)
+    return words.BEFORE_BASE_DATE(formula=node.text, base=known.timeline.base_date)
+
+
+def _below_call(cell: Cell) -> Cell | Problem:
+    scope, node, row = cell
+    args = node.args
+    if node.name == "if" and (test := scope.column(args[0])[row]) is not None:
+        args = (args[1 if test else 2],)
+    if node.value.form == "series":  # bond arithmetic does without an issue date
+        args = tuple(arg for arg in args if arg.name != "issue_date")
+    if found := _first_gap(scope, args, positions(row)):
+        return found
+    values = [scope.column(arg)[row] for arg in args if arg.type in DTYPES]
+    if node.name == "/" and values[1] == 0:
+        empty = (name for name in scope.known.positions if scope.day[row] in empty_days(name, scope.known))
+        notes = [words.BASKET_HOLDS_NOTHING(basket=name) for name in empty]
+        return words.DIVISION_BY_ZERO(node.span, subject=_subject(cell), divisor=args[1].text, notes=notes)
+    shown = ", ".join(map(show, values))
+    return words.NO_RESULT(node.span, formula=node.text, subject=_subject(cell), function=node.name, values=shown)
+
+
+def _field_gap(rows: Rows, name: str, row: int) -> Problem:
+    def gap_in_event_rule(event: Rows, rule: Node) -> str:
+        return trace(Cell(event, rule, 0), "").message
+
+    return missing_inputs.field_gap(rows.take(positions(row)), name, gap_in_event_rule)

@@ -1,0 +1,40 @@
+"""Review all that a run read. What would corrupt a level is an error, and what only looks wrong is a warning."""
+
+from collections.abc import Iterator
+
+from krindex.evaluator.review.baskets import review_basket
+from krindex.evaluator.review.calendar import review_calendar
+from krindex.evaluator.review.events import review_events
+from krindex.evaluator.review.payments import review_payments
+from krindex.evaluator.review.prices import review_prices
+from krindex.evaluator.review.series import review_feed
+from krindex.evaluator.review.tables import review_own_table, review_row_set
+from krindex.evaluator.values.findings import Remark
+from krindex.evaluator.values.known import DaysRead, Known
+from krindex.messages import Finding
+from krindex.spec.model import Methodology
+from krindex.words import review as words
+
+
+def review_parameters(spec: Methodology, simulated: bool) -> Iterator[Finding]:
+    yield from spec.notices
+    for name, parameter in spec.parameters.items():
+        if parameter.placeholder and not simulated:
+            yield words.STILL_PLACEHOLDER(name=name, value=parameter.written)
+
+
+def review_inputs(days_read: DaysRead, known: Known) -> Iterator[Remark]:
+    yield from known.market.findings
+    for name in sorted(days_read.feeds):
+        yield from review_feed(name, days_read.feeds[name], known)
+    yield from review_calendar(days_read, known)
+    for name, days in days_read.lookups.items():
+        yield from review_own_table(name, days, known)
+    for name in known.plan.row_sets:
+        yield from review_row_set(name, days_read.groups[name], known)
+    for name in known.plan.baskets:
+        yield from review_basket(name, known)
+        yield from review_events(name, known)
+    if known.plan.needs.has_securities:
+        yield from review_prices(days_read, known)
+        yield from review_payments(known)

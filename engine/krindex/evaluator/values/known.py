@@ -1,0 +1,71 @@
+"""What the steps so far have given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import polars as pl
+
+from krindex.evaluator.values.baskets import Choices, HoldingValues, Positions
+from krindex.evaluator.values.market import Coverage, FeedValues, Market, OwnTable, RowSet
+from krindex.evaluator.values.plan import Plan
+from krindex.evaluator.values.pricing import Events, Pricing, Suspects
+from krindex.evaluator.values.timeline import Span, Timeline
+from krindex.spec.model import Methodology
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """A step takes this and gives a new one with its own result added, so no value ever changes.
+
+    `daily` and `by_holding` hold the columns of formulas, under their nodes' `identity`.
+    """
+
+    plan: Plan
+    market: Market
+    timeline: Timeline
+    span: Span
+    base_level: float
+    coverage: tuple[Coverage, ...]
+    feeds: Mapping[str, FeedValues] = field(default_factory=dict)
+    tables: Mapping[str, OwnTable] = field(default_factory=dict)
+    events: Events | None = None
+    known_pricing: Pricing | None = None
+    choices: Mapping[str, Choices] = field(default_factory=dict)
+    positions: Mapping[str, Positions] = field(default_factory=dict)
+    row_sets: Mapping[str, RowSet] = field(default_factory=dict)
+    daily: Mapping[str, pl.Series] = field(default_factory=dict)
+    by_holding: Mapping[str, HoldingValues] = field(default_factory=dict)
+    suspects: tuple[Suspects, ...] = ()
+
+    @property
+    def spec(self) -> Methodology:
+        return self.plan.spec
+
+    @property
+    def pricing(self) -> Pricing:
+        assert self.known_pricing is not None, "no earlier step has priced the securities"
+        return self.known_pricing
+
+    def adding(self, *suspects: Suspects, **results: Mapping[str, Any]) -> "Known":
+        """This, with more entries in the named mappings."""
+        merged: dict[str, Any] = {name: {**getattr(self, name), **entries} for name, entries in results.items()}
+        return replace(self, suspects=(*self.suspects, *suspects), **merged)
+
+
+@dataclass(frozen=True)
+class DayRange:
+    """The days from `first` to `last`, both included."""
+
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class DaysRead:
+    """The days on which each input reaches an output, a warning or a choice, under its name."""
+
+    feeds: Mapping[str, DayRange]
+    groups: Mapping[str, DayRange]
+    fields: Mapping[str, DayRange]
+    lookups: Mapping[str, DayRange]

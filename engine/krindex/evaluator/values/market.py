@@ -1,0 +1,111 @@
+"""The data of one run, read and validated, and each input put on the run's days."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import polars as pl
+
+from krindex.data.tables.parts import Piece
+from krindex.evaluator.values.columns import INDEX
+from krindex.evaluator.values.framed import Framed, Schema
+from krindex.evaluator.values.securities import Securities
+from krindex.language.dependencies import Reach
+from krindex.market.calendars import Calendar
+from krindex.market.tables import Table
+from krindex.messages import Finding, Problem
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The dates of an input's own data. With no `reach`, it does not bound the run."""
+
+    name: str
+    first: dt.date
+    last: dt.date
+    rows: int
+    reach: Reach | None
+
+
+@dataclass(frozen=True, eq=False)
+class Series(Framed):
+    """One series of the rates table, in order of date and in its file's unit. `place` says where a `row` came from."""
+
+    SCHEMA: ClassVar[Schema] = {"date": pl.Date, "value": pl.Float64, "row": INDEX}
+    place: Callable[[int], str]
+
+    @cached_property
+    def has_negatives(self) -> bool:
+        return (self["value"] < 0).any()
+
+    @cached_property
+    def steps(self) -> pl.DataFrame:
+        """Its rows with the value `before` and the value and date `after`."""
+        value = pl.col("value")
+        return self.frame.with_columns(before=value.shift(), after=value.shift(-1), next_date=pl.col("date").shift(-1))
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """`calendar` follows the spec's `fixings`, and `named_calendar` does not. `our_name` reads a value of a column
+    through the aliases, as the data was read. `problems` would stop a run, and `findings` only look wrong.
+    """
+
+    calendar: Calendar
+    named_calendar: Calendar
+    series: Mapping[str, Series]
+    tables: Mapping[str, Piece]
+    known_securities: Securities | None
+    coverage: tuple[Coverage, ...]
+    our_name: Callable[[str, str], str]
+    problems: tuple[Problem, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def securities(self) -> Securities:
+        assert self.known_securities is not None, "the plan reads no securities"
+        return self.known_securities
+
+
+@dataclass(frozen=True, eq=False)
+class FeedValues(Framed):
+    """By day: a rate, series or inner index.
+
+    `fallback_step` is 0 where its own value served. `fixed_on` is the date of the value that did, and `spread_from`
+    the first day that a mean spread was taken over.
+    """
+
+    SCHEMA: ClassVar[Schema] = {
+        "value": pl.Float64,
+        "fallback_step": pl.Int32,
+        "fixed_on": pl.Date,
+        "spread": pl.Float64,
+        "spread_from": pl.Date,
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class OwnTable:
+    """A table that formulas look values up in, with rates as fractions and a column `listed`.
+
+    `date_seen` is, by day, the date of the rows that it sees; it is missing on a day that the table does not cover.
+    """
+
+    table: Table
+    rows: pl.DataFrame
+    date_seen: pl.Series | None
+
+
+@dataclass(frozen=True, eq=False)
+class RowSet(Framed):
+    """A table's rows on the run's days, in order of day. `row` is the place in `columns` and in the table's files.
+
+    `passes` is missing where a rule cannot be decided. After `last_day` nothing is known of the rows.
+    """
+
+    SCHEMA: ClassVar[Schema] = {"day": INDEX, "row": INDEX, "security": INDEX, "passes": pl.Boolean}
+    columns: pl.DataFrame
+    has_securities: bool
+    last_day: int

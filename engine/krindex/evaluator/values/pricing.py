@@ -1,0 +1,200 @@
+"""When securities leave, and what they pay. Amounts are per 10,000 of original face."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from functools import cached_property
+from typing import ClassVar
+
+import polars as pl
+
+from krindex.evaluator.values.columns import INDEX, latest_in, nulls, only_where, pair_key, repeated
+from krindex.evaluator.values.framed import Framed, Schema
+from krindex.evaluator.values.securities import Securities
+from krindex.evaluator.values.timeline import Timeline
+
+_c = pl.col
+# The reasons to leave that are no events.
+MATURITY, REPAID, EXPIRY = "maturity", "repaid", "expiry"
+NEVER = 2**32 - 1
+# Amounts that differ by no more than this are the same payment, since files round them.
+ONE_WON = 1.0
+
+
+class Query(StrEnum):
+    """How the data disagrees with itself about a payment."""
+
+    COUPON_NOT_PAID = auto()
+    COUPON_PAID_LATER = auto()
+    NOTHING_AT_REDEMPTION = auto()
+    OTHER_REDEMPTION = auto()
+    PRINCIPAL_ABOVE_CASHFLOW = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class GivenPayments(Framed):
+    """Each `cashflow` or `redemption` in the prices that is not 0, with the `day` that counts it.
+
+    `due_date` is that of the payment by terms that it stands for. `principal` is what it repays before maturity.
+    """
+
+    SCHEMA: ClassVar[Schema] = {
+        "security": INDEX,
+        "day": INDEX,
+        "price_row": INDEX,
+        "due_date": pl.Date,
+        "cashflow": pl.Float64,
+        "redemption": pl.Float64,
+        "principal": pl.Float64,
+        "share_left": pl.Float64,
+    }
+
+    @cached_property
+    def _repayments(self) -> pl.DataFrame:
+        return self.frame.filter(_c("principal") > 0).sort("security", "day", maintain_order=True)
+
+    @property
+    def repays_early(self) -> bool:
+        return not self._repayments.is_empty()
+
+    def share_left(self, security: pl.Series, day: pl.Series) -> pl.Series:
+        """The share of each security's principal that is still owed after each day."""
+        repayments = self._repayments
+        if repayments.is_empty():
+            return repeated(1.0, len(security), pl.Float64)
+        latest = latest_in(pair_key(repayments["security"], repayments["day"]), pair_key(security, day))
+        latest = only_where(repayments["security"].gather(latest) == security, latest)
+        return repayments["share_left"].gather(latest).fill_null(1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Exits(Framed):
+    """The last `day` on which a security can be held, and the `date` and `reason` of that.
+
+    The reason is a maturity, a repayment in full, a contract's expiry, or the type of an event. An event comes with
+    its place in `Events`, the `price` that stands in place of the day's, the share of the day's payments that is
+    `kept`, and whether a given yield and duration still stand. An id that is used again can mature more than once.
+    """
+
+    SCHEMA: ClassVar[Schema] = {
+        "security": INDEX,
+        "day": INDEX,
+        "date": pl.Date,
+        "reason": pl.String,
+        "event": INDEX,
+        "price": pl.Float64,
+        "kept": pl.Float64,
+        "keeps_yield": pl.Boolean,
+    }
+
+    @cached_property
+    def by_event(self) -> pl.DataFrame:
+        return self.frame.filter(_c("event").is_not_null())
+
+
+@dataclass(frozen=True, eq=False)
+class Payments(Framed):
+    """All that a security pays on a day, in one row, in order of day and security. An unknown amount is missing.
+
+    `principal` is part of `amount`, and the rest is interest. `source` is `terms`, `given` or `event`. `queries` are
+    the payments on which the data disagrees with itself.
+    """
+
+    SCHEMA: ClassVar[Schema] = {
+        "day": INDEX,
+        "security": INDEX,
+        "due_date": pl.Date,
+        "amount": pl.Float64,
+        "principal": pl.Float64,
+        "source": pl.String,
+    }
+    queries: "PaymentQueries"
+
+    @cached_property
+    def keys(self) -> pl.Series:
+        return pair_key(self["day"], self["security"])
+
+
+@dataclass(frozen=True, eq=False)
+class PaymentQueries(Framed):
+    """`query` says how the `given` amount and the `expected` one disagree."""
+
+    SCHEMA: ClassVar[Schema] = {
+        "day": INDEX,
+        "security": INDEX,
+        "query": pl.String,
+        "given": pl.Float64,
+        "expected": pl.Float64,
+        "price_row": INDEX,
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """The events table in order of time, with every column, rates as fractions, and each one's `security` and `row`
+    in its files. Once judged, it also has the `day` on which each falls and whether it `leaves`; that is missing for
+    one that falls after the timeline. `counted` has one row for each exit, merged from the events of its day.
+    """
+
+    table: pl.DataFrame
+    counted: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """All that a security's columns on a day are worked out from.
+
+    Prices must be `per_par` wherever they meet terms, payments or accrued interest. A pure ratio is right on any scale.
+    """
+
+    securities: Securities
+    timeline: Timeline
+    per_par: bool
+    given: GivenPayments
+    exits: Exits
+    payments: Payments
+
+    def _first_exit(self, exits: pl.DataFrame) -> pl.Series:
+        firsts = exits.group_by("security").agg(_c("day").min())
+        return repeated(NEVER, self.securities.count, INDEX).scatter(firsts["security"], firsts["day"])
+
+    @cached_property
+    def _final_exits(self) -> pl.DataFrame:
+        """A maturity that stands in the prices may move, so it is not final."""
+        return self.exits.frame.filter((_c("reason") != MATURITY) | (not self.securities.is_daily("maturity")))
+
+    @cached_property
+    def last_day(self) -> pl.Series:
+        """By security: the day after which it is out for good, or NEVER."""
+        return self._first_exit(self._final_exits)
+
+    @cached_property
+    def redeemed_from(self) -> pl.Series:
+        """By security: the day that counts the last of its principal, for good, or NEVER."""
+        return self._first_exit(self._final_exits.filter(_c("reason").is_in([MATURITY, REPAID])))
+
+    @cached_property
+    def event_exit(self) -> pl.Series:
+        """By security: its row in `exits.by_event`, if it has one."""
+        exits = self.exits.by_event
+        return nulls(self.securities.count, INDEX).scatter(exits["security"], exits.with_row_index()["index"])
+
+    @cached_property
+    def event_day(self) -> pl.Series:
+        """By security: the day of the event that puts it out, or NEVER."""
+        return self._first_exit(self.exits.by_event)
+
+    @cached_property
+    def price_dates(self) -> pl.Series:
+        """By day: the number of its market date in the price index."""
+        return self.securities.index.date_numbers(self.timeline.closed_dates)
+
+
+@dataclass(frozen=True, eq=False)
+class Suspects(Framed):
+    """The given prices and yields that a step read, and that a first look did not clear.
+
+    `column` is `price` or `ytm`, or `kind` for an unknown kind that was taken for a plain bond. A suspect that `earns`
+    was read for a holding or its weight; any other, only to judge a candidate or a row.
+    """
+
+    SCHEMA: ClassVar[Schema] = {"day": INDEX, "security": INDEX, "column": pl.String, "earns": pl.Boolean}

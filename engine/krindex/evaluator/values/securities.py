@@ -1,0 +1,191 @@
+"""Securities and their daily rows. A `security` anywhere in the evaluator is a place in `ids`, which are in order."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from krindex.data.tables.columns import by_chunk
+from krindex.data.tables.merging import known_ids
+from krindex.data.tables.parts import Piece
+from krindex.evaluator.values.columns import INDEX, date_range, find_in, latest_in, nulls, only_where, pair_key
+from krindex.evaluator.values.price_index import PriceIndex
+from krindex.market.tables import DTYPES, KINDS, ColumnType
+
+# A future or an option is no bond: it has its given price to the end, and repays nothing.
+DERIVATIVES = ("FUTURE", "OPTION")
+# The payments of these are not fixed by coupon and maturity.
+UNFIT_KINDS = ("KTBI", *DERIVATIVES)
+# These stand until `prices` gives another value. Any other column of `prices` is a fact of its own day.
+LASTING = ("name", "issuer", "kind", "sector", "issue_date", "maturity", "coupon", "frequency")
+
+_c = pl.col
+_DAYS_BEFORE_EPOCH = 1_000_000  # keeps a date's number positive
+
+
+@dataclass(frozen=True, eq=False)
+class Securities:
+    """`master` is the `securities` table, which is empty unless `listed`. Methods give rates as fractions."""
+
+    master: Piece
+    prices: Piece
+    types: Mapping[str, ColumnType]
+    listed: bool
+    _statics: dict[str, pl.Series] = field(default_factory=dict, init=False, repr=False)
+    _changes: dict[str, pl.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def ids(self) -> pl.Series:
+        return known_ids((self.master if self.listed else self.prices).frame).alias("id")
+
+    @property
+    def count(self) -> int:
+        return len(self.ids)
+
+    def numbers(self, piece: Piece) -> pl.Series:
+        """The security of each row of a table; missing where the id is unknown."""
+        return self._numbers(piece).cast(INDEX)
+
+    def _numbers(self, piece: Piece) -> pl.Series:
+        own_ids, codes = known_ids(piece.frame), piece.frame["id"].to_physical()
+        if own_ids.equals(self.ids, check_names=False):
+            return codes
+        return by_chunk(codes, find_in(self.ids, own_ids).gather)
+
+    @cached_property
+    def priced(self) -> pl.Series:
+        """The security of each row of `prices`. It may be of a narrower type than INDEX, which saves a copy."""
+        return self._numbers(self.prices)
+
+    @cached_property
+    def index(self) -> PriceIndex:
+        return PriceIndex(self.prices.frame["date"], self.priced, self.count, self.prices.in_order)
+
+    @cached_property
+    def span(self) -> tuple[dt.date, dt.date] | None:
+        """The first and last date of `prices`."""
+        return date_range(self.prices.frame["date"])
+
+    @cached_property
+    def _daily(self) -> dict[str, pl.Series]:
+        columns = self.prices.frame.get_columns()
+        return {column.name: column for column in columns if column.name not in ("id", "date") and len(column)}
+
+    @cached_property
+    def _master_rows(self) -> pl.Series:
+        return self.master.frame["id"].to_physical().arg_sort()
+
+    def is_daily(self, name: str) -> bool:
+        return name in self._daily
+
+    def is_static(self, name: str) -> bool:
+        return name == "id" or (self.listed and name in self.master.frame.columns)
+
+    def has(self, name: str) -> bool:
+        return self.is_static(name) or self.is_daily(name)
+
+    def _in_formula_units(self, name: str, values: pl.Series) -> pl.Series:
+        return values / 100 if self.types[name] == "rate" else values
+
+    def static(self, name: str) -> pl.Series:
+        """By security: a column of the master."""
+        if name == "id":
+            return self.ids
+        if not self.is_static(name):
+            return nulls(self.count, DTYPES[self.types[name]])
+        if name not in self._statics:
+            self._statics[name] = self._in_formula_units(name, self.master.frame[name].gather(self._master_rows))
+        return self._statics[name]
+
+    def daily(self, name: str, rows: pl.Series) -> pl.Series:
+        """A column of `prices`, at some of its rows."""
+        if not self.is_daily(name):
+            return nulls(len(rows), DTYPES[self.types[name]])
+        return self._in_formula_units(name, _gathered(self._daily[name], rows))
+
+    def changes(self, name: str) -> pl.DataFrame:
+        """The `security`, `date` and `value` of each cell of a daily column that differs from the one before it."""
+        if name not in self._changes:
+            self._changes[name] = self._find_changes(name)
+        return self._changes[name]
+
+    def _find_changes(self, name: str) -> pl.DataFrame:
+        values = self._daily.get(name, nulls(0, DTYPES[self.types[name]]))
+        security, dates = (column.head(len(values)) for column in (self.priced, self.prices.frame["date"]))
+        cells = pl.LazyFrame({"security": security, "date": dates, "value": values}).drop_nulls()
+        cells = cells.with_columns(_c("security").cast(INDEX))
+        # Most securities never change, which spares their rows the sorting.
+        firsts = cells.group_by("security", "value").agg(_c("date").min()).collect().select("security", "date", "value")
+        steady = firsts["security"].is_unique()
+        if not steady.all():
+            moving = cells.filter(_c("security").is_in(firsts["security"].filter(~steady).implode()))
+            is_new = _c("value").ne_missing(_c("value").shift()) | (_c("security") != _c("security").shift())
+            firsts = pl.concat([firsts.filter(steady), moving.sort("security", "date").filter(is_new).collect()])
+        changes = firsts.sort("security", "date")
+        key = _history_key(changes["security"], changes["date"])
+        return changes.with_columns(value=self._in_formula_units(name, changes["value"]), key=key)
+
+    def as_of(self, name: str, security: pl.Series, dates: pl.Series) -> pl.Series:
+        """The latest value in `prices` that is dated on or before each date, or else the master's."""
+        static = self.static(name).gather(security)
+        if not self.is_daily(name):
+            return static
+        changes = self.changes(name)
+        latest = latest_in(changes["key"], _history_key(security, dates))
+        latest = only_where(changes["security"].gather(latest) == security, latest)
+        return changes["value"].gather(latest).fill_null(static)
+
+    def ever(self, name: str) -> pl.DataFrame:
+        """Each `security` with each `value` that it has in either table."""
+        static = self.static(name).to_frame("value").with_row_index("security").drop_nulls()
+        return pl.concat([static, self.changes(name).select("security", "value")]) if self.is_daily(name) else static
+
+    def _is_of_kind(self, kinds: tuple[str, ...]) -> pl.Series:
+        found = self.ever("kind").filter(_c("value").is_in(kinds))["security"]
+        return pl.repeat(False, self.count, eager=True).scatter(found, True)
+
+    @cached_property
+    def is_derivative(self) -> pl.Series:
+        """By security."""
+        return self._is_of_kind(DERIVATIVES)
+
+    @cached_property
+    def is_unfit(self) -> pl.Series:
+        """By security: whether bond arithmetic does not describe it."""
+        return self._is_of_kind(UNFIT_KINDS)
+
+    @cached_property
+    def unknown_kinds(self) -> pl.DataFrame:
+        """Each `security` whose kind is none of ours, with that `value`."""
+        return self.ever("kind").filter(~_c("value").is_in(KINDS))
+
+    @property
+    def has_unknown_kinds(self) -> bool:
+        return not self.unknown_kinds.is_empty()
+
+    @cached_property
+    def all_have_schedules(self) -> bool:
+        """Whether the master says, for every security, on which dates it pays."""
+        return not any(self.static(name).has_nulls() for name in ("issue_date", "maturity", "frequency"))
+
+    def place(self, price_row: int | None, security: int) -> str:
+        """Where a row of `prices`, or else the security's row in the master, came from."""
+        if price_row is not None:
+            return self.prices.place(price_row)
+        return self.master.place(self._master_rows[security]) if self.listed else "prices"
+
+
+def _history_key(security: pl.Series, dates: pl.Series) -> pl.Series:
+    return pair_key(security, dates.to_physical() + _DAYS_BEFORE_EPOCH)
+
+
+def _gathered(values: pl.Series, rows: pl.Series) -> pl.Series:
+    """Picking from one contiguous stretch is several times quicker than from the chunks of a whole file."""
+    first, last = rows.min(), rows.max()
+    if not isinstance(first, int) or not isinstance(last, int) or last - first >= 4 * len(rows):
+        return values.gather(rows)
+    stretch = values.slice(first, last - first + 1).rechunk()
+    is_whole_stretch = len(stretch) == len(rows) == rows.count() and (rows.slice(1) > rows.head(-1)).all()
+    return stretch if is_whole_stretch else stretch.gather(rows - first)

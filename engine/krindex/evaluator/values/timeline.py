@@ -1,0 +1,126 @@
+"""The days of a run. A `day` anywhere in the evaluator is a row of its timeline."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import polars as pl
+
+from krindex.evaluator.values.columns import INDEX, counting, only_where
+from krindex.evaluator.values.framed import Framed, Schema
+from krindex.market.calendars import Calendar
+from krindex.market.periods import Period
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a caller may ask of a run.
+
+    With `live`, the last day has not closed, and nothing of its close is read. With `pro_forma`, only the last day's
+    baskets are wanted, so an inner index need not reach it.
+    """
+
+    end: dt.date | None = None
+    base_date: dt.date | None = None
+    base_level: float | None = None
+    live: bool = False
+    pro_forma: bool = False
+
+
+@dataclass(frozen=True)
+class Span:
+    """Where a run starts and ends, and how far its data would let it. `ended_by` is the input that stops first."""
+
+    base_date: dt.date
+    end_date: dt.date
+    first_supported: dt.date | None
+    last_supported: dt.date | None
+    ended_by: str
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline(Framed):
+    """A row for each index day, with enough history before the base date for every formula.
+
+    `market_date` is the business day whose data a day sees. A base date that is a holiday takes the row of the business
+    day before it. The rows always reach the first business day after the base date, because the basket that takes
+    effect then also stands for the base date. No data dated after `last_close` is read.
+    """
+
+    SCHEMA: ClassVar[Schema] = {"date": pl.Date, "market_date": pl.Date, "settlement_date": pl.Date}
+    calendar: Calendar
+    base: int
+    end: int
+    end_date: dt.date
+    last_close: dt.date
+
+    @property
+    def dates(self) -> pl.Series:
+        return self["date"]
+
+    @property
+    def market_dates(self) -> pl.Series:
+        return self["market_date"]
+
+    @property
+    def settlement_dates(self) -> pl.Series:
+        return self["settlement_date"]
+
+    @property
+    def base_date(self) -> dt.date:
+        return self.date_of(self.base)
+
+    def date_of(self, day: int) -> dt.date:
+        date: dt.date = self.dates[day]
+        return date
+
+    def market_date_of(self, day: int) -> dt.date:
+        date: dt.date = self.market_dates[day]
+        return date
+
+    @cached_property
+    def days(self) -> pl.Series:
+        return counting(self.height)
+
+    @cached_property
+    def repeats(self) -> pl.Series:
+        """By day: whether it is a holiday that sees the same market as the row before it."""
+        return (self.market_dates == self.market_dates.shift()).fill_null(False)
+
+    @cached_property
+    def closed_dates(self) -> pl.Series:
+        """By day: its market date, if that market has closed."""
+        return only_where(self.market_dates <= self.last_close, self.market_dates)
+
+    @cached_property
+    def latest_closes(self) -> pl.Series:
+        """By day: its market date, or the last close if that is earlier."""
+        return self.market_dates.clip(upper_bound=self.last_close)
+
+    def first_day_seeing(self, dates: pl.Series | Sequence[dt.date]) -> pl.Series:
+        """The first day that sees the market of each date, or a later one; `height` if there is none."""
+        return self.market_dates.search_sorted(pl.Series(dates, dtype=pl.Date), side="left").cast(INDEX)
+
+    def first_day_settling(self, dates: pl.Series) -> pl.Series:
+        """The day that counts a payment of each date: the first whose settlement date is on or after it."""
+        return self.settlement_dates.search_sorted(dates, side="left").cast(INDEX)
+
+    def window_opens(self, days: pl.Series, length: int | Period) -> pl.Series:
+        """The first day of the window that ends on each day. It is negative if the timeline starts too late."""
+        if isinstance(length, int):
+            return days.cast(pl.Int64) - (length - 1)
+        period_before = self.dates.gather(days).dt.offset_by(f"-{length.offset}")
+        first = self.dates.search_sorted(period_before, side="right").cast(pl.Int64)
+        return first - (first == 0).cast(pl.Int64)
+
+
+def settlement_dates(market_dates: pl.Series, rule: str, calendar: Calendar) -> pl.Series:
+    """The date that each day's prices are made for. `market_dates` hold every business day of their span."""
+    if rule == "same_day":
+        return market_dates
+    if rule == "next_day":
+        return (market_dates.to_physical() + 1).cast(pl.Date)
+    business_days = market_dates.unique(maintain_order=True).extend_constant(calendar.add(market_dates[-1], 1), 1)
+    return business_days.gather(business_days.search_sorted(market_dates, side="right"))

@@ -1,0 +1,133 @@
+"""Times of the run's last day, as a scope: the closing formulas on other quotes."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import polars as pl
+
+from krindex.errors import UsageError
+from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.formulas.aggregates import aggregate
+from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, positions, repeated
+from krindex.evaluator.values.known import Known
+from krindex.language.tree import Node
+from krindex.market import bonds
+from krindex.market.tables import QUOTES
+from krindex.words import intraday as words
+
+_MOVING = ("price", "ytm", "duration")
+
+
+class _OpeningQuotes(Quotes):
+    """Securities on a day that has not closed. They have no quotes yet, and their attributes are the last close's."""
+
+    @cached_property
+    def price_row(self) -> pl.Series:
+        return self.earlier(1).price_row
+
+    @cached_property
+    def schedule(self) -> pl.DataFrame:
+        return bonds.positioned(self.terms)
+
+    def given(self, name: str) -> pl.Series:
+        return nulls(self.height, pl.Float64) if name in QUOTES else super().given(name)
+
+    def take(self, rows: pl.Series) -> Quotes:
+        return _OpeningQuotes(self.pricing, self.day.gather(rows), self.security.gather(rows))
+
+
+def opening_holdings(basket: str, known: Known) -> Rows:
+    """A basket's holdings on the run's last day, before any tick."""
+    closing, _ = holdings(basket, known, positions(known.timeline.end))
+    quotes = _OpeningQuotes(known.pricing, closing.day, closing.security)
+    return Rows(closing.days, closing.slot, quotes, closing.own, basket)
+
+
+class _LiveQuotes(Quotes):
+    """The `holding`s of `opening`, each with a live yield or price as its only given quote."""
+
+    def __init__(self, opening: _OpeningQuotes, holding: pl.Series, price: pl.Series, ytm: pl.Series) -> None:
+        super().__init__(opening.pricing, opening.day.gather(holding), opening.security.gather(holding))
+        self.opening, self.holding = opening, holding
+        self._live = {"price": price, "ytm": ytm, "duration": nulls(len(holding), pl.Float64)}
+
+    @cached_property
+    def terms(self) -> pl.DataFrame:
+        return self.opening.schedule[self.holding]
+
+    def column(self, name: str) -> pl.Series:
+        return super().column(name) if name in _MOVING else self.opening.column(name).gather(self.holding)
+
+    def given(self, name: str) -> pl.Series:
+        return self._live[name] if name in _MOVING else self.opening.given(name).gather(self.holding)
+
+    def take(self, rows: pl.Series) -> Quotes:
+        price, ytm = (self._live[name].gather(rows) for name in ("price", "ytm"))
+        return _LiveQuotes(self.opening, self.holding.gather(rows), price, ytm)
+
+
+class _LiveRows(Rows):
+    """A basket's holdings at each moment."""
+
+    def __init__(self, moments: "Moments", opening: Rows) -> None:
+        assert isinstance(opening.quotes, _OpeningQuotes)
+        cells, width = counting(moments.height * opening.height), max(opening.height, 1)
+        self._opening: Rows = opening
+        self._holding: pl.Series = cells % width
+        moment = cells // width
+        quoted = moments.grid.select("price", "ytm")[moments.cells(moment, opening.security.gather(self._holding))]
+        quotes = _LiveQuotes(opening.quotes, self._holding, quoted["price"], quoted["ytm"])
+        super().__init__(moments, moment, quotes, {"face": opening.field("face").gather(self._holding)}, opening.basket)
+
+    def formula(self, node: Node) -> pl.Series:
+        return self.body_of(node)
+
+    def leaf(self, node: Node) -> pl.Series:
+        # Yesterday is the same at every moment, so it is worked out once for the day.
+        if node.kind == "prev":
+            return self._opening.remembered(node, self._opening.column).gather(self._holding)
+        return super().leaf(node)
+
+
+class Moments(Days):
+    """`prev` still leads to closes, and a rate stands at its last published value.
+
+    `grid` has the `price` and `ytm` of each watched security at each moment, and `slots` each security's place there.
+    """
+
+    def __init__(
+        self, known: Known, height: int, opening: Mapping[str, Rows], grid: pl.DataFrame, slots: pl.Series
+    ) -> None:
+        super().__init__(known, repeated(known.timeline.end, height, INDEX))
+        self.opening, self.grid, self.slots = opening, grid, slots
+        self._rows: dict[str, Rows] = {}
+
+    def cells(self, moment: pl.Series, security: pl.Series) -> pl.Series:
+        """The row of `grid` for each security at each moment."""
+        return moment * (self.grid.height // self.height) + self.slots.gather(security)
+
+    def own_rows(self, group: str) -> Rows:
+        if group not in self.opening:
+            raise UsageError(words.ROW_SET_HAS_NO_INTRADAY(rows=group))
+        if group not in self._rows:
+            self._rows[group] = _LiveRows(self, self.opening[group])
+        return self._rows[group]
+
+    def leaf(self, node: Node) -> pl.Series:
+        match node.kind:
+            case "formula":
+                return self.remembered(node, self.body_of)
+            case "aggregate":
+                return self.remembered(node, self._added_up)
+            case "feed" if not self.known.spec.feeds[node.name].lag:
+                return self.known.daily[node.identity].gather(self.day - 1)
+            case "window":
+                raise UsageError(words.WINDOW_HAS_NO_INTRADAY(node.span))
+        return super().leaf(node)
+
+    def _added_up(self, node: Node) -> pl.Series:
+        rows = self.own_rows(node.rows)
+        is_known = self.day >= self.known.positions[node.rows].first_known
+        return only_where(is_known, aggregate([node], rows.column, rows.slot, self.height)[0])
