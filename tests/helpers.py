@@ -46,3 +46,12 @@ def held(result, date, value="id"):
 def near(expected, rel=1e-12, abs=1e-12):
     """`pytest.approx` for a list that may have missing values."""
     return [None if value is None else pytest.approx(value, rel=rel, abs=abs) for value in expected]
+
+
+def codes(result):
+    return result.findings.filter(~pl.col("accepted"))["code"].to_list()
+
+
+def refusal(caught):
+    """The code of the first problem of an error that `pytest.raises` caught."""
+    return caught.value.problems[0].code
