@@ -13,8 +13,8 @@ import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from krindex.data.files import formats, workbooks
-from krindex.data.files.sheets import Sheet
+from krindex.data.files import formats, xlsx
+from krindex.data.files.batches import Batch
 from krindex.data.store.dataset import Dataset
 from krindex.data.text import cells
 
@@ -83,16 +83,15 @@ def test_one_table_in_many_spellings(write, name):
 
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_a_large_file_reads_as_a_small_one_does(write, monkeypatch, name):
-    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0)
+    monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0)
     test_one_table_in_many_spellings(write, name)
 
 
 def test_a_clean_large_file_is_left_to_polars(write, monkeypatch):
-    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0)
+    monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0)
     dataset = Dataset(write("rates.csv", CLEAN))
     dataset.series(["CD91"])
-    assert isinstance(formats.read_file(dataset.paths[0])[0], Sheet)
-    assert dataset.parts("rates")[0].sheet.careful
+    assert [type(part.body) for part in dataset.parts("rates")[0].leaves()] == [Batch]
 
 
 def workbook(*sheets):
@@ -112,7 +111,7 @@ def test_percent_formatted_cells_and_a_cover_sheet(write):
     content = [["일자", "CD91"], [dt.datetime(2024, 1, 2), (0.0383, "0.00%")], [45306, (3.7, '0.00"%"')]]
     path = write("book.xlsx", workbook(("표지", [["금리 자료"]]), ("Sheet2", content)))
     assert cd91(path) == RATES
-    assert "sheet 표지 was not read" in Dataset(path).notices[0]
+    assert "sheet 표지 was not read" in Dataset(path).notices[0].message
 
 
 def test_sheets_named_for_tables_and_ids_padded_by_format(write):
@@ -142,7 +141,7 @@ def test_a_formula_with_no_result_is_not_an_empty_cell(write):
 
 
 def test_a_workbook_that_unpacks_too_far(write, monkeypatch):
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(xlsx, "MAX_UNPACKED_BYTES", 1_000_000)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 1_000_001)
@@ -222,7 +221,10 @@ def test_what_is_passed_over_is_said(write):
     write("data/evnts/a.csv", "x")
     dataset = Dataset(write("data/prices.csv", "date,id,ytm,prcie\n20240102,A1,3,9900").parent)
     dataset.table("prices", ["price", "ytm"])
-    assert ["evnts was not read" in dataset.notices[0], "`prcie` was not read" in dataset.notices[1]] == [True, True]
+    assert [
+        "evnts was not read" in dataset.notices[0].message,
+        "`prcie` was not read" in dataset.notices[1].message,
+    ] == [True, True]
 
 
 PRICES = "date,id,price,rating,outstanding\n2024-01-02,A1,9900,AAA,1\n"
@@ -248,7 +250,7 @@ REFUSALS = {
 @pytest.mark.parametrize("scanned", [False, True])
 @pytest.mark.parametrize("line", REFUSALS)
 def test_a_wrong_cell_is_named_by_file_row_column_and_value(write, monkeypatch, line, scanned):
-    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0 if scanned else 10**6)
+    monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0 if scanned else 10**6)
     path = write("prices.csv", f"{PRICES}{line}\n2024-01-04,A1,9900,AAA,1\n")
     with pytest.raises(krindex.DataError, match=re.escape(REFUSALS[line])) as caught:
         rows(path, "prices", "price", "rating")
@@ -304,7 +306,7 @@ SCRAPS = st.sampled_from(
     st.booleans(),
 )
 def test_a_mangled_file_is_read_or_gives_a_krindex_error(write, monkeypatch, content, edits, scanned):
-    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0 if scanned else 10**6)
+    monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0 if scanned else 10**6)
     for place, length, scrap in edits:
         place %= len(content) + 1
         content = content[:place] + scrap + content[place + length :]
@@ -332,11 +334,11 @@ def test_a_unit_in_a_cells_format(write):
 
 @pytest.mark.parametrize("scanned", [False, True])
 def test_a_short_row_is_pointed_out_and_a_cut_number_refused(write, monkeypatch, scanned):
-    monkeypatch.setattr(formats, "SCAN_FROM_BYTES", 0 if scanned else 10**6)
+    monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0 if scanned else 10**6)
     text = "date,CD91,CALL\n2024-01-02,3.83,3.5\n2024-01-03,3.5\n2024-01-04,3.8,3."
     dataset = Dataset(write("rates.csv", f"{text}5\n"))
     dataset.series(["CD91"])
-    assert dataset.notices[0].endswith("fewer cells than headers were read as ending in empty ones: 3")
+    assert dataset.notices[0].message.endswith("fewer cells than headers were read as ending in empty ones: 3")
     with pytest.raises(krindex.DataError, match="stops in the middle of a number"):
         cd91(write("cut.csv", text))
 
@@ -344,14 +346,14 @@ def test_a_short_row_is_pointed_out_and_a_cut_number_refused(write, monkeypatch,
 def test_an_optional_column_under_a_header_of_its_own_is_pointed_out(write):
     dataset = Dataset(write("events.csv", "id,date,time,type,부도가격\nA1,20240102,10:00,부도,9000"))
     dataset.table("events", ["price"])
-    assert '--name "부도가격=price"' in dataset.notices[0]
+    assert '--name "부도가격=price"' in dataset.notices[0].message
 
 
 def test_only_trades_that_two_files_share_are_pointed_out(write):
     files = [write(f"trades_{n}.csv", f"date,amount\n2024010{n},1\n20240109,1") for n in (2, 3)]
     dataset = Dataset(files)
     dataset.table("trades", ["amount"])
-    assert dataset.notices[0].startswith("2 rows of trades stand in more than one file")
+    assert dataset.notices[0].message.startswith("2 rows of trades stand in more than one file")
 
 
 def test_words_for_a_coupon_period(write):

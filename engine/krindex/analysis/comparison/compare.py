@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import polars as pl
@@ -10,7 +10,7 @@ import polars as pl
 from krindex.analysis.summaries.statistics import annualised_std, years
 from krindex.data.store.dataset import Dataset
 from krindex.data.tables.rates import unnamed_problem
-from krindex.data.text.aliases import fold
+from krindex.data.text.names import fold
 from krindex.errors import DataError, Problem, UsageError
 from krindex.language import numeric
 from krindex.market.calendars import Calendar
@@ -91,7 +91,7 @@ def published_levels(dataset: Dataset, label: str, outputs: Sequence[str], colum
     parts = dataset.parts("rates")
     parts[:] = [part for part in parts if part.sheet.name == "levels"] or parts  # a workbook of our own
     for part in filter(unnamed_problem, parts):
-        part.series = "level"
+        part.filing = replace(part.filing, series="level")
     names = dataset.series_names()
     matched = {name: output for name in names for output in outputs if fold(name) == fold(output)}
     if column is not None:

@@ -139,6 +139,10 @@ def run_sweep(
     )
     return (
         table,
-        list(dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])),
+        list(
+            dict.fromkeys(
+                [*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))]
+            )
+        ),
         first,
     )

@@ -1,150 +1,186 @@
-"""Find the table in a grid: its header row, its units, and the rows that are titles, notes or totals."""
+"""Find the table in a grid, from its first rows: the titles, the headers, the units, and where the body starts."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-import polars as pl
-
-from krindex.data.files.sheets import Grid, Sheet
-from krindex.data.text import cells
-from krindex.data.text.aliases import Aliases, fold, unit_in
+from krindex.data.files import headers
+from krindex.data.files.headers import Headers, Known
+from krindex.data.files.sheets import Aside, Grid, Row, Sheet, cell_at, filled, put_cell
+from krindex.data.text import cells, units
+from krindex.data.text.aliases import Aliases
+from krindex.data.text.names import fold
 from krindex.errors import DataError, Problem
 from krindex.market.tables import STANDARD_TABLES
+from krindex.words import reading as words
 
 _SEARCHED_ROWS = 100
-_NOTE = re.compile(
-    r"[※*#•]|주\s*\d*\s*[:)]|(자료|출처|비고|단위|source|notes?|generated|exported)\s*[:)]", re.IGNORECASE
-)
-_RATES = STANDARD_TABLES["rates"]
 
 
-def _filled(row: Sequence[str]) -> list[str]:
-    return [cell for cell in row if cell]
+def cleaned(row: Sequence[str]) -> Row:
+    return [cells.clean(cell) for cell in row]
 
 
-def _is_units(row: Sequence[str]) -> bool:
-    given = [cell for cell in row if not cells.is_missing(cell) and fold(cell) not in ("단위", "unit", "units")]
-    return any(map(unit_in, given)) and all(unit_in(cell) or re.fullmatch(r"\(.*\)|\[.*\]", cell) for cell in given)
+def too_wide(label: str, number: int, row: Row, header_count: int) -> Problem:
+    shown = words.THE_ROW(cells=", ".join(row)[:200])
+    return words.TOO_MANY_CELLS_IN_ROW(notes=[shown], file=label, row=number, cells=len(row), headers=header_count)
 
 
-def _is_serial_date(cell: str) -> bool:
-    return bool(re.fullmatch(r"[3-6]\d{4}", cell))
+def looks_like_data(row: Row) -> bool:
+    """Whether a row above the headers starts with a date and ends in a number, as no title does."""
+    given = filled(row)
+    return len(given) > 1 and cells.looks_like_date(given[0]) and cells.looks_numeric(given[-1])
 
 
-def _dates_across(row: Sequence[str]) -> int:
+def _unmerged(grid: Grid, first: int) -> list[Row]:
+    """The rows from `first` on, with each merged cell's value in every cell that it covers."""
+    rows = grid.rows[first:]
+    for merge in grid.merges:
+        if not first <= merge.top < len(grid.rows):
+            continue
+        value = cell_at(grid.rows[merge.top], merge.left)
+        if merge.right > merge.left and len(filled(grid.rows[merge.top])) == 1:
+            continue  # a note or a heading across the table stays one cell
+        for number in range(merge.top - first, min(merge.bottom - first + 1, len(rows))):
+            rows[number] = list(rows[number])
+            for column in range(merge.left, min(merge.right + 1, max(len(grid.rows[merge.top]), len(rows[number])))):
+                put_cell(rows, number, column, value)
+    return rows
+
+
+def _first_of_data(body: Sequence[Row]) -> Row:
+    """The first row that has a date, or else the first with several cells."""
+    rows = [cleaned(row) for row in body[:20]]
+    several = [row for row in rows if len(filled(row)) > 1] or [row for row in rows if any(row)]
+    dated = (row for row in several if any(map(headers.is_day_or_period, row[:5])))
+    return next(dated, several[0] if several else [])
+
+
+def _titles(grid: Grid, rows: Sequence[Row]) -> list[Row]:
+    return [*([caption] for caption in grid.captions), *(row for row in rows if any(row))]
+
+
+def _above(rows: Sequence[Row], header_rows: range) -> dict[int, Aside]:
+    def reason(index: int) -> Aside:
+        if not any(rows[index]):
+            return Aside.EMPTY
+        return Aside.HEADER if index in header_rows else Aside.TITLE
+
+    return {index + 1: reason(index) for index in range(header_rows.stop)}
+
+
+def _dates_start_at(row: Row) -> int:
     """The column at which a row's labels give way to nothing but dates, or 0."""
-    first = next((n for n, cell in enumerate(row) if cells.looks_like_date(cell) or _is_serial_date(cell)), 0)
-    rest = _filled(row[first:])[:20]
-    dated = all(map(cells.looks_like_date, rest)) or (len(rest) > 1 and all(map(_is_serial_date, rest)))
-    return first if dated else 0
+    first = next((index for index, cell in enumerate(row) if headers.is_day_or_period(cell)), 0)
+    rest = filled(row[first:])[:20]
+    if all(map(cells.looks_like_date, rest)):
+        return first
+    alike = any(all(map(test, rest)) for test in (cells.looks_like_serial_date, cells.looks_like_period))
+    return first if len(rest) > 1 and alike else 0
 
 
-def _header_row(rows: Sequence[list[str]], known: Callable[[str], bool]) -> tuple[int, int] | None:
-    """The row of words with the most known headers, and how many it has."""
-    best: tuple[int, int, int] | None = None
-    for number, row in enumerate(rows[:_SEARCHED_ROWS]):
-        words = _filled(row)[:200]
-        if any(cells.looks_like_date(cell) or (cells.looks_numeric(cell) and not known(cell)) for cell in words):
-            continue
-        score = sum(map(known, words)), len(words), -number
-        if words and (score[0] or len(row) > 1) and not _is_units(row) and (best is None or score > best):
-            best = score
-    return (-best[2], best[0]) if best else None
-
-
-def _transposed(grid: Grid, rows: list[list[str]], top: int, aliases: Aliases) -> Sheet:
-    first = _dates_across(rows[top])
-    roles = [aliases.column(cell, _RATES) for cell in rows[top][:first]]
-    names = next((n for n, role in enumerate(roles) if role and role[0] == "series"), 0)
-    units = next((n for n, cell in enumerate(rows[top][:first]) if fold(cell) in ("단위", "unit")), None)
-    body = [(n, row) for n, row in enumerate(rows[top + 1 :], top + 2) if _filled(row[first:])]
-    for number, row in body:
-        if _filled(row[len(rows[top]) :]):
-            raise _too_wide(grid, number, row, rows[top])
-    turned = zip_longest(rows[top][first:], *(row[first : len(rows[top])] for _, row in body), fillvalue="")
-    kept = [(n, list(row)) for n, row in enumerate(turned, first + 1) if any(row)]
-    kept = [(n, row) for n, row in kept if fold(row[0]) not in aliases.summary]
-    unit_row = [] if units is None else ["", *(row[units] for _, row in body)]
-    return _sheet(grid, ["date", *(row[names] for _, row in body)], kept, rows[:top], unit_row, transposed=True)
-
-
-def _sheet(
-    grid: Grid,
-    headers: list[str],
-    body: list[tuple[int, list[str]]],
-    titles: list[list[str]],
-    units: list[str],
-    transposed: bool = False,
-) -> Sheet:
-    def scan(wanted: dict[int, pl.DataType]) -> pl.LazyFrame:
-        columns = {str(n): [(row[n] or None) if n < len(row) else None for _, row in body] for n in wanted}
-        return pl.LazyFrame(columns, schema=dict.fromkeys(columns, pl.String))
-
-    first, numbers = body[0][1] if body else [], [number for number, _ in body]
-    return Sheet(grid.label, headers, scan, lambda: first, 2, numbers, titles, units, transposed, name=grid.name)
-
-
-def _too_wide(grid: Grid, number: int, row: list[str], headers: list[str]) -> DataError:
-    message = f"{grid.label}, row {number}: it has {len(row)} cells under {len(headers)} headers"
-    cure = "a number such as 10,000 needs quotes in a comma-separated file, and every column needs a header"
-    return DataError(Problem(message, notes=(f"the row: {', '.join(row)[:200]}",), help=cure))
-
-
-def _is_aside(row: list[str], headers: list[str], aliases: Aliases) -> bool:
-    """Whether a row is empty, a note, a total or the header again."""
-    words = _filled(row)
-    if not words or words == _filled(headers):
-        return True
-    first = words[0]
-    if first[0].isdigit() and len(words) > 1:
-        return words[1].endswith("계") and fold(words[1]) in aliases.summary  # a day's 합계 or 소계
-    if _NOTE.match(first) and not cells.is_missing(first):
-        return True
-    if fold(first) in aliases.summary:
-        return not any(map(cells.looks_like_date, words))
-    if all(re.fullmatch(r"[-=_:+ ]+", word) for word in words):
-        return True
-    lone = len(words) == 1 and len(_filled(headers)) > 1 and not cells.looks_like_date(first)
-    return lone and not re.fullmatch(r"[A-Za-z0-9_./-]*\d[A-Za-z0-9_./-]*", first) and not cells.looks_numeric(first)
-
-
-def arrange(grid: Grid, known: Callable[[str], bool], aliases: Aliases) -> Sheet | None:
-    """The grid's table, or None if it shows none. `known` says whether a cell is a header that we recognise."""
-    rows = [[cells.clean(cell) for cell in row] for row in grid.rows]
-    found = _header_row(rows, known)
-    top, score = found or (len(rows), 0)
-    across = next((n for n, row in enumerate(rows[:_SEARCHED_ROWS]) if _dates_across(row)), None)
-    if across is not None and score < 2:
-        below = [row for row in rows[across + 1 : across + 20] if _filled(row)]
-        if below and not any(cells.looks_like_date(cell) for row in below for cell in row[:20]):
-            return _transposed(grid, rows, across, aliases)
-    if found is None:
+def _row_of_dates(head: Sequence[Row]) -> int | None:
+    """The row that has the dates across, if the rows under it have none."""
+    across = next((number for number, row in enumerate(head) if _dates_start_at(row)), None)
+    if across is None:
         return None
-    # Of stacked header rows, as ECOS writes them, the names are in the best one and the table starts under the last.
-    headers, units, asides = rows[top], [], rows[:top]
-    body: list[tuple[int, list[str]]] = []
-    for number, row in enumerate(rows[:top], 1):
-        if len(_filled(row)) > 1 and cells.looks_like_date(_filled(row)[0]) and cells.looks_numeric(_filled(row)[-1]):
-            message = f"{grid.label}, row {number}: this looks like data, but the headers are on row {top + 1}"
-            raise DataError(Problem(message, help="keep one table in a file, with its headers above it"))
-    for number, row in enumerate(rows[top + 1 :], top + 2):
-        if not body and _filled(row):
-            if _is_units(row):
-                units = row
-                continue
-            if all(map(known, _filled(row))) or all(fold(cell) in aliases.unnamed for cell in row[1:] or ["-"]):
-                continue
-        if _is_aside(row, headers, aliases):
-            asides += [row] if re.search("단위|unit", " ".join(row).lower()) and len(_filled(row)) < 3 else []
-            continue
-        if len(row) > len(headers) and (_filled(row[len(headers) :]) or (body and len(row) > len(body[0][1]))):
-            raise _too_wide(grid, number, row, headers)
-        body.append((number, row))
-    width = max((n for n, header in enumerate(headers, 1) if header), default=0)
-    short = [number for number, row in body if len(row) < width] if grid.delimited else []
-    doubt = (
-        f"{grid.label}: rows with fewer cells than headers were read as ending in empty ones: {str(short[:5])[1:-1]}"
+    below = [row for row in head[across + 1 : across + 20] if any(row)]
+    return across if below and not any(cells.looks_like_date(cell) for row in below for cell in row[:20]) else None
+
+
+def _transposed(grid: Grid, head: Sequence[Row], top: int, aliases: Aliases) -> Sheet:
+    """A table with a row for each series, turned so that it has a column for each."""
+    dates, first = head[top], _dates_start_at(head[top])
+    roles = [aliases.column(cell, STANDARD_TABLES["rates"]) for cell in dates[:first]]
+    names = next((index for index, role in enumerate(roles) if role and role.column == "series"), 0)
+    unit = next((index for index, cell in enumerate(dates[:first]) if fold(cell) in aliases.unit_columns), None)
+    above, titles = _above(head, range(top, top + 1)), _titles(grid, head[:top])
+    series: dict[int, Row] = {}
+    for number, row in enumerate(_unmerged(grid, top + 1), top + 2):
+        if any(cleaned(row[len(dates) :])):
+            raise DataError(too_wide(grid.label, number, row, len(dates)))
+        if any(row[first:]):
+            series[number] = cleaned(row[:first]) + row[first : len(dates)]
+        elif any(row):
+            above[number] = Aside.NOTE
+            titles.append(cleaned(row))
+        else:
+            above[number] = Aside.EMPTY
+    body = [list(row) for row in zip_longest(dates[first:], *(row[first:] for row in series.values()), fillvalue="")]
+    whole_names = (" ".join(filled(row[names : unit if unit and unit > names else first])) for row in series.values())
+    return Sheet(
+        grid.label,
+        ["date", *(row[names] for row in series.values())],
+        lambda: _first_of_data(body),
+        grid.name,
+        titles=titles,
+        labels=[["", *whole_names]],
+        units=[] if unit is None else ["", *(row[unit] for row in series.values())],
+        above=above,
+        body=body,
+        first_row=first + 1,
+        series_rows=list(series),
+        grid=grid,
     )
-    return replace(_sheet(grid, headers, body, asides, units), doubts=(doubt,) if short else ())
+
+
+def _is_more_header(row: Row, known: Known, aliases: Aliases) -> bool:
+    """A further row of headers, as ECOS stacks them: names that we know, or 원자료 for every series."""
+    says_nothing = len(row) > 1 and all(fold(cell) in aliases.unnamed for cell in row[1:])
+    return says_nothing or all(known(cell) and not headers.is_value(cell) for cell in filled(row))
+
+
+def _units_above(head: Sequence[Row], found: Headers) -> int | None:
+    """The title row that has a unit for each column. A single unit above a wide table is a title for all of them."""
+    for number in reversed(range(found.top)):
+        row = head[number]
+        if headers.is_row_of_units(row) and len(filled(row)) > 1:
+            labelled = units.is_unit_label(row[0])
+            if len(row) >= len(filled(found.names)) and not (labelled and len(filled(row)) == 2 < len(found.names)):
+                return number
+    return None
+
+
+def _upright(grid: Grid, head: Sequence[Row], found: Headers, known: Known, aliases: Aliases) -> Sheet:
+    for number, row in enumerate(head[: found.top], 1):
+        if looks_like_data(row):
+            raise DataError(words.DATA_ABOVE_HEADERS(file=grid.label, row=number, header_row=found.top + 1))
+    unit_row, start = _units_above(head, found), found.bottom + 1
+    titles = [row for number, row in enumerate(head[: found.top]) if number != unit_row]
+    for number, row in enumerate(head[start:], start):
+        if not any(row):
+            continue
+        is_note = len(filled(row)) == 1 and bool(row[0] or "단위" in filled(row)[0])
+        if headers.is_row_of_units(row) and not is_note:
+            unit_row = number
+        elif not _is_more_header(row, known, aliases):
+            break
+        start = number + 1
+    # A row of other names, such as a publisher's symbols, has a word over most columns.
+    names_above = [row for row in titles if len(filled(row)) >= max(2, len(filled(found.names)) / 2)]
+    body = _unmerged(grid, start)
+    sheet = Sheet(
+        grid.label,
+        found.names,
+        lambda: first,
+        grid.name,
+        titles=_titles(grid, titles),
+        labels=[*found.levels, *(row for row in names_above if not any(map(headers.is_value, row)))],
+        above=_above(head, range(found.top, start)),
+        body=body,
+        first_row=start + 1,
+        grid=grid,
+    )
+    first = _first_of_data(body)
+    return sheet if unit_row is None else replace(sheet, units=head[unit_row])
+
+
+def arrange(grid: Grid, known: Known, aliases: Aliases) -> Sheet | None:
+    """The grid's table, or None if it shows none."""
+    head = [cleaned(row) for row in grid.rows[:_SEARCHED_ROWS]]
+    best = headers.best_row(head, known)
+    if (best is None or best[1] < 2) and (across := _row_of_dates(head)) is not None:
+        return _transposed(grid, head, across, aliases)
+    if best is None:
+        return None
+    return _upright(grid, head, headers.around(head, best[0], grid.merges, known), known, aliases)

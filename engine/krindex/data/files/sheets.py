@@ -1,58 +1,97 @@
-"""What a file holds before its meaning is known: a grid of cells, or columns under headers."""
+"""What a file holds before its meaning is known: a grid of cells, and then a table's headers over its rows."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
 
 import polars as pl
+
+from krindex.messages import Finding
+
+Row = list[str]
+
+
+class Aside(Enum):
+    """Why a row gives no values. The values are keys in the JSON of `check`."""
+
+    TITLE = "title"
+    HEADER = "header"
+    EMPTY = "empty"
+    NOTE = "note"
+    TOTAL = "total"
+    RULE = "rule"
+    OTHER_SERIES = "other_series"
+    UNREADABLE = "unreadable"
+    NOT_NEEDED = "not_needed"
+
+
+class Merge(NamedTuple):
+    """Merged cells, counted from 0, both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of text as a spreadsheet shows them. `name` is a worksheet's, where a workbook has several."""
+    """Rows of text as a spreadsheet shows them. `name` is a worksheet's."""
 
     label: str
-    rows: list[list[str]]
+    rows: list[Row]
     name: str = ""
-    delimited: bool = False
+    separator: str = ""  # of delimited text
+    merges: Sequence[Merge] = ()
+    captions: Sequence[str] = ()  # a web page's text outside its table
+    hidden: bool = False  # a hidden worksheet, whose rows are left out
+    doubts: tuple[Finding, ...] = ()
+    sampled: bool = False  # only the first and last lines of a long file
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Columns named "0", "1" and so on, under `headers`.
-
-    `scan` takes the type that each wanted column is best read as. A CSV file that is scanned in this way has a
-    `careful` reading to fall back on, as soon as anything in it is not clean.
-    """
+    """A table's headers and what stands around them. Its rows are in `body`, or in `frame` if they have types."""
 
     label: str
     headers: list[str]
-    scan: Callable[[dict[int, pl.DataType]], pl.LazyFrame]
-    first: Callable[[], list[str]]  # the first row's cells
-    first_row: int = 2
-    rows: list[int] | None = None
-    titles: list[list[str]] = field(default_factory=list)  # and notes
-    units: list[str] = field(default_factory=list)
-    transposed: bool = False
-    careful: Callable[[], Grid] | None = None
-    separators: Callable[[], int] | None = None  # how many a scanned file holds
-    doubts: tuple[str, ...] = ()
+    first: Callable[[], Row]  # the first row of data
     name: str = ""
+    titles: Sequence[Row] = ()
+    labels: Sequence[Row] = ()  # rows beside the headers that also have a word for each column
+    units: Row = field(default_factory=list)
+    above: Mapping[int, Aside] = field(default_factory=dict)  # the file's rows that are not in the body, from 1
+    body: list[Row] = field(default_factory=list)
+    first_row: int = 1  # the body's; where dates run across, the body's rows are the file's columns
+    series_rows: Sequence[int] | None = None  # where dates run across, the file's row of each header but the first
+    grid: Grid | None = None
+    frame: pl.LazyFrame | None = None
 
-    def place(self, index: int, column: int | None = None) -> str:
-        row = self.rows[index] if self.rows else self.first_row + index
-        across, down = ("row", "column") if self.transposed else ("column", "row")
-        header = "" if column is None else f", {across} `{' '.join(self.headers[column].split()) or column + 1}`"
-        return f"{self.label}, {down} {row}{header}"
+    @property
+    def transposed(self) -> bool:
+        return self.series_rows is not None
+
+    def header(self, index: int) -> str:
+        """A header on one line, as messages quote it."""
+        return " ".join(self.headers[index].split())
+
+    def other_names(self, index: int) -> list[str]:
+        return [row[index] for row in self.labels if index < len(row) and row[index]]
 
 
-def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
-    """A frame or a Parquet file, whose columns have types already."""
-    headers = frame.collect_schema().names()
-    numbered = frame.select(pl.nth(n).alias(str(n)) for n in range(len(headers)))
+def filled(row: Sequence[str]) -> Row:
+    return [cell for cell in row if cell]
 
-    @functools.cache
-    def first() -> list[str]:
-        return ["" if cell is None else str(cell) for row in numbered.head(1).collect().rows() for cell in row]
 
-    return Sheet(label, headers, lambda _: numbered, first, first_row=1)
+def cell_at(row: Sequence[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def put_cell(rows: list[Row], row: int, column: int, text: str) -> None:
+    """Set a cell, making room for it if it lies beyond the others."""
+    if row >= len(rows):
+        rows += [[] for _ in range(len(rows), row + 1)]
+    if column >= len(rows[row]):
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+    rows[row][column] = text

@@ -141,7 +141,7 @@ def updated_rates(
         start = first or (max(known) - _OVERLAP if known else FIRST_DATE)
         for day, value in client.values(name, start, last) if start <= last else ():
             old = table.setdefault(day, {}).get(name, "")
-            if cells.looks_numeric(old) and cells.number(old, {"%": 0}) != cells.number(value, {}):
+            if cells.looks_numeric(old) and cells.quantity(old)[0] != cells.quantity(value)[0]:
                 notices.append(f"{name} on {day} was revised from {old} to {value}")
             table[day][name] = value
         done()

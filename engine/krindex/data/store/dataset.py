@@ -1,33 +1,40 @@
 """The one path by which any table is read: find the files, open them, arrange, type, merge and validate."""
 
 import hashlib
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+import os
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
 
-from krindex.data.files import formats
-from krindex.data.files.layout import arrange
-from krindex.data.files.sheets import Grid, Sheet
+from krindex import progress
 from krindex.data.store import sources
+from krindex.data.store.catalogue import SIMULATED_MARK as SIMULATED_MARK
+from krindex.data.store.catalogue import Catalogue
 from krindex.data.tables import rates
+from krindex.data.tables.accounts import FileAccount
 from krindex.data.tables.merging import merge
 from krindex.data.tables.parts import Part, Piece
 from krindex.data.text.aliases import Aliases
-from krindex.errors import DataError, Problem, UsageError
+from krindex.errors import Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
+from krindex.messages import Finding
+from krindex.words import columns as column_words
+from krindex.words import reading as words
 
 _T = TypeVar("_T")
-SIMULATED_MARK = "SIMULATED.md"
+_MOST_DOUBTS = 10  # of one kind in one table, since a folder may hold thousands of files with the same flaw
+# Any other table may rightly be empty, as when there are no events.
+_NEVER_EMPTY = ("rates", "securities", "prices", "holdings")
 
 
 class Dataset:
     """A user's files and frames. Only the columns and series that are asked for are read, and each only once.
 
     What is wrong with a table's cells comes with it, in `problems`, so that all can be reported at once.
-    Values keep the files' units, so rates are in percent. `id` is an Enum of the table's own ids, in order.
+    Rates are in percent and amounts in won. `id` is an Enum of the table's own ids, in order.
     """
 
     def __init__(
@@ -39,18 +46,17 @@ class Dataset:
     ) -> None:
         given = sources.list_sources(data)
         self._opened_with = data, names
+        self._alias_files = sources.alias_files(given)
+        self.tables, self.aliases = tables, Aliases(self._alias_files, names)
+        given = [
+            found for found in given if not (isinstance(found.content, Path) and found.content in self._alias_files)
+        ]
+        self._catalogue = Catalogue(given, tables, self.aliases)
+        self.simulated = simulated or self._catalogue.simulated
+        self.notices: list[Finding] = self._catalogue.notices
         self._retyped: list[Dataset] = []
-        extensions = sources.alias_files(given)
-        self.tables, self.aliases, self.simulated = tables, Aliases(extensions, names), simulated
-        self.notices: list[Any] = []
-        self.paths: list[Path] = list(extensions)
-        self._waiting: dict[str, list[Path]] = {}
-        self._parts: dict[str, list[Part]] = {}
         self._derived: dict[Hashable, Any] = {}
         self._read: dict[tuple[str, frozenset[str]], Piece] = {}
-        for source in given:
-            if source.content not in extensions if isinstance(source.content, Path) else True:
-                self._add(source)
 
     def typed_as(self, tables: Mapping[str, Table]) -> "Dataset":
         """The same data as an inner index declares it. Only where it gives a table another key, or a column another
@@ -68,81 +74,24 @@ class Dataset:
             self._retyped.append(Dataset(data, {**self.tables, **tables}, names, self.simulated))
         return next(filter(agrees, (self, *self._retyped)))
 
-    def _add(self, source: sources.Source) -> None:
-        table = sources.table_named(source.name, self.tables, self.aliases) if source.name else ""
-        path = source.content
-        if isinstance(path, Grid):
-            self._file([path], table, None)
-        elif not isinstance(path, Path):
-            label = f"the frame {source.name}".strip()
-            self._file([formats.read_frame(path, label)], table, None, "" if table else source.name)
-        elif path.is_dir():
-            if source.name and not table:
-                sources.check_name(source.name, self.tables, "")
-            self.simulated |= (path / SIMULATED_MARK).is_file()
-            files = list(sources.folder_files(path, table, self.tables, self.aliases, self.notices))
-            if not files:
-                raise DataError(
-                    Problem(f"{path} holds no data files", help=f"they end in {', '.join(formats.ENDINGS)}")
-                )
-            own = sources.table_named(path.resolve().name, self.tables, self.aliases)
-            for file, named in files:
-                self._open(file, named or own, required=bool(named or own))
-        elif source.name and not table:
-            self._open(path, "", series=source.name)
-        else:
-            self._open(path, table or sources.table_named(path.stem, self.tables, self.aliases))
+    @property
+    def paths(self) -> list[Path]:
+        """Every file that was given or found."""
+        return [*self._alias_files, *map(Path, self._catalogue.paths)]
 
-    def _open(self, path: Path, table: str, series: str = "", required: bool = True) -> None:
-        if path.resolve() in self.paths:
-            return
-        self.paths.append(path.resolve())
-        if table:
-            self._waiting.setdefault(table, []).append(path)
-            return
-        try:
-            self._file(formats.read_file(path), "", path, series)
-        except DataError as error:
-            if required:
-                raise
-            self.notices.append(f"{path} was not read: {error.problems[0].message.removeprefix(f'{path} ')}")
-
-    def _known(self, cell: str) -> bool:
-        return any(self.aliases.column(cell, table) for table in self.tables.values()) or self.aliases.is_known_series(
-            cell
-        )
-
-    def _arrange(self, grid: Grid) -> Sheet | None:
-        return arrange(grid, self._known, self.aliases)
-
-    def _file(self, contents: list[Grid | Sheet], table: str, path: Path | None, series: str = "") -> None:
-        """File each sheet under its table. Of several in a workbook, a cover or a page of notes is passed over."""
-        found, skipped = 0, []
-        for content in contents:
-            sheet = self._arrange(content) if isinstance(content, Grid) else content
-            named = table or sources.table_named(content.name, self.tables, self.aliases)
-            name = sheet and (named or sources.table_shown(sheet, self.tables, self.aliases))
-            part = Part(sheet, self.tables[name], self.aliases, self._arrange, path, series) if sheet and name else None
-            if part and not part.roles and (len(contents) > 1 or not named):
-                part = part if any(map(self.aliases.is_known_series, part.sheet.headers)) else None
-            if part is None:
-                skipped.append(content.label)
-                continue
-            sources.check_name(series, self.tables, part.table.name)
-            self._parts.setdefault(part.table.name, []).append(part)
-            found += 1
-        if not found:
-            label = contents[0].label if len(contents) == 1 else path
-            cure = "its first row should name the columns; say which table it is with --data TABLE=FILE"
-            raise DataError(Problem(f"{label} shows no table that krindex knows", help=cure))
-        self.notices += [f"{label} was not read: it shows no table that krindex knows" for label in skipped]
+    def holds_a_result(self, path: Path, columns: Sequence[str]) -> bool:
+        """Whether a file only lies in a data folder, gave no value, and is headed as a result with `columns` is."""
+        real_path = os.path.realpath(path)
+        headers = self._catalogue.unnamed.get(real_path)
+        if not headers or headers[0] != columns[0] or not set(headers[1:]) & set(columns[1:]):
+            return False
+        parts = (part for dataset in (self, *self._retyped) for part in dataset._catalogue.opened_parts())
+        usages = (leaf.usage for part in parts for leaf in part.leaves())
+        used = (origin.path for usage in usages if usage.columns for origin in usage.origins)
+        return not any(os.path.realpath(other) == real_path for other in used if other)
 
     def parts(self, table: str) -> list[Part]:
-        while self._waiting.get(table):
-            path = self._waiting[table][0]
-            self._file(formats.read_file(path), table, path)
-            self._waiting[table].pop(0)
-        return self._parts.get(table, [])
+        return self._catalogue.parts(table)
 
     def columns(self, table: str) -> set[str]:
         return {name for part in self.parts(table) for name in part.provides()}
@@ -151,23 +100,52 @@ class Dataset:
         names = (name for part in self.parts("rates") for name in rates.series_names(part) if name)
         return list(dict.fromkeys(map(self.aliases.series, names)))
 
-    def _merged(self, table: Table, pieces: Iterable[Piece], problems: list[Problem]) -> Piece:
-        pieces = list(pieces)
+    def accounts(self) -> list[FileAccount]:
+        """What became of each file, its columns and its rows, in all that has been read so far."""
+        return list(self._catalogue.accounts())
+
+    def _notice(self, table: str, findings: Iterable[Finding]) -> None:
+        by_code: dict[str, list[Finding]] = {}
+        for finding in dict.fromkeys(findings):
+            by_code.setdefault(finding.code, []).append(replace(finding, about=finding.about or (f"tables.{table}",)))
+        first = (finding for found in by_code.values() for finding in found[:_MOST_DOUBTS])
+        self.notices += [finding for finding in first if finding not in self.notices]
+
+    def _without_rows(self, table: str, leaves: Sequence[Part], has_rows: bool) -> list[Problem]:
+        """Files with headers only: an error if the table is left with nothing, else a warning."""
+        origins = (origin for part in leaves for origin in part.usage.origins if part.usage.columns)
+        empty = [origin.label for origin in origins if origin.path and not origin.numbers]
+        if table in _NEVER_EMPTY and not has_rows:
+            return [words.HEADERS_ONLY(file=label) for label in empty]
+        if table in _NEVER_EMPTY or (table == "trades" and not has_rows):
+            self._notice(table, (words.NO_ROWS(file=label) for label in empty))
+        return []
+
+    def _gathered(
+        self, table: Table, parts: Sequence[Part], read: Callable[[Part, list[Problem]], list[Piece]]
+    ) -> Piece:
+        problems: list[Problem] = []
+        with progress.task(words.READING(table=table.name), sum(part.file_count for part in parts)) as done:
+            pieces = [piece for part in parts for piece in part.attempt(lambda leaf: read(leaf, problems), done)]
         if not pieces:
             schema = {name: pl.Enum([]) if name == "id" else DTYPES[kind] for name, kind in table.columns.items()}
             return Piece(pl.DataFrame(schema=schema), str)
-        return replace(merge(table, pieces, problems, self.notices), problems=tuple(problems))
+        leaves = [leaf for part in parts for leaf in part.leaves()]
+        heights = [height for leaf in leaves for height in leaf.usage.heights()]
+        problems += self._without_rows(table.name, leaves, has_rows=any(piece.frame.height for piece in pieces))
+        merged, findings = merge(table, pieces, heights)
+        self._notice(table.name, findings)
+        return replace(merged, problems=(*problems, *merged.problems))
 
     def table(self, name: str, columns: Collection[str]) -> Piece:
         """The table's key and those of `columns` that it has. With no such table, every column and no rows."""
         table = self.tables[name]
-        wanted = [c for c in table.columns if c in columns or c in table.key or c in ("date", "id", "type")]
+        wanted = [column for column in table.columns if column in (*columns, *table.key, "date", "id", "type")]
         key = name, frozenset(wanted)
         if key not in self._read:
-            problems: list[Problem] = []
-            pieces = [piece for part in self.parts(name) for piece in part.read(wanted, problems)]
-            self.notices += [notice for part in self.parts(name) for notice in part.doubts(wanted)][:10]
-            self._read[key] = self._merged(table, pieces, problems)
+            parts = self.parts(name)
+            self._read[key] = self._gathered(table, parts, lambda part, problems: part.read(wanted, problems))
+            self._notice(name, (doubt for part in parts for doubt in part.doubts(wanted)))
         return self._read[key]
 
     def series(self, names: Collection[str]) -> Piece:
@@ -176,12 +154,12 @@ class Dataset:
         if key not in self._read:
             wanted = {self.aliases.series_key(name): name for name in sorted(names)}
             if len(wanted) < len(set(names)):
-                raise UsageError(f"one series goes by two names among {', '.join(sorted(names))}: spell it one way")
-            problems: list[Problem] = []
+                raise UsageError(column_words.SERIES_NAMED_TWICE(names=", ".join(sorted(names))))
             parts = self.parts("rates") if names else []
-            pieces = [piece for part in parts for piece in rates.read_rates(part, wanted, problems)]
-            self.notices += [notice for part in parts for notice in part.sheet.doubts]
-            self._read[key] = self._merged(self.tables["rates"], pieces, problems)
+            self._read[key] = self._gathered(
+                self.tables["rates"], parts, lambda part, problems: rates.read_rates(part, wanted, problems)
+            )
+            self._notice("rates", (doubt for part in parts for doubt in part.doubts(())))
         return self._read[key]
 
     def once(self, key: Hashable, derive: Callable[[], _T]) -> _T:
@@ -192,7 +170,9 @@ class Dataset:
         return found
 
     def unnamed_series(self) -> list[Problem]:
-        return [problem for part in self.parts("rates") if (problem := rates.unnamed_problem(part))]
+        """Why a series that the data lacks may be in one of its files after all. A help has SERIES for its name."""
+        problems = (rates.not_daily(part) or rates.unnamed_problem(part) for part in self.parts("rates"))
+        return [problem for problem in problems if problem]
 
     def frames(self) -> dict[str, list[pl.DataFrame]]:
         """What has been read so far, as data for a Dataset on another machine."""

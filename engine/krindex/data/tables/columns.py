@@ -1,96 +1,41 @@
 """A sheet's columns to typed columns, with each cell that is wrong reported by file, row, column and value.
 
-Anything but a number is parsed once for each distinct value, so tolerance costs a long table almost nothing.
+polars parses the numbers. Anything else is parsed once for each distinct value, so tolerance costs a long table little.
 """
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from krindex import parallel
-from krindex.data.files.formats import UNREADABLE
-from krindex.data.files.sheets import Sheet
-from krindex.data.text import cells
-from krindex.data.text.aliases import MONEY_UNITS, RATE_UNITS, Aliases, fold
-from krindex.errors import DataError, Problem
+from krindex.data.files.batches import NotCleanError
+from krindex.data.tables.parsers import Column, cell_parser
+from krindex.data.tables.scales import AMOUNTS, Measure, power_of, speaks_of
+from krindex.data.text import cells, units
+from krindex.data.text.aliases import Aliases
+from krindex.errors import Problem
 from krindex.language import numeric
-from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
-from krindex.market.tables import CLOSED_VALUES, DTYPES, ColumnType
+from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.market.tables import DTYPES
+from krindex.messages import Phrase
+from krindex.words import cells as reasons
+from krindex.words import columns as words
 
-MONEY = ("outstanding", "amount", "volume", "face")
 SHOWN = 5
 _PLAIN_ID = r"^[A-Za-z_-]*[0-9][A-Za-z0-9_-]*$"
-_NOT_NEGATIVE = (0.0, 1e18, "it cannot be negative")
-_LIMITS: Mapping[str, tuple[float, float, str]] = {
-    **dict.fromkeys(("price", "cashflow", *MONEY), _NOT_NEGATIVE),
-    "coupon": (0, 100, "a coupon is from 0 to 100 percent"),
-    "ytm": (-99, 1e9, "a yield is above -100 percent"),
-    "duration": (0, 100, "a duration is from 0 to 100 years"),
-    "write_off": (0, 1, "a write-off is a fraction from 0 to 1"),
-    "tenor": (0, 100, "a tenor is from 0 to 100 years"),
+_WITH_THOUSANDS = r"^-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?$"
+_LIMITS: Mapping[str, tuple[float, float, Phrase]] = {
+    **dict.fromkeys(("price", "cashflow", "redemption", *AMOUNTS), (0.0, 1e18, reasons.NEGATIVE)),
+    "coupon": (0, 100, reasons.COUPON_RANGE),
+    "ytm": (-99, 1e9, reasons.YIELD_RANGE),
+    "duration": (0, 100, reasons.DURATION_RANGE),
+    "write_off": (0, 1, reasons.WRITE_OFF_RANGE),
+    "tenor": (0, 100, reasons.TENOR_RANGE),
 }
 _FREQUENCIES = (0, 0.5, 1, 2, 3, 4, 6, 12)
-
-
-@dataclass(frozen=True)
-class Column:
-    """What to read from a sheet's column at `index`. `scale` is a power of ten; `months` marks a coupon period."""
-
-    index: int
-    table: str
-    name: str
-    type: ColumnType
-    scale: int = 0
-    months: bool = False
-    date_order: str = ""
-
-
-class NotCleanError(Exception):
-    """A scanned file has something that needs its careful reading."""
-
-
-def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) -> Callable[[str], Any]:
-    """A function from a cell to its value. It raises ValueError with the reason."""
-    closed = CLOSED_VALUES.get((column.table, column.name))
-
-    def text(cell: str) -> str:
-        value = aliases.value(column.name, cell)
-        if closed and value not in closed:
-            raise ValueError(f"it is none of {', '.join(closed)}")
-        if column.name == "id" and cell.endswith("계") and fold(cell) in aliases.summary:
-            raise ValueError("it is a row of totals")
-        if column.name == "id" and re.fullmatch(r"\d\.\d+E\+\d+", cell):
-            raise ValueError("a spreadsheet has turned this id into a number; format the column as text")
-        return value
-
-    def boolean(cell: str) -> bool:
-        value = aliases.value("boolean", cell.removesuffix(".0"))
-        if value not in ("true", "false") or not fold(cell) or cell.startswith("-"):
-            raise ValueError("it is not true or false, Y or N")
-        return value == "true"
-
-    def number(cell: str) -> float:
-        units = RATE_UNITS if column.type == "rate" else MONEY_UNITS if column.name in MONEY else {"원": 0}
-        if column.name == "frequency":
-            units = {"개월": 0, "m": 0} if column.months else {"회": 0}
-            if not cells.looks_numeric(cell) and (times := aliases.value("frequency", cell)) != cell:
-                return 12 / float(times) if column.months and float(times) else float(times)
-        elif column.type == "number" and column.name not in (*MONEY, "price", "accrued", "cashflow", "duration"):
-            units = {"%": -2}
-        if column.type == "rate" and column.table != "rates" and re.fullmatch(r"-?\d{1,2},\d{3}", cell):
-            raise ValueError("it has a decimal comma; save the file with decimal points")
-        return cells.number(cell, units, column.scale)
-
-    order = column.date_order or (cells.date_order(distinct) if column.type == "date" else "")
-    parsers: dict[str, Callable[[str], Any]] = {"text": text, "boolean": boolean, "number": number, "rate": number}
-    parse = (parsers | {"date": lambda cell: cells.date(cell, order), "time": cells.time, "rating": cells.rating})[
-        column.type
-    ]
-    return lambda cell: None if cells.is_missing(cell) else parse(cell)
 
 
 def by_chunk(values: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.Series:
@@ -99,107 +44,95 @@ def by_chunk(values: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.
     return pl.concat(parallel.each(change, chunks), rechunk=False) if len(chunks) > 1 else change(values)
 
 
-def _native(column: Column) -> pl.DataType:
-    """The type that a clean file's column is read as."""
-    if column.type in ("number", "rate", "date"):
-        return DTYPES[column.type]
-    return pl.String() if column.type == "time" else pl.Categorical(pl.Categories.random())
+def _scaled(values: pl.Series, power: int) -> pl.Series:
+    return values * 10.0**power if power else values
 
 
-def _as_read(column: Column, dtype: pl.DataType, scanned: bool) -> pl.Expr:
-    """Keep a column that has the right type already. Any other goes through text."""
-    source, wanted = pl.col(str(column.index)), _native(column)
-    if wanted == pl.Float64 and dtype.is_numeric() and dtype != pl.Float32:
-        return source.cast(wanted)
-    if dtype == DTYPES[column.type] and column.type in ("date", "time", "boolean"):
-        return source
-    if isinstance(dtype, pl.Datetime) and column.type in ("date", "time"):
-        local = source.dt.convert_time_zone("Asia/Seoul").dt.replace_time_zone(None) if dtype.time_zone else source
-        plain = source.dt.replace_time_zone(None)
-        moment = pl.when(plain == plain.dt.truncate("1d")).then(plain).otherwise(local)
-        return moment.dt.date() if column.type == "date" else moment.dt.time()
-    if dtype.is_float() and column.type != "time" and wanted != pl.Float64:
-        source = source.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    if column.type in ("number", "rate", "time"):
-        return source.cast(pl.String)
-    if scanned and isinstance(dtype, pl.Categorical):
-        return source
-    return source.cast(pl.String).cast(pl.Categorical(pl.Categories.random()))
+def _plain_numbers(texts: pl.Series, column: Column) -> pl.Series:
+    """The cells that are bare numbers, with or without thousands separators, or rates with a percent sign."""
+    values = texts.cast(pl.Float64, strict=False)
+    if values.null_count() == texts.null_count():
+        return _scaled(values, column.scale)
+    text = pl.col("text")
+    bare = pl.col("value")
+    if column.measure is not Measure.RATE:  # a yield of 3,500 has a decimal comma
+        ungrouped = text.str.replace_all(",", "", literal=True).cast(pl.Float64, strict=False)
+        bare = bare.fill_null(pl.when(text.str.contains(_WITH_THOUSANDS)).then(ungrouped))
+    bare = bare * 10.0**column.scale if column.scale else bare
+    if column.type == "rate":
+        bare = bare.fill_null(text.str.strip_suffix("%").cast(pl.Float64, strict=False))
+    return pl.DataFrame({"text": texts, "value": values}).select(bare).to_series()
 
 
 class ColumnReader:
-    """Reads columns of one sheet. What is wrong goes to `problems`, and is missing in the result."""
+    """Types the columns of one block. What is wrong goes to `problems`, and is missing in the result.
 
-    def __init__(self, sheet: Sheet, aliases: Aliases, problems: list[Problem]) -> None:
-        self.sheet, self.aliases, self.problems = sheet, aliases, problems
+    `place` names a row's cell in a column. A `quick` reading explains nothing: it gives up at the first wrong cell.
+    """
+
+    def __init__(
+        self, place: Callable[[int, int], str], aliases: Aliases, problems: list[Problem], quick: bool
+    ) -> None:
+        self._place, self._aliases, self._problems, self._quick = place, aliases, problems, quick
         self.wrong_rows: set[int] = set()
+        self.cell_units: dict[int, dict[str, None]] = {}  # by column, the units that its rows give
 
-    def collect(self, columns: Sequence[Column]) -> list[pl.Series]:
-        """The columns as the file has them."""
-        scanned = self.sheet.careful is not None
-        try:
-            frame = self.sheet.scan({column.index: _native(column) for column in columns})
-            schema = frame.collect_schema()
-            # With columns left out, polars would not notice a row that has too many cells.
-            whole = pl.QueryOptFlags(projection_pushdown=not scanned)
-            wanted = (_as_read(c, schema[str(c.index)], scanned).alias(str(n)) for n, c in enumerate(columns))
-            last = [pl.nth(-1).is_null().alias("short")] * scanned
-            found = frame.select(*wanted, *last).collect(optimizations=whole).get_columns()
-        except UNREADABLE as error:
-            if scanned:
-                raise NotCleanError from None
-            raise DataError(Problem(f"cannot read {self.sheet.label}: {str(error).splitlines()[0]}")) from None
-        # To polars, a row with a cell too few looks like one whose last cell is empty.
-        count = self.sheet.separators
-        if count and found.pop().any() and count() < (len(found[0]) + 1) * (len(self.sheet.headers) - 1):
-            raise NotCleanError
-        return found
+    def _problem(self, column: Column, row: int, cell: Any, reason: str, notes: Sequence[str]) -> Problem:
+        place = self._place(row, column.index)
+        if cell is None:
+            return words.EMPTY_CELL(notes=notes, place=place, reason=reason)
+        if str(cell).startswith(cells.UNCALCULATED):
+            return words.NOT_CALCULATED(notes=notes, place=place, cell=cell.removeprefix(cells.UNCALCULATED))
+        return words.WRONG_CELL(notes=notes, place=place, cell=str(cell)[:60], column=column.name, reason=reason)
 
     def report(self, column: Column, wrong: pl.Series, given: pl.Series, why: Callable[[Any], str]) -> None:
         """Report the cells at which `wrong` is true."""
         rows = wrong.arg_true()
-        if len(rows) and self.sheet.careful:
+        if len(rows) and self._quick:
             raise NotCleanError
         self.wrong_rows.update(rows)
         for count, row in enumerate(rows.head(SHOWN), 1):
-            more = (f"and {len(rows) - SHOWN:,} more in this column",) if count == SHOWN < len(rows) else ()
-            cell = given[row]
-            what = "the cell is empty" if cell is None else f"`{str(cell)[:60]}` cannot be read as {column.name}"
-            self.problems.append(Problem(f"{self.sheet.place(row, column.index)}: {what}: {why(cell)}", notes=more))
+            more = [words.MORE_IN_COLUMN(count=len(rows) - SHOWN)] if count == SHOWN < len(rows) else []
+            self._problems.append(self._problem(column, row, given[row], why(given[row]), more))
 
-    def typed(self, column: Column, given: pl.Series) -> pl.Series:
+    def typed(self, column: Column, given: pl.Series, row_units: pl.Series | None = None) -> pl.Series:
         if column.type in ("number", "rate"):
-            values = self._numbers(column, given)
-        elif column.type == "time" and given.dtype == pl.String:
-            values = self._rest(column, given, given.str.to_time("%H:%M:%S%.f", strict=False))
-        elif isinstance(given.dtype, pl.Categorical):
-            values = self._by_distinct(column, given)
-        else:
-            values = given
-        first, last = (values.min(), values.max()) if column.type == "date" else (None, None)
-        if first is not None and not FIRST_DATE <= first <= last <= LAST_DATE:  # type: ignore[operator]
-            self.report(column, ~values.is_between(FIRST_DATE, LAST_DATE), given.cast(pl.String), lambda _: DATE_LIMIT)
-        return values
+            values = self._numbers(column, given) if row_units is None else self._in_units(column, given, row_units)
+            return self._within_limits(column, values, given)
+        if column.type == "time" and given.dtype == pl.String:
+            return self._rest(column, given, given.str.to_time("%H:%M:%S%.f", strict=False))
+        if isinstance(given.dtype, pl.Categorical):
+            return self._by_distinct(column, given, given.dtype.categories.to_series())
+        if column.type == "date":
+            self._check_dates(column, given)
+        return given
+
+    def _check_dates(self, column: Column, dates: pl.Series) -> None:
+        ends = pl.select(pl.lit(dates).min().append(pl.lit(dates).max())).to_series()
+        if not ends.is_between(FIRST_DATE, column.last_date).all():
+            reason = reasons.DATE_LIMIT(first=FIRST_DATE, last=LAST_DATE)
+            self.report(
+                column, ~dates.is_between(FIRST_DATE, column.last_date), dates.cast(pl.String), lambda _: reason
+            )
 
     def _parsed(self, column: Column, distinct: Sequence[str], given: pl.Series) -> list[Any]:
         tidy = [cells.clean(cell) for cell in distinct]
-        parse = cell_parser(column, self.aliases, tidy)
-        values, reasons = [], {}
+        parse = cell_parser(column, self._aliases, tidy)
+        values, wrong = [], {}
         for cell, text in zip(distinct, tidy, strict=True):
             try:
                 values.append(parse(text))
             except ValueError as error:
                 values.append(None)
-                reasons[cell] = str(error)
-        if reasons:
-            self.report(column, given.cast(pl.String).is_in(list(reasons)), given, reasons.__getitem__)
+                wrong[cell] = error.args[0]
+        if wrong:
+            self.report(column, given.cast(pl.String).is_in(list(wrong)), given, wrong.__getitem__)
         return values
 
-    def _by_distinct(self, column: Column, given: pl.Series) -> pl.Series:
-        assert isinstance(given.dtype, pl.Categorical)
-        values = given.dtype.categories.to_series()
-        if column.name != "id" or not values.str.contains(_PLAIN_ID).all():
-            values = pl.Series(self._parsed(column, values.to_list(), given), dtype=DTYPES[column.type])
+    def _by_distinct(self, column: Column, given: pl.Series, distinct: pl.Series) -> pl.Series:
+        values = distinct
+        if column.name != "id" or not distinct.str.contains(_PLAIN_ID).all():
+            values = pl.Series(self._parsed(column, distinct.to_list(), given), dtype=DTYPES[column.type])
         if column.name == "id":
             values = values.cast(pl.Enum(values.drop_nulls().unique().sort()))
         return by_chunk(given.to_physical(), values.gather)
@@ -213,21 +146,61 @@ class ColumnReader:
         return quick.fill_null(given.replace_strict(distinct, parsed, default=None, return_dtype=quick.dtype))
 
     def _numbers(self, column: Column, given: pl.Series) -> pl.Series:
-        values = given.cast(pl.Float64, strict=False)
-        values = values * 10.0**column.scale if column.scale else values
-        if given.dtype == pl.String:
-            values = self._rest(column, given, values)
+        if given.dtype != pl.String:
+            return _scaled(given, column.scale)
+        suffixes = given.head(SHOWN * 20).str.extract(r"[0-9]\s*([^0-9.,)\s][^0-9]*)$").drop_nulls()
+        self.cell_units.setdefault(column.index, {}).update(dict.fromkeys(suffixes))
+        return self._rest(column, given, _plain_numbers(given, column))
+
+    def _row_power(self, column: Column, text: str, for_this_column: bool) -> int:
+        """The power of ten that a cell in a column of units gives. Raises ValueError."""
+        stated = [statement.unit for statement in units.listed(text)]
+        if not all(unit.understood for unit in stated):
+            raise ValueError(reasons.UNIT_NOT_UNDERSTOOD())
+        meant = [unit for unit in stated if for_this_column or speaks_of(unit, column.measure)]
+        if not meant:
+            return column.scale
+        if (power := power_of(meant[0], column.measure)) is None:
+            raise ValueError(reasons.UNIT_OF_ANOTHER_KIND(column=column.name))
+        self.cell_units.setdefault(column.index, {})[text] = None
+        return power
+
+    def _in_units(self, column: Column, given: pl.Series, row_units: pl.Series) -> pl.Series:
+        """Numbers whose unit stands beside each of them."""
+        assert column.unit_index is not None
+        unit_column = replace(column, index=column.unit_index, name="unit")
+        texts, has_value = row_units.cast(pl.String).fill_null(""), given.is_not_null()
+        powers, wrong = {}, {}
+        for text in texts.filter(has_value).unique(maintain_order=True):
+            try:
+                if not cells.is_missing(tidy := cells.clean(text)):
+                    powers[text] = self._row_power(column, tidy, column.measure not in (Measure.AMOUNT, Measure.RATE))
+            except ValueError as error:
+                wrong[text] = error.args[0]
+        self.report(unit_column, texts.is_in(list(wrong)) & has_value, texts, wrong.__getitem__)
+        row_powers = texts.replace_strict(powers, default=column.scale, return_dtype=pl.Int32)
+        values = given.clear(len(given)).cast(pl.Float64)
+        for power in {column.scale, *powers.values()}:
+            in_this_unit = pl.select(pl.when(row_powers == power).then(given)).to_series()
+            values = values.fill_null(self._numbers(replace(column, scale=power), in_this_unit))
+        if set(powers.values()) - {column.scale}:
+            unstated = ~texts.is_in([*powers, *wrong]) & values.is_not_null()
+            self.report(unit_column, unstated, texts.clear(len(texts)), lambda _: reasons.UNIT_NEEDED())
+        return values
+
+    def _within_limits(self, column: Column, values: pl.Series, given: pl.Series) -> pl.Series:
         if not math.isfinite(values.sum()):
-            self.report(column, values.is_infinite(), given, lambda _: "it is not a number")
+            self.report(column, values.is_infinite(), given, lambda _: reasons.NOT_A_NUMBER())
             values = pl.select(numeric.finite(pl.lit(values))).to_series()
         if column.months:
             values = pl.select(pl.when(values == 0).then(0.0).otherwise(12 / values)).to_series()
-        if column.name == "frequency":
-            reason = f"coupons a year are one of {', '.join(map(str, _FREQUENCIES))}"
+        if column.measure is Measure.FREQUENCY:
+            reason = reasons.FREQUENCY_RANGE(frequencies=", ".join(map(str, _FREQUENCIES)))
             self.report(column, ~values.round(9).is_in(list(map(float, _FREQUENCIES))), given, lambda _: reason)
             return values.round(9)
-        if column.name in _LIMITS and column.table != "rates" and (least := values.min()) is not None:
-            low, high, reason = _LIMITS[column.name]
+        is_users = column.name == "redemption" and column.measure is Measure.OWN
+        if column.name in _LIMITS and not is_users and (least := values.min()) is not None:
+            low, high, phrase = _LIMITS[column.name]
             if not low <= least <= values.max() <= high:  # type: ignore[operator]
-                self.report(column, ~values.is_between(low, high), given, lambda _: reason)
+                self.report(column, ~values.is_between(low, high), given, lambda _: phrase())
         return values

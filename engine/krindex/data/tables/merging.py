@@ -1,7 +1,7 @@
 """Several pieces of one table as one, with two different values for one key reported."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import Any
@@ -14,6 +14,12 @@ from krindex.errors import Problem
 from krindex.language import numeric
 from krindex.language.tree import show
 from krindex.market.tables import Table
+from krindex.messages import Finding
+from krindex.words import columns as words
+
+
+def _with_ids(frame: pl.DataFrame, ids: pl.Enum) -> pl.DataFrame:
+    return frame.with_columns(id=by_chunk(frame["id"].to_physical(), known_ids(frame).cast(ids).gather))
 
 
 def _stacked(pieces: Sequence[Piece]) -> Piece:
@@ -22,7 +28,7 @@ def _stacked(pieces: Sequence[Piece]) -> Piece:
     frames = [piece.frame for piece in pieces]
     if "id" in frames[0].columns:
         ids = pl.Enum(pl.concat([known_ids(frame) for frame in frames]).unique().sort())
-        frames = [f.with_columns(id=by_chunk(f["id"].to_physical(), known_ids(f).cast(ids).gather)) for f in frames]
+        frames = [_with_ids(frame, ids) for frame in frames]
     starts = [0, *accumulate(frame.height for frame in frames)]
 
     def place(row: int) -> str:
@@ -39,6 +45,7 @@ def known_ids(frame: pl.DataFrame) -> pl.Series:
 
 
 _day, _code = pl.col("date").to_physical().cast(pl.Int64), pl.col("id").to_physical().cast(pl.Int64)
+# A row's key as one number, in either order.
 _BY_DATE, _BY_ID = _day * 2**32 + _code, _code * 2**32 + _day
 
 
@@ -56,33 +63,21 @@ def _shown(value: Any) -> str:
     return show(value).strip('"')
 
 
-def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notices: list[str]) -> Piece:
-    whole = _stacked(pieces)
-    if unkeyed := [name for name in table.key if whole.frame[name].has_nulls()]:  # they have been reported
-        whole = whole.without(whole.frame.select(pl.any_horizontal(pl.col(unkeyed).is_null())).to_series())
-    frame, key = whole.frame, table.key
-    if not key:
-        if len(pieces) > 1:
-            owner = pl.Series([n for n, piece in enumerate(pieces) for _ in range(piece.frame.height)], dtype=pl.UInt32)
-            twice = (
-                frame.with_columns(owner.alias(" file"))
-                .select(pl.col(" file").n_unique().over(frame.columns) > 1)
-                .to_series()
-                .arg_true()
-            )
-            if len(twice):
-                notices.append(
-                    f"{len(twice):,} rows of {table.name} stand in more than one file, and each counts; "
-                    f"the first is {whole.place(twice[0])}"
-                )
-        return whole
-    if set(key) != {"date", "id"}:
-        if not frame.select(key).is_duplicated().any():
-            return whole
-    elif _rises(frame, _BY_DATE):
-        return replace(whole, in_order=True)
-    elif _rises(frame, _BY_ID) or frame.select(_BY_DATE.n_unique()).item() == frame.height:
-        return whole
+def _in_several_files(table: Table, whole: Piece, heights: Sequence[int]) -> list[Finding]:
+    """With no key, a row that stands in two files counts twice, as when one day was downloaded again."""
+    if len(heights) < 2:
+        return []
+    files = pl.int_range(len(heights)).repeat_by(pl.Series(heights)).explode().drop_nulls()
+    shared = pl.col(" file").n_unique().over(whole.frame.columns) > 1
+    rows = whole.frame.with_columns(files.alias(" file")).select(shared).to_series().arg_true()
+    if rows.is_empty():
+        return []
+    about = f"tables.{table.name}"
+    return [words.ROWS_IN_TWO_FILES(about, count=len(rows), table=table.name, place=whole.place(rows[0]))]
+
+
+def _clashes(table: Table, key: Sequence[str], whole: Piece) -> Iterator[Problem]:
+    frame = whole.frame
     values = [column for column in frame.columns if column not in key]
     groups = frame.with_row_index(" row").group_by(key, maintain_order=True)
     clashes = groups.agg(" row", *(_differs(column, frame.schema[column]).alias(column) for column in values))
@@ -90,11 +85,36 @@ def merge(table: Table, pieces: Sequence[Piece], problems: list[Problem], notice
         wrong = clashes.filter(column)
         for count, found in enumerate(wrong.head(SHOWN).iter_rows(named=True), 1):
             given = [(row, frame[column][row]) for row in found[" row"] if frame[column][row] is not None]
-            notes = [f"{whole.place(row)}: {_shown(value)}" for row, value in given[:SHOWN]]
-            notes += [f"and {wrong.height - SHOWN:,} more such keys"] if count == SHOWN < wrong.height else []
-            what = ", ".join(_shown(found[part]) for part in key)
-            message = f"{table.name} has different values of `{column}` for {what}"
-            problems.append(Problem(message, notes=tuple(notes), help="keep the right one and remove the other"))
+            notes = [words.VALUE_AT(place=whole.place(row), value=_shown(value)) for row, value in given[:SHOWN]]
+            if count == SHOWN < wrong.height:
+                notes.append(words.MORE_KEYS(count=wrong.height - SHOWN))
+            shown_key = ", ".join(_shown(found[part]) for part in table.key)
+            yield words.DIFFERENT_VALUES(notes=notes, table=table.name, column=column, key=shown_key)
+
+
+def _one_row_a_key(key: Sequence[str], whole: Piece) -> Piece:
+    values = [column for column in whole.frame.columns if column not in key]
+    groups = whole.frame.with_row_index(" row").group_by(key, maintain_order=True)
     merged = groups.agg(pl.col(" row").first(), pl.col(values).drop_nulls().first())
     rows = merged[" row"]
     return Piece(merged.drop(" row"), lambda row: whole.place(rows[row]))
+
+
+def merge(table: Table, pieces: Sequence[Piece], file_heights: Sequence[int]) -> tuple[Piece, list[Finding]]:
+    """`file_heights` are the rows that each file gave, in order."""
+    whole = _stacked(pieces)
+    if not table.key:
+        return whole, _in_several_files(table, whole, file_heights)
+    if unkeyed := [name for name in table.key if whole.frame[name].has_nulls()]:  # they have been reported
+        whole = whole.without(whole.frame.select(pl.any_horizontal(pl.col(unkeyed).is_null())).to_series())
+    frame, key = whole.frame, table.key
+    if table.name == "holidays" and "calendar" in frame.columns:
+        key = (*key, "calendar")  # an empty cell there is no gap to fill: it means every calendar
+    if set(key) != {"date", "id"}:
+        if not frame.select(key).is_duplicated().any():
+            return whole, []
+    elif _rises(frame, _BY_DATE):
+        return replace(whole, in_order=True), []
+    elif _rises(frame, _BY_ID) or frame.select(_BY_DATE.n_unique()).item() == frame.height:
+        return whole, []
+    return replace(_one_row_a_key(key, whole), problems=tuple(_clashes(table, key, whole))), []

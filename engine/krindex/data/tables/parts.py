@@ -1,23 +1,31 @@
-"""One sheet of a table: which of its columns is which, in what unit, and its typed rows."""
+"""One sheet of a table, or several files of one layout, read as typed rows."""
 
-import contextlib
-import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+import copy
+import datetime as dt
+import functools
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
-from krindex.data.files.sheets import Grid, Sheet
-from krindex.data.tables.columns import MONEY, Column, ColumnReader, NotCleanError
+from krindex.data.files.batches import Batch, Layout, Member, NotCleanError
+from krindex.data.files.bodies import Block, Body, FrameBody, GridBody, Origin, Places, Wanted
+from krindex.data.files.sheets import Sheet
+from krindex.data.tables.columns import ColumnReader
+from krindex.data.tables.file_dates import stated_dates
+from krindex.data.tables.parsers import Column
+from krindex.data.tables.roles import NEVER_EMPTY, Roles
+from krindex.data.tables.scales import Measure, Scale, Scales, measure_of
 from krindex.data.text import cells
-from krindex.data.text.aliases import COUPON_MONTHS, MONEY_UNITS, RATE_UNITS, Aliases, fold, split_unit, unit_in
-from krindex.errors import DataError, Problem, closest
-from krindex.market.tables import QUOTES, STANDARD_TABLES, Table
-
-_DATE_IN_TEXT = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*[-._/년]?\s*(\d\d?)\s*[-._/월]?\s*(\d\d?)(?!\d)")
-_BY_CONTENT = 3  # less sure than any header
-_NEVER_EMPTY = ("date", "id", "series", "type")
+from krindex.data.text.aliases import Aliases, Match
+from krindex.data.text.names import fold
+from krindex.data.text.units import Kind, split_header
+from krindex.errors import DataError, Problem
+from krindex.market.tables import Table
+from krindex.messages import Finding
+from krindex.words import cells as reasons
+from krindex.words import columns as words
 
 
 @dataclass(frozen=True)
@@ -36,183 +44,247 @@ class Piece:
         return Piece(self.frame[kept], lambda row: self.place(kept[row]))
 
 
-class Part:
-    """`series` names a rates file's one unnamed series. `rearrange` gives a scanned file its careful reading."""
+@dataclass
+class Usage:
+    """What has been read of a part so far. Rows are counted over all of its files together."""
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        table: Table,
-        aliases: Aliases,
-        rearrange: Callable[[Grid], Sheet | None],
-        path: Path | None = None,
-        series: str = "",
-    ) -> None:
-        self.table, self.aliases, self.rearrange, self.path, self.series = table, aliases, rearrange, path, series
+    origins: Sequence[Origin] = ()
+    columns: dict[int, str] = field(default_factory=dict)  # the name under which each was read
+    scales: dict[int, Scale] = field(default_factory=dict)
+    cell_units: dict[int, dict[str, None]] = field(default_factory=dict)
+    series_rows: set[int] | None = None  # of a long table of rates, the rows of the series that were wanted
+    skipped_rows: set[int] = field(default_factory=set)
+    file_dates: list[dt.date] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)
+
+    def heights(self) -> list[int]:
+        """The rows that each file gave. A part in which rows were skipped has only one file."""
+        return [len(origin.numbers) - len(self.skipped_rows) for origin in self.origins]
+
+
+@dataclass(frozen=True)
+class Filing:
+    """How a file is to be read. `series` names a rates file's one unnamed series. `reopen` reads a whole file again."""
+
+    table: Table
+    aliases: Aliases
+    reopen: Callable[[Path], Sheet]
+    series: str = ""
+
+
+class Part:
+    def __init__(self, sheet: Sheet, filing: Filing, path: Path | None = None) -> None:
+        self.filing, self.table, self.aliases, self.path = filing, filing.table, filing.aliases, path
+        self.usage = Usage()
+        self._instead: list[Part] = []  # the smaller parts in which this one is read
         self._use(sheet)
+        if path and sheet.grid and sheet.grid.sampled and not self._start_batch():
+            self._use(filing.reopen(path))
 
     def _use(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.roles: dict[str, list[tuple[int, int]]] = {}
-        for index, header in enumerate(sheet.headers):
-            if role := self.aliases.column(header, self.table):
-                self.roles.setdefault("frequency" if role[0] == COUPON_MONTHS else role[0], []).append((role[1], index))
-        if "date" in self.table.columns and "date" not in self.roles:
-            self._find_dates()
-        if "time" in self.table.columns and "time" not in self.roles and "date" in self.roles:
-            index = self.roles["date"][0][1]
-            if re.search(r"\d:\d\d", first := "".join(sheet.first()[index : index + 1])) and "00:00:00" not in first:
-                self.roles["time"] = [(_BY_CONTENT, index)]
+        self.sheet, self.roles = sheet, Roles(sheet, self.table, self.aliases)
+        self.body: Body
+        if sheet.frame is not None:
+            self.body = FrameBody(sheet.frame, sheet.label, self.path)
+        else:
+            self._rule = self.roles.row_rule()
+            self.body = GridBody(sheet, self._rule, self.path)
 
-    def _find_dates(self) -> None:
-        """Dates under no header of ours: a frame's index, or the first column of a rates download."""
-        for index, (header, cell) in enumerate(zip(self.sheet.headers, self.sheet.first(), strict=False)):
-            if cell and not re.fullmatch(r"\d{1,4}", cell):
-                dated = cells.looks_like_date(cell) or re.fullmatch(r"[3-6]\d{4}", cell)
-                if dated and (self.table.name == "rates" or not fold(header)):
-                    self.roles = {name: found for name, found in self.roles.items() if found[0][1] != index}
-                    self.roles["date"] = [(_BY_CONTENT, index)]
-                return
+    @functools.cached_property
+    def _alone(self) -> Batch | None:
+        """This file as a batch of one, if it is regular enough."""
+        if not self.path or not isinstance(self.body, GridBody):
+            return None
+        layout = Layout.of(self.sheet, self._rule, self.body, self.path)
+        member = layout.member(self.path) if layout else None
+        return Batch(layout, [member]) if layout and member else None
+
+    def _start_batch(self) -> bool:
+        if self._alone:
+            self.body = self._alone
+        return self._alone is not None
+
+    def admit(self, path: Path) -> bool:
+        """Take in another file, if it has the same layout. What was told from this one's rows may not hold for it."""
+        if any(claims[0][0] is Match.CONTENT for claims in self.roles.claims.values()):
+            return False
+        member = self._alone.layout.member(path) if self._alone else None
+        if member is None or self._alone is None:
+            return False
+        self._start_batch()
+        self._alone.members.append(member)
+        return True
+
+    @property
+    def file_count(self) -> int:
+        return len(self.body.members) if isinstance(self.body, Batch) else 1
+
+    def _of_batch(self, batch: Batch) -> "Part":
+        part = copy.copy(self)
+        part.body, part.usage, part._instead = batch, Usage(), []
+        return part
+
+    def _of_file(self, member: Member) -> "Part":
+        return Part(self.filing.reopen(member.path), self.filing, member.path)
+
+    def attempt(self, read: Callable[["Part"], list[Piece]], done: Callable[[int], object]) -> list[Piece]:
+        """`read` this part: in blocks if it is long, and again in smaller parts if it turns out not to be clean."""
+        body = self.body
+        if not self._instead and isinstance(body, Batch) and len(blocks := body.in_blocks()) > 1:
+            self._instead = list(map(self._of_batch, blocks))
+        if not self._instead:
+            try:
+                pieces = read(self)
+            except NotCleanError:
+                assert isinstance(body, Batch)
+                several = len(body.members) > 1
+                self._instead = list(
+                    map(self._of_batch, body.in_groups()) if several else map(self._of_file, body.members)
+                )
+            else:
+                done(self.file_count)
+                return pieces
+        return [piece for part in self._instead for piece in part.attempt(read, done)]
+
+    def leaves(self) -> Iterator["Part"]:
+        """The parts in which this one has been read."""
+        if not self._instead:
+            yield self
+        for part in self._instead:
+            yield from part.leaves()
 
     def provides(self) -> set[str]:
-        return set(self.roles) | ({"date"} if "date" in self.table.columns else set())
-
-    def unrecognised(self) -> list[int]:
-        taken = {index for found in self.roles.values() for _, index in found}
-        return [n for n, header in enumerate(self.sheet.headers) if n not in taken and self.aliases.named(header) != ""]
-
-    def doubts(self, wanted: Collection[str]) -> list[str]:
-        """What may have been misread: short rows, and an optional column under a header that we do not know."""
-        absent = [name for name in wanted if name not in self.provides()]
-        notices = list(self.sheet.doubts)
-        for index in self.unrecognised():
-            header = self.sheet.headers[index]
-            bare = self.aliases.column(re.sub(r"\s*[(\[].*", "", header), self.table)
-            close = bare[0] if bare and bare[0] in absent else closest(header, absent, 0.8)
-            optional = (name for name in absent if name in QUOTES or self.table.name in ("events", "ticks"))
-            if close := close or next((name for name in optional if self.aliases.hints_at(header, name)), ""):
-                cure = f'if it is `{close}`, add --name "{header}={close}"; if not, --name "{header}="'
-                notices.append(f"{self.sheet.label}: the column `{header}` was not read; {cure}")
-        return notices
-
-    def column(self, name: str) -> Column:
-        (sureness, index), *others = sorted(self.roles[name])
-        header = self.sheet.headers[index]
-        if others and others[0][0] == sureness:
-            other = self.sheet.headers[others[0][1]]
-            cure = f'choose with --name "{header}={name}"' if fold(header) != fold(other) else "remove or rename one"
-            raise DataError(Problem(f"{self.sheet.label}: both `{header}` and `{other}` are {name}", help=cure))
-        kind, role = self.table.columns[name], self.aliases.column(header, self.table)
-        unit = self.unit(index, MONEY_UNITS if name in MONEY else {})
-        units = (
-            RATE_UNITS if kind == "rate" else MONEY_UNITS if name in MONEY else {"%": -2} if name == "write_off" else {}
-        )
-        harmless = {"duration": ("년", "y", "years"), "tenor": ("년", "y", "years"), "frequency": ("회", "개월", "월")}
-        harmless |= dict.fromkeys(("price", "accrued", "cashflow"), ("원", "krw", "won"))
-        if name not in STANDARD_TABLES.get(self.table.name, Table("", (), {})).columns and kind == "number":
-            units = MONEY_UNITS | {"%": -2}
-        elif unit and kind in ("number", "rate") and unit not in (*units, *harmless.get(name, ())):
-            message = f"{self.sheet.label}, column `{header}`: {name} cannot be in {unit}"
-            raise DataError(Problem(message, help="see the units in docs/data.md"))
-        partner = self.aliases.month_first.get(fold(header))
-        return Column(
-            index,
-            self.table.name,
-            name,
-            kind,
-            scale=units.get(unit, 0),
-            months=name == "frequency" and (unit in ("개월", "월") or (role is not None and role[0] == COUPON_MONTHS)),
-            date_order="mdy" if partner in set(map(fold, self.sheet.headers)) else "",
-        )
-
-    def unit(self, index: int, from_titles: Collection[str]) -> str:
-        """A column's unit: from its header, else from a row of units, else from a title such as (단위: 억원)."""
-        sheet = self.sheet
-        if unit := split_unit(sheet.headers[index])[1] or (
-            unit_in(sheet.units[index]) if index < len(sheet.units) else ""
-        ):
-            return unit
-        asides = re.sub(r"(?<=[억만천조]) +원", "원", "\n".join(" ".join(row) for row in sheet.titles).lower())
-        stated = re.findall(r"(?:단위|units?|[(\[])[\s:]*([^)\]\n]*)", asides)
-        units = {unit_in(word) for text in stated for word in re.split(r"[,/:\s]+", text)} & set(from_titles)
-        scaled = {unit for unit in units if (MONEY_UNITS | RATE_UNITS)[unit]}
-        if len(scaled) > 1 or (scaled and "%" in units):
-            message = f"{sheet.label}: the title gives several units, and `{sheet.headers[index]}` has none of its own"
-            raise DataError(Problem(message, help="put the unit in the header, as in 발행잔액(억원)"))
-        return min(scaled, default="")
-
-    def file_date(self) -> pl.Expr:
-        """The date of a file that holds one day: from its name, or from a title such as 기준일: 2024.01.02."""
-        lines = [" ".join(row) for row in self.sheet.titles]
-        texts = [
-            self.path.stem if self.path else "",
-            self.sheet.name,
-            *(t for t in lines if re.search("기준|평가일|as of", t.lower())),
-        ]
-        found = set()
-        for text in texts:
-            for match in _DATE_IN_TEXT.finditer(text):
-                with contextlib.suppress(ValueError):
-                    found |= {cells.date("-".join(match.groups()))} if len(match[0]) >= 8 else set()
-        if len(found) != 1:
-            why = f"its name and title give different dates: {', '.join(map(str, sorted(found)))}" if found else ""
-            raise self.lacks(
-                "date", why or "for a file of one day, put the date in its name, as in prices_20240102.csv"
-            )
-        return pl.lit(found.pop()).alias("date")
+        """A file with no column of dates may still have one in its name."""
+        return set(self.roles.claims) | ({"date"} & set(self.table.columns))
 
     def lacks(self, name: str, more: str = "") -> DataError:
-        headers = ", ".join(" ".join(header.split()) for header in self.sheet.headers[:30] if header)
-        cure = f'if one of them is {name}, add --name "HEADER={name}"' + (f"; {more}" if more else "")
-        message = f"{self.sheet.label} is read as {self.table.name}, but has no `{name}` column"
-        return DataError(Problem(message, notes=(f"its columns: {headers}",), help=cure))
-
-    def attempt(self, read: Callable[[], list[Piece]]) -> list[Piece]:
-        """Read quickly, and again with care if the file turns out not to be clean."""
-        try:
-            return read()
-        except NotCleanError:
-            assert self.sheet.careful is not None
-            sheet = self.rearrange(self.sheet.careful())
-            if sheet is None:
-                raise DataError(Problem(f"{self.sheet.label} has no row of headers")) from None
-            self._use(sheet)
-            return read()
-
-    def typed(self, columns: list[Column], problems: list[Problem], only: Callable[[str], bool] | None = None) -> Piece:
-        """With `only`, the rows of other series are dropped before their values are looked at."""
         sheet = self.sheet
-        reader = ColumnReader(sheet, self.aliases, problems)
-        given = reader.collect(columns)
-        if only:
-            names = given[[column.name for column in columns].index("series")].cast(pl.String).fill_null("")
-            kept = names.is_in([name for name in names.unique() if not name or only(cells.clean(name))]).arg_true()
-            given = [values.gather(kept) for values in given]
-            sheet = replace(sheet, rows=[sheet.rows[n] if sheet.rows else sheet.first_row + n for n in kept])
-            reader = ColumnReader(sheet, self.aliases, problems)
-        typed, lenient = [], self.table.name == "ticks"  # a recorded feed has heartbeats, and its bad lines are skipped
-        for column in columns:
-            known, values = len(problems), given.pop(0)
-            # A wide sheet has a `value` column for each series.
-            wide = column.name == "value" and self.table.name == "rates" and not only
-            typed.append(reader.typed(column, values).alias(f"value {column.index}" if wide else column.name))
-            required = column.name in (*_NEVER_EMPTY, *self.table.key) and (column.name == "date" or not lenient)
-            if required and typed[-1].null_count() and len(problems) == known:
-                why = f"every row needs its {column.name}; fill in any merged cells"
+        headers = ", ".join(sheet.header(index) for index, header in enumerate(sheet.headers[:30]) if header)
+        cure = words.NAME_IT_OR(column=name, more=more) if more else ""
+        notes = [words.ITS_COLUMNS(headers=headers)]
+        return DataError(words.NO_COLUMN(notes=notes, help=cure, file=sheet.label, table=self.table.name, column=name))
+
+    def doubts(self, wanted: Collection[str]) -> list[Finding]:
+        """What may have been misread."""
+        found = [doubt for part in self.leaves() for doubt in (*part.body.doubts, *part.usage.doubts)]
+        return found + self.roles.near_misses([name for name in wanted if name not in self.provides()])
+
+    def scale(self, index: int, name: str, measure: Measure) -> Scale:
+        claimed = {name: claims[0][1] for name, claims in self.roles.claims.items()}
+        numbers = {name: kind for name in claimed if (kind := self.table.columns[name]) in ("number", "rate")}
+        keys = [index for name, index in claimed.items() if name not in numbers]
+        measures = [measure_of(self.table.name, name, kind) for name, kind in numbers.items()]
+        scale = Scales(self.sheet, self.body.notes, keys, measures).of(index, name, measure)
+        self.usage.scales[index] = scale
+        self.usage.doubts += [scale.doubt] if scale.doubt else []
+        return scale
+
+    def column(self, name: str) -> Column:
+        index, kind = self.roles.index(name), self.table.columns[name]
+        header = self.sheet.headers[index]
+        if kind not in ("number", "rate"):
+            partner = self.aliases.month_first.get(fold(header))
+            month_first = partner in set(map(fold, self.sheet.headers))
+            return Column(index, self.table.name, name, kind, date_order="mdy" if month_first else "")
+        measure, unit = measure_of(self.table.name, name, kind), split_header(header)[1]
+        if measure is Measure.OWN and fold(header) == fold(name) and unit and unit.kind is Kind.RATE and unit.power:
+            return Column(index, self.table.name, name, kind)  # the spec's own `spread_bp` is in basis points
+        scale = self.scale(index, name, measure)
+        in_months = index in self.roles.in_months or bool(scale.unit and scale.unit.kind is Kind.MONTHS)
+        unit_index = self.roles.unit_columns.get(name)
+        if unit_index is None and self._shares_unit_column(measure, scale):
+            unit_index = self.roles.unit_columns.get("")
+        return Column(
+            index, self.table.name, name, kind, scale.power, in_months and name == "frequency", "", unit_index
+        )
+
+    def _shares_unit_column(self, measure: Measure, scale: Scale) -> bool:
+        """Whether a column headed only 단위 speaks of a column: an amount or a rate with no unit of its own."""
+        if measure is Measure.OWN:
+            return sum(self.table.columns[name] in ("number", "rate") for name in self.roles.claims) == 1
+        return measure is Measure.SERIES or (measure in (Measure.AMOUNT, Measure.RATE) and not scale.is_own)
+
+    def _place(self, places: Places, row: int, column: int | None = None) -> str:
+        (file, number), sheet = places.of(row), self.sheet
+        if column is None:
+            return (words.AT_COLUMN if sheet.transposed else words.AT_ROW)(file=file, number=number)
+        phrase = words.AT_TURNED_CELL if sheet.transposed else words.AT_CELL
+        return phrase(file=file, number=number, header=sheet.header(column) or column + 1)
+
+    def _dates_of_files(self, origins: Sequence[Origin]) -> pl.Series:
+        dates = []
+        for origin in origins:
+            stated = stated_dates(origin, self.sheet.name)
+            if len(stated) != 1 and isinstance(self.body, Batch):
+                raise NotCleanError
+            if len(stated) > 1:
+                raise self.lacks("date", words.DATES_DISAGREE(dates=", ".join(map(str, sorted(stated)))))
+            if not stated:
+                raise self.lacks("date", words.DATE_IN_NAME())
+            dates.append(stated.pop())
+        self.usage.file_dates = dates
+        heights = pl.Series([len(origin.numbers) for origin in origins])
+        return pl.select(date=pl.lit(pl.Series(dates)).repeat_by(heights).explode().drop_nulls()).to_series()
+
+    def block(self, wanted: Sequence[Wanted]) -> Block:
+        block = self.body.read(wanted)
+        self.usage.origins = block.origins
+        return block
+
+    def typed(
+        self, columns: Sequence[Column], problems: list[Problem], series: Callable[[str], bool] | None = None
+    ) -> tuple[Piece, Callable[[int, int], str]]:
+        """The columns, each under its position and any date from the file's name as `date`; and a cell's place.
+
+        With `series`, the rows of other series are dropped before their values are looked at.
+        """
+        unit_columns = list(dict.fromkeys(column.unit_index for column in columns if column.unit_index is not None))
+        wanted = [Wanted(column.index, column.type) for column in columns]
+        block = self.block([*wanted, *(Wanted(index, "text") for index in unit_columns)])
+        given, places = block.columns, Places(block.origins)
+        if "date" in self.table.columns and "date" not in self.roles:
+            given.append(self._dates_of_files(block.origins))
+        rows = self._rows_of(given[[column.name for column in columns].index("series")], series) if series else None
+        if rows is not None:
+            given[:] = [values.gather(rows) for values in given]
+
+        def place(row: int, column: int | None = None) -> str:
+            return self._place(places, row if rows is None else rows[row], column)
+
+        reader = ColumnReader(place, self.aliases, problems, quick=isinstance(self.body, Batch))
+        typed = []
+        row_units = dict(zip(unit_columns, given[len(columns) :], strict=False))
+        for position, column in enumerate(columns):
+            values, known = given.pop(0), len(problems)  # popped, so that a long column's text is freed once typed
+            units = None if column.unit_index is None else row_units[column.unit_index]
+            typed.append(reader.typed(column, values, units).alias(str(position)))
+            if self._is_required(column.name) and typed[-1].null_count() and len(problems) == known:
+                why = reasons.KEY_NEEDED(column=column.name)
                 reader.report(column, typed[-1].is_null(), values, lambda _, why=why: why)  # type: ignore[misc]
-        frame = pl.DataFrame(typed)
-        if "date" in self.table.columns and "date" not in frame.columns:
-            frame = frame.with_columns(self.file_date())
-        piece = Piece(frame, sheet.place)
-        if lenient and reader.wrong_rows:
-            return piece.without(pl.int_range(frame.height, eager=True).is_in(reader.wrong_rows))
-        return piece
+            self.usage.columns[column.index] = column.name
+        self.usage.columns |= dict.fromkeys(unit_columns, "unit")
+        self.usage.cell_units |= reader.cell_units
+        piece = Piece(pl.DataFrame([*typed, *given[len(unit_columns) :]]), place)
+        if self.table.name == "ticks" and reader.wrong_rows:  # a recorded feed's bad lines are skipped
+            self.usage.skipped_rows = reader.wrong_rows
+            piece = piece.without(pl.int_range(piece.frame.height, eager=True).is_in(reader.wrong_rows))
+        return piece, place
+
+    def _rows_of(self, names: pl.Series, wanted: Callable[[str], bool]) -> pl.Series:
+        """The rows of the wanted series, and those that name none, which are then reported."""
+        names = names.cast(pl.String).fill_null("")
+        rows = names.is_in([name for name in names.unique() if not name or wanted(cells.clean(name))]).arg_true()
+        self.usage.series_rows = (self.usage.series_rows or set()) | set(rows.to_list())
+        return rows
+
+    def _is_required(self, name: str) -> bool:
+        """A recorded feed has heartbeats, which have only a date and a time."""
+        return name == "date" if self.table.name == "ticks" else name in (*NEVER_EMPTY, *self.table.key)
 
     def read(self, wanted: Collection[str], problems: list[Problem]) -> list[Piece]:
-        def once() -> list[Piece]:
-            for name in (*self.table.key, *(name for name in _NEVER_EMPTY if name in self.table.columns)):
-                if name not in self.provides():
-                    raise self.lacks(name)
-            return [self.typed([self.column(name) for name in wanted if name in self.roles], problems)]
-
-        return self.attempt(once)
+        for name in (*self.table.key, *(name for name in NEVER_EMPTY if name in self.table.columns)):
+            if name not in self.provides():
+                raise self.lacks(name)
+        names = [name for name in wanted if name in self.roles]
+        piece, _ = self.typed([self.column(name) for name in names], problems)
+        return [Piece(piece.frame.rename({str(position): name for position, name in enumerate(names)}), piece.place)]

@@ -6,11 +6,13 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from krindex.data.files.formats import json_cell, parse_json
 from krindex.data.files.lines import Line
-from krindex.data.tables.columns import Column, cell_parser
+from krindex.data.files.records import json_cell, parse_json
+from krindex.data.tables.parsers import Column, cell_parser
+from krindex.data.tables.scales import measure_of, power_of
 from krindex.data.text import cells
-from krindex.data.text.aliases import RATE_UNITS, Aliases, split_unit
+from krindex.data.text.aliases import Aliases
+from krindex.data.text.units import split_header
 from krindex.market.tables import Table
 from krindex.words import feed as words
 
@@ -27,11 +29,14 @@ class TickReader:
 
     def _find_parser(self, header: str) -> tuple[str, Callable[[str], Any]] | None:
         role = self._aliases.column(header, self._table)
-        if role is None or role[0] not in _USED:
+        if role is None or role.column not in _USED:
             return None
-        column = Column(0, "ticks", role[0], self._table.columns[role[0]], RATE_UNITS.get(split_unit(header)[1], 0))
-        parse = cell_parser(column, self._aliases)
-        return role[0], functools.lru_cache(maxsize=4096)(lambda cell: parse(cells.clean(cell)))
+        name, kind, unit = role.column, self._table.columns[role.column], split_header(header)[1]
+        scale = power_of(unit, measure_of("ticks", name, kind)) if unit and kind in ("number", "rate") else 0
+        if unit and scale is None:
+            raise ValueError(words.WRONG_UNIT(column=name, unit=unit.text))
+        parse = cell_parser(Column(0, "ticks", name, kind, scale or 0), self._aliases)
+        return name, functools.lru_cache(maxsize=4096)(lambda cell: parse(cells.clean(cell)))
 
     def _json_cells(self, text: str) -> Iterable[tuple[str, str]]:
         try:

@@ -1,4 +1,4 @@
-# Other names for tables, columns, series and values. Case, spaces and punctuation do not count.
+# Other names for tables, columns, series and values. Case and spacing do not count; signs and digits do.
 # An aliases.yaml in a data folder, or one given to --data, has the same sections and takes precedence.
 
 tables:
@@ -74,10 +74,16 @@ series:
 # Headers that say "the numbers" without saying which series they are.
 unnamed: [원자료, value, 값, 금리, 수익률, rate, DATA_VALUE, 지표값]
 
+# Headers of a column that gives each row's unit.
+unit_columns: [단위, 단위명, 금액단위, 통화단위, unit, units, UNIT_NAME, unit of measure]
+
+# A maturity that never comes.
+perpetual: [영구, 영구채, 무기한, perpetual, perp]
+
 # Date columns that their publisher writes month first, where the file's other header is also found.
 month_first: {effective date: rate type}
 
-# The first cell of a row that sums up the others.
+# What stands in place of the key in a row that sums up the others.
 summary: [최고, 최저, 최대, 최소, 평균, 합계, 총계, 소계, 계, 총합계, 전일대비, total, subtotal, grand total, sum, average, mean,
   high, low, max, min]
 

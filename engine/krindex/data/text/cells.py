@@ -1,22 +1,27 @@
 """One cell's text to its value. Each parser raises ValueError with what was wrong, and never guesses."""
 
 import datetime as dt
-import math
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from krindex.data.text.aliases import MONEY_UNITS, RATE_UNITS
-from krindex.market.calendars import DATE_LIMIT, FIRST_DATE, LAST_DATE
+from krindex.data.text import units
+from krindex.data.text.names import plain
+from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.market.ratings import SPELLINGS
+from krindex.words import cells as words
 
 KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
+# Stands, before its address, for a formula that no spreadsheet has worked out. It is no character, so no text has it.
+UNCALCULATED = "\ufdd0"
 _MISSING = frozenset(("", "-", "--", ".", "\u2013", "\u2014", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "nat"))
-_MISSING |= {"null", "none", "\\n"}
+_MISSING |= {"null", "none", "\\n", "n/e"}
 _UNRATED = frozenset(("NR", "WR", "무등급", "미평가", "없음"))
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
+_LAST_SERIAL = (dt.date.max - _EXCEL_EPOCH).days
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\x1a"))
 
 _WEEKDAY = re.compile(
@@ -24,6 +29,13 @@ _WEEKDAY = re.compile(
 )
 _CLOCK = re.compile(r"(?:(?<=\d)t|\s+)((?:오전|오후|am|pm)?\s*\d{1,2}:\d{2}.*)$")
 _PARTS = re.compile(r"(\d{1,4})\s*[-./년 ]\s*(\d{1,2})\s*[-./월 ]\s*(\d{1,4})\s*[.일]?")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_YEAR, _MONTH_NAME = r"(?:19[5-9]\d|20\d\d)", f"(?:{'|'.join(_MONTHS)})[a-z]*"
+_PERIOD = re.compile(
+    rf"{_YEAR}(?:0[1-9]|1[0-2]|\s*[-./년m ]\s*(?:0?[1-9]|1[0-2])\s*[.월]?|[-./년 ]*(?:q[1-4]|[1-4](?:q|/4|분기))|년)?"
+    rf"|(?:0?[1-9]|1[0-2])[-/]{_YEAR}|\d\d년\s*\d\d?월"
+    rf"|{_MONTH_NAME}[-./ ]+(?:\d\d|{_YEAR})|(?:\d\d|{_YEAR})[-./ ]+{_MONTH_NAME}"
+)
 _TIME = re.compile(
     r"(오전|오후|am|pm)?\s*(\d{1,2})\s*[:시]\s*(?:(\d{1,2})\s*[:분]?\s*(?:(\d{1,2})(?:\.(\d{1,9}))?\s*초?)?)?\s*(am|pm)?"
 )
@@ -44,39 +56,35 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def _plain(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).lower().replace("\u2212", "-").replace("\u2013", "-")
-
-
-def number(cell: str, units: dict[str, int], scale: int = 0) -> float:
-    """`units` are those that the cell may end in, as powers of ten. Without one, the header's `scale` holds."""
-    text = re.sub(r"^(-?)[₩\\]\s*", r"\1", _plain(cell))
-    if text.startswith("(") and text.endswith(")"):
+def quantity(cell: str) -> tuple[Decimal, units.Unit | None]:
+    """A number, and the unit that follows it in the cell."""
+    text = re.sub(r"^(-?)[₩\\]\s*", r"\1", plain(cell))
+    if text.startswith("(") and text.endswith(")"):  # as accountants write a negative number
         text = f"-{text[1:-1]}"
-    match = _NUMBER.fullmatch(re.sub("^[△]", "-", text))
-    if re.fullmatch(r"[-+]?[\d.]*\d,\d+\s*%?", text) and (
-        not match or match[4].startswith(",") or match[4][:1].isdigit()
-    ):
-        raise ValueError("it has a decimal comma; save the file with decimal points")
-    if not match or not re.match(r"\.?\d", match[2]) or (match[4] and match[4] not in units):
-        raise ValueError("it is not a number" + (", or not in this column's unit" if match and match[2] else ""))
-    value = float(Decimal(match[1] + re.sub("[,' ]", "", match[2])).scaleb(units[match[4]] if match[4] else scale))
-    if not math.isfinite(value):
-        raise ValueError("it is too large")
-    return value
+    match = _NUMBER.fullmatch(re.sub("^△", "-", text))
+    sign, digits, _, rest = match.groups() if match else ("", "", "", "")
+    if re.fullmatch(r"[-+]?[\d.]*\d,\d+\s*%?", text) and re.match(r"[,\d]", rest):
+        raise ValueError(words.DECIMAL_COMMA())
+    if not re.match(r"\.?\d", digits):
+        raise ValueError(words.NOT_A_NUMBER())
+    unit = units.parse(rest) if rest and not rest[0].isdigit() else None
+    if rest and not (unit and unit.understood):
+        raise ValueError(words.NOT_IN_THIS_UNIT())
+    return Decimal(sign + re.sub("[,' ]", "", digits)), unit
 
 
 def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a bare number, an amount or a rate. A term such as 3년 is a name."""
     try:
-        number(cell, MONEY_UNITS | RATE_UNITS)
+        unit = quantity(cell)[1]
     except ValueError:
         return False
-    return True
+    return unit is None or unit.kind in (units.Kind.WON, units.Kind.RATE)
 
 
 def _split(cell: str) -> tuple[str, str]:
     """The date's text and the time's."""
-    text = _WEEKDAY.sub(" ", _plain(cell)).strip()
+    text = _WEEKDAY.sub(" ", plain(cell)).strip()
     clock = _CLOCK.search(text)
     return (text[: clock.start()].strip(), clock[1]) if clock else (text, "")
 
@@ -85,8 +93,13 @@ def _zoned(cell: str) -> dt.datetime | None:
     """A timestamp with a zone, in Korean time. Midnight is a plain date in any zone."""
     if not re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:.*(Z|[+-]\d\d:?\d\d)", cell):
         return None
-    moment = dt.datetime.fromisoformat(cell)
-    return moment if moment.time() == dt.time.min or moment.year > LAST_DATE.year else moment.astimezone(KOREAN_TIME)
+    try:
+        moment = dt.datetime.fromisoformat(cell)
+    except ValueError:
+        raise ValueError(words.NO_SUCH_DATE()) from None
+    if moment.time() == dt.time.min or not FIRST_DATE <= moment.date() <= LAST_DATE:
+        return moment
+    return moment.astimezone(KOREAN_TIME)
 
 
 def _ordered_parts(text: str) -> tuple[str, ...]:
@@ -96,60 +109,81 @@ def _ordered_parts(text: str) -> tuple[str, ...]:
 
 
 def _built(year: str | int, month: str | int, day: str | int) -> dt.date:
-    short = isinstance(year, str) and len(year) == 2
+    century = 0
+    if isinstance(year, str) and len(year) == 2:
+        century = 2000 if int(year) < 80 else 1900
     try:
-        date = dt.date(int(year) + (0 if not short else 2000 if int(year) < 80 else 1900), int(month), int(day))
+        return dt.date(century + int(year), int(month), int(day))
     except ValueError:
-        raise ValueError("there is no such date") from None
-    if not FIRST_DATE <= date <= LAST_DATE:
-        raise ValueError(DATE_LIMIT)
-    return date
+        raise ValueError(words.NO_SUCH_DATE()) from None
 
 
-def date(cell: str, order: str = "") -> dt.date:
-    """`order` is one of ymd, mdy and dmy, for dates such as 01/02/2024; `date_order` finds it."""
+def _with_month_name(text: str) -> dt.date:
+    parts = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    months, digits = [part for part in parts if part[:3] in _MONTHS], [part for part in parts if part.isdigit()]
+    if len(parts) != 3 or len(months) != 1 or len(digits) != 2 or max(map(len, digits)) > 4:
+        raise ValueError(words.NOT_A_DATE())
+    day, year = digits[::-1] if len(digits[0]) == 4 else digits
+    return _built(year, _MONTHS.index(months[0][:3]) + 1, day)
+
+
+def _any_date(cell: str, order: str) -> dt.date:
     if moment := _zoned(cell):
-        return _built(moment.year, moment.month, moment.day)
+        return moment.date()
     text = _split(cell)[0]
-    if parts := _ordered_parts(text):
-        if not order:
-            raise ValueError("the file does not show which part is the month; save dates as 2024-01-02")
+    parts = _ordered_parts(text)
+    if parts and order:
         return _built(*(parts[order.index(part)] for part in "ymd"))
+    if looks_like_period(cell):
+        raise ValueError(words.NOT_A_DAY())
+    if parts:
+        raise ValueError(words.UNCLEAR_ORDER() if len(parts[2]) > 2 else words.UNCLEAR_SHORT_YEAR())
     if match := _PARTS.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0+)?", text):
         return _built(*match.groups())
-    if re.fullmatch(r"[2-9]\d{4}(\.\d+)?", text):
-        return _built(*(_EXCEL_EPOCH + dt.timedelta(days=int(float(text)))).timetuple()[:3])
+    if re.fullmatch(rf"([2-9]\d{{4}}|{_LAST_SERIAL})(\.\d+)?", text):
+        return _EXCEL_EPOCH + dt.timedelta(days=int(float(text)))
     if re.fullmatch(r"\d{12,13}", text) and int(text) % 86_400_000 == 0:  # as pandas writes JSON
-        return _built(*(dt.date(1970, 1, 1) + dt.timedelta(milliseconds=int(text))).timetuple()[:3])
-    words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    months, digits = [word for word in words if word[:3] in _MONTHS], [word for word in words if word.isdigit()]
-    if len(words) == 3 and len(months) == 1 and len(digits) == 2 and max(map(len, digits)) <= 4:
-        day, year = digits[::-1] if len(digits[0]) == 4 else digits
-        return _built(year, _MONTHS.index(months[0][:3]) + 1, day)
-    raise ValueError("it is not a date; write it as 2024-01-02")
+        return dt.date(1970, 1, 1) + dt.timedelta(milliseconds=int(text))
+    return _with_month_name(text)
 
 
-def date_order(column: Iterable[str]) -> str:
-    """The one order of year, month and day that a column's dates allow, or ""."""
-    unsettled = [cell for cell in column if _ordered_parts(_split(cell)[0])]
+def date(cell: str, order: str = "", last: dt.date = LAST_DATE) -> dt.date:
+    """`order` is one of ymd, mdy and dmy, for dates such as 01/02/2024; `date_order` finds it."""
+    found = _any_date(cell, order)
+    if not FIRST_DATE <= found <= last:
+        raise ValueError(words.DATE_LIMIT(first=FIRST_DATE, last=LAST_DATE))
+    return found
+
+
+def date_order(column: Iterable[str], consecutive: bool) -> str:
+    """The one order of year, month and day that a column's dates allow, or "".
+
+    `consecutive` says that they are days of observation, which lie close together, and not a security's terms.
+    """
+    unsettled = [cell for cell in column if not _ISO_DATE.fullmatch(cell) and _ordered_parts(_split(cell)[0])]
+    if all(map(looks_like_period, unsettled)):  # 201001 to 201012 are the months of 2010
+        return ""
     readings = {}
-    for order in ("ymd", "mdy", "dmy") if unsettled else ():
+    for order in ("ymd", "mdy", "dmy"):
         try:
-            readings[order] = [date(cell, order) for cell in unsettled]
+            readings[order] = [date(cell, order, dt.date.max) for cell in unsettled]
         except ValueError:
             continue
     if len({tuple(days) for days in readings.values()}) == 1:
         return next(iter(readings))
     # 24.01.02 is how Koreans shorten a date. It is taken so only if any other reading scatters the days over years.
     spans = {order: (max(days) - min(days)).days for order, days in readings.items()}
-    if len(unsettled) > 2 and "ymd" in spans and all(s > 10 * spans["ymd"] for o, s in spans.items() if o != "ymd"):
-        return "ymd"
+    if consecutive and len(unsettled) > 2 and "ymd" in spans:
+        year_first = spans.pop("ymd")
+        if all(span > 10 * year_first for span in spans.values()):
+            return "ymd"
     return ""
 
 
+@functools.lru_cache(maxsize=4096)
 def looks_like_date(cell: str) -> bool:
-    """Whether a cell is written as a date, valid or not. A bare number of five or six digits is not counted."""
-    if not 5 < len(cell) < 50 or re.fullmatch(r"\d{1,6}(\.\d*)?", cell):
+    """Whether a cell is written as a date, valid or not. A bare number of up to six digits is not counted."""
+    if not 5 < len(cell) < 50 or re.fullmatch(r"\d{1,6}(\.\d*)?|\d{7}", cell):
         return False
     if _PARTS.fullmatch(_split(cell)[0]):
         return True
@@ -160,10 +194,20 @@ def looks_like_date(cell: str) -> bool:
     return True
 
 
+def looks_like_serial_date(cell: str) -> bool:
+    """Whether a cell could be a spreadsheet's number for a day of our own time."""
+    return bool(re.fullmatch(r"[3-6]\d{4}", cell))
+
+
+def looks_like_period(cell: str) -> bool:
+    """Whether a cell names a month, a quarter or a year: 2020-01, 202001, 2020년 1월, Dec-22, 2020Q1, 2020."""
+    return bool(_PERIOD.fullmatch(plain(cell)))
+
+
 def time(cell: str) -> dt.time:
     if moment := _zoned(cell):
         return moment.time()
-    text = _plain(cell).removeprefix("0 days ")  # as pandas writes a time that it took for a duration
+    text = plain(cell).removeprefix("0 days ")  # as pandas writes a time that it took for a duration
     text = _split(cell)[1] if looks_like_date(cell) and ":" in text else text
     if re.fullmatch(r"0\.\d+", text):  # a spreadsheet's fraction of a day
         return (dt.datetime.min + dt.timedelta(seconds=round(float(text) * 86_400))).time()
@@ -171,21 +215,21 @@ def time(cell: str) -> dt.time:
         text = f"{text[:-4]}:{text[-4:-2]}:{text[-2:]}"
     match = _TIME.fullmatch(text)
     if not match:
-        raise ValueError("it is not a time; write it as 09:30:00")
+        raise ValueError(words.NOT_A_TIME())
     half, hour = match[1] or match[6], int(match[2])
     if half and hour <= 12:
         hour = hour % 12 + (12 if half in ("오후", "pm") else 0)
     try:
         return dt.time(hour, int(match[3] or 0), int(match[4] or 0), int((match[5] or "0").ljust(6, "0")[:6]))
     except ValueError:
-        raise ValueError("there is no such time") from None
+        raise ValueError(words.NO_SUCH_TIME()) from None
 
 
 def rating(cell: str) -> str | None:
     """Without its outlook or suffix, as in AA-(안정적) or A1(sf)."""
-    text = re.sub(r"\s|\([^-+0]+\)$|[()]", "", _plain(cell).upper())
+    text = re.sub(r"\s|\([^-+0]+\)$|[()]", "", plain(cell).upper())
     if text in _UNRATED:
         return None
     if found := SPELLINGS.get(re.sub("(?<=[AB23])O$", "0", text)):
         return found
-    raise ValueError("it is not a rating from AAA to D or from A1 to D")
+    raise ValueError(words.NOT_A_RATING())

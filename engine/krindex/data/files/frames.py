@@ -1,0 +1,72 @@
+"""Frames and Parquet files, whose columns have types already."""
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from krindex.data.files.sheets import Row, Sheet
+from krindex.errors import UsageError
+from krindex.market.tables import DTYPES, ColumnType
+from krindex.words import reading as words
+
+UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
+    """The frame's columns are renamed "0", "1" and so on."""
+    headers = frame.collect_schema().names()
+    numbered = frame.select(pl.nth(index).alias(str(index)) for index in range(len(headers)))
+
+    @functools.cache
+    def first() -> Row:
+        return ["" if cell is None else str(cell) for row in numbered.head(1).collect().rows() for cell in row]
+
+    return Sheet(label, headers, first, frame=numbered)
+
+
+def _from_pandas(name: str, column: Any) -> pl.Series:
+    """Without pyarrow, which users may not have."""
+    if type(column.dtype).__module__.startswith("numpy") and column.dtype.kind in "fiub":
+        return pl.Series(name, column.to_numpy())
+    texts = [None if missing else str(cell) for cell, missing in zip(column, column.isna(), strict=True)]
+    return pl.Series(name, texts, dtype=pl.String)
+
+
+def read_frame(frame: Any, label: str) -> Sheet:
+    """A polars frame, or a pandas frame or series."""
+    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
+        return frame_sheet(label, frame.lazy())
+    if type(frame).__module__.partition(".")[0] != "pandas":
+        raise UsageError(words.NOT_A_FRAME(frame=label, type=type(frame).__name__))
+    index_has_data = any(frame.index.names) or frame.index.dtype.kind not in "iu"
+    if index_has_data or frame.ndim == 1:
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = [_from_pandas(str(index), frame.iloc[:, index]) for index in range(len(frame.columns))]
+    return replace(frame_sheet(label, pl.LazyFrame(columns)), headers=list(map(str, frame.columns)))
+
+
+def fresh_categories() -> pl.DataType:
+    """Text as codes into its own list of distinct values, each of which is then parsed only once."""
+    return pl.Categorical(pl.Categories.random())
+
+
+def as_read(source: pl.Expr, dtype: pl.DataType, wanted: ColumnType) -> pl.Expr:
+    """Keep a column that has the right type already. Any other goes through text."""
+    is_number = wanted in ("number", "rate")
+    if is_number and dtype.is_numeric() and dtype != pl.Float32:
+        return source.cast(pl.Float64)
+    if dtype == DTYPES[wanted] and wanted in ("date", "time", "boolean"):
+        return source
+    if isinstance(dtype, pl.Datetime) and wanted in ("date", "time"):
+        # Midnight is a plain date in any zone; any other moment is taken in Korean time.
+        written = source.dt.replace_time_zone(None)
+        korean = source.dt.convert_time_zone("Asia/Seoul").dt.replace_time_zone(None) if dtype.time_zone else source
+        moment = pl.when(written == written.dt.truncate("1d")).then(written).otherwise(korean)
+        return moment.dt.date() if wanted == "date" else moment.dt.time()
+    if is_number or wanted == "time":
+        return source.cast(pl.String)
+    if dtype.is_float():
+        source = source.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return source.cast(pl.String).cast(fresh_categories())

@@ -1,0 +1,118 @@
+"""JSON, and XML that lists records, as a service such as ECOS replies."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from krindex.data.files.sheets import Grid
+from krindex.errors import DataError
+from krindex.words import reading as words
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+# Where ECOS and data.go.kr say how many rows there are on all pages together.
+_TOTAL_COUNT = re.compile(r"(?:list_total_count|totalCount)\W{1,6}(\d{1,12})")
+NamedRows = tuple[str, list[list[Any]]]
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        raise ValueError(words.KEY_TWICE(key=Counter(key for key, _ in pairs).most_common(1)[0][0]))
+    return found
+
+
+def parse_json(text: str) -> Any:
+    """Numbers stay as written, so that they take the same path as any other cell."""
+    return json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_no_repeats)
+
+
+def json_cell(value: Any) -> str:
+    if value is None:
+        return ""
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _flat(values: Iterable[Any]) -> bool:
+    return not any(isinstance(value, list | dict) for value in values)
+
+
+def _from_records(records: list[dict[str, Any]]) -> list[list[Any]]:
+    headers = list(dict.fromkeys(key for record in records for key in record))
+    return [headers, *([record.get(key) for key in headers] for record in records)]
+
+
+def _json_tables(value: Any, name: str) -> Iterator[NamedRows]:
+    """Each table in a document: a list of records or of rows, or an object of columns, at any depth."""
+    if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
+        yield name, _from_records(value)
+    elif isinstance(value, list) and value and all(isinstance(row, list) for row in value):
+        yield name, value
+    elif isinstance(value, dict) and value:
+        parts = list(value.values())
+        if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+            yield from _json_tables([value["columns"], *value["data"]], name)
+        elif all(isinstance(part, list) and len(part) == len(parts[0]) and _flat(part) for part in parts):
+            yield name, [list(value), *map(list, zip(*parts, strict=True))]
+        elif all(isinstance(part, dict) and _flat(part.values()) for part in parts):
+            keys = list(dict.fromkeys(key for part in parts for key in part))
+            yield name, [["", *value], *([key, *(part.get(key) for part in parts)] for key in keys)]
+        else:
+            for key, part in value.items():
+                yield from _json_tables(part, key)
+
+
+def _grids(tables: list[NamedRows], text: str, label: str) -> list[Grid]:
+    if len(tables) != 1:
+        return [
+            Grid(words.KEY_OF(file=label, key=name), [list(map(json_cell, row)) for row in rows], name)
+            for name, rows in tables
+        ]
+    name, rows = tables[0]
+    total, count = _TOTAL_COUNT.search(text), len(rows) - 1
+    doubts = (words.ONE_PAGE(file=label, rows=count, total=int(total[1])),) if total and int(total[1]) > count else ()
+    return [Grid(label, [list(map(json_cell, row)) for row in rows], name, doubts=doubts)]
+
+
+def _document_or_lines(text: str) -> Any:
+    try:
+        return parse_json(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return [parse_json(line) for line in re.split(r"[\r\n]+", text) if line.strip()]
+
+
+def read_json(text: str, label: str) -> list[Grid]:
+    try:
+        value = _document_or_lines(text)
+        one_record = isinstance(value, dict) and _flat(value.values())
+        return _grids(list(_json_tables([value] if one_record else value, "")), text, label)
+    except (ValueError, RecursionError) as error:
+        at_the_end = isinstance(error, json.JSONDecodeError) and (
+            error.msg.startswith("Unterminated") or not re.search(r"[,\]}]", error.doc[error.pos :])
+        )
+        problem = words.CUT_SHORT(file=label) if at_the_end else words.NOT_JSON(file=label, reason=error.args[0])
+        raise DataError(problem) from None
+
+
+def local_name(tag: str) -> str:
+    """An XML name without its namespace."""
+    return tag.rpartition("}")[2]
+
+
+def read_xml_records(root: "Element", text: str, label: str) -> list[Grid]:
+    """Each list of like elements that hold nothing but values, such as ECOS's <row>."""
+    tables: list[NamedRows] = []
+    for parent in root.iter():
+        records: dict[str, list[dict[str, Any]]] = {}
+        for element in parent:
+            if len(element) and not any(map(len, element)):
+                record = {local_name(field.tag): field.text for field in element}
+                records.setdefault(local_name(element.tag), []).append(record)
+        tables += [(name, _from_records(found)) for name, found in records.items() if name.lower() != "header"]
+    return _grids(tables, text, label)

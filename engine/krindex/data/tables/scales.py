@@ -1,0 +1,191 @@
+"""The unit that a column's numbers are in, and the power of ten that takes them to the table's own.
+
+The nearest statement holds: a cell's own unit or format, then a column of units, the header or a row of units, and
+last a title or a note.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from krindex.data.files.sheets import Row, Sheet, cell_at
+from krindex.data.text import cells, units
+from krindex.data.text.names import fold
+from krindex.data.text.units import Kind, Statement, Unit
+from krindex.errors import DataError
+from krindex.market.tables import STANDARD_TABLES, ColumnType
+from krindex.messages import Finding
+from krindex.words import columns as words
+
+AMOUNTS = ("outstanding", "amount", "volume", "face")
+_PRICES = ("price", "accrued", "cashflow", "redemption")
+_MONEY = (Kind.WON, Kind.FOREIGN_MONEY)
+_PER_10000_FACE = 4
+# Subjects that a title may use for any column of their kind, as in (단위: 금액 억원, 금리 %).
+_GENERAL_SUBJECTS = ("금액", "금리", "통화", "amount", "amounts", "rate", "rates")
+
+
+class Measure(Enum):
+    """What a column's numbers measure, and so which units they may come in."""
+
+    RATE = auto()  # in percent
+    AMOUNT = auto()  # in won
+    PRICE = auto()  # per 10,000 of face
+    YEARS = auto()
+    FRACTION = auto()
+    FREQUENCY = auto()
+    SERIES = auto()  # a rate in percent, or any other number
+    OWN = auto()  # a number that the user's spec declares
+
+
+class Source(Enum):
+    """Where a unit was found. The values are keys in the JSON of `check`."""
+
+    HEADER = "header"
+    UNIT_ROW = "unit_row"
+    UNIT_COLUMN = "unit_column"
+    TITLE = "title"
+    CELLS = "cells"
+
+
+@dataclass(frozen=True)
+class Scale:
+    power: int = 0
+    unit: Unit | None = None
+    source: Source | None = None
+    doubt: Finding | None = None
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is stated for this column alone."""
+        return self.source in (Source.HEADER, Source.UNIT_ROW)
+
+
+def measure_of(table: str, name: str, kind: ColumnType) -> Measure:
+    if table == "rates":
+        return Measure.SERIES
+    if kind == "rate":
+        return Measure.RATE
+    if name in AMOUNTS:
+        return Measure.AMOUNT
+    if name == "frequency":
+        return Measure.FREQUENCY
+    if table not in STANDARD_TABLES or name not in STANDARD_TABLES[table].columns:
+        return Measure.OWN
+    if name in _PRICES:
+        return Measure.PRICE
+    return Measure.FRACTION if name == "write_off" else Measure.YEARS
+
+
+def power_of(unit: Unit, measure: Measure) -> int | None:
+    """The power of ten from `unit` to the table's own, or None if such a column cannot be in it."""
+    if not unit.understood:
+        return None
+    if unit.kind is Kind.RATE:
+        if measure in (Measure.FRACTION, Measure.OWN):
+            return unit.power - 2
+        return unit.power if measure in (Measure.RATE, Measure.SERIES) else None
+    if measure is Measure.PRICE:
+        per_face = unit.power == _PER_10000_FACE and unit.text.startswith("10")
+        return 0 if unit.kind in (*_MONEY, Kind.COUNT) and (unit.power == 0 or per_face) else None
+    kinds: dict[Measure, Collection[Kind]] = {
+        Measure.AMOUNT: (Kind.WON, Kind.COUNT),
+        Measure.YEARS: (Kind.YEARS,),
+        Measure.FREQUENCY: (Kind.COUNT, Kind.MONTHS),
+        Measure.SERIES: list(Kind),
+        Measure.OWN: list(Kind),
+    }
+    return unit.power if unit.kind in kinds.get(measure, ()) else None
+
+
+def speaks_of(unit: Unit, measure: Measure) -> bool:
+    """Whether a unit that is given for a whole table or a whole row can be meant for such a column."""
+    if measure is Measure.AMOUNT:
+        return unit.kind in _MONEY or not unit.understood or (unit.kind is Kind.COUNT and unit.power > 0)
+    if measure is Measure.RATE:
+        return unit.kind in (Kind.RATE, Kind.UNKNOWN)
+    return measure in (Measure.SERIES, Measure.OWN)
+
+
+class Scales:
+    """The units that one sheet states. `keys` are the columns of its key, and `measures` those of its known numbers."""
+
+    def __init__(
+        self, sheet: Sheet, notes: Sequence[Row], keys: Collection[int], measures: Collection[Measure]
+    ) -> None:
+        self._sheet, self._keys, self._measures = sheet, keys, measures
+        self._stated = units.stated_in([*sheet.titles, *notes])
+
+    def _checked(self, index: int, name: str, measure: Measure, unit: Unit, source: Source) -> Scale:
+        power, file, header = power_of(unit, measure), self._sheet.label, self._sheet.header(index)
+        if not unit.understood:
+            raise DataError(words.UNKNOWN_UNIT(unit=unit.text, file=file, header=header))
+        if power is None:
+            raise DataError(words.WRONG_UNIT(column=name, unit=unit.text, file=file, header=header))
+        return Scale(power, unit, source)
+
+    def _own(self, index: int, name: str, measure: Measure) -> Scale | None:
+        """From the header, in any of its levels, or from a row of units."""
+        sheet = self._sheet
+        header = sheet.headers[index]
+        found = [(units.split_header(text)[1], Source.HEADER) for text in (header, *sheet.other_names(index))]
+        found += [(units.parse(text), Source.HEADER) for text in sheet.other_names(index)]
+        if not cells.is_missing(given := cell_at(sheet.units, index)) and not units.is_unit_label(given):
+            unit = units.listed(given)[0].unit
+            # In a row that is not labelled as units, a remark in brackets is none.
+            if unit.kind is not Kind.UNKNOWN or sheet.transposed or units.is_unit_label(sheet.units[0]):
+                found.append((unit, Source.UNIT_ROW))
+        scales = [self._checked(index, name, measure, unit, source) for unit, source in found if unit]
+        if len({scale.power for scale in scales}) > 1:
+            stated = ", ".join(dict.fromkeys(scale.unit.text for scale in scales if scale.unit))
+            raise DataError(words.UNITS_DISAGREE(file=sheet.label, header=sheet.header(index), units=stated))
+        return scales[0] if scales else None
+
+    def _said_of(self, index: int, measure: Measure) -> tuple[list[Unit], bool]:
+        """The titles' units for a column, and whether they name it."""
+        headers = [fold(header) for header in self._sheet.headers]
+
+        def is_general(statement: Statement) -> bool:
+            subject = fold(statement.subject)
+            return not subject or subject in _GENERAL_SUBJECTS or not any(subject in header for header in headers)
+
+        fitting = [statement for statement in self._stated if speaks_of(statement.unit, measure)]
+        named = [found.unit for found in fitting if found.subject and fold(found.subject) in headers[index]]
+        return named or [found.unit for found in fitting if is_general(found)], bool(named)
+
+    def _is_only_number(self, index: int) -> bool:
+        first = enumerate(self._sheet.first())
+        return not any(cells.looks_numeric(cell) for other, cell in first if other != index and other not in self._keys)
+
+    def _for_a_users_number(self, index: int, name: str, measure: Measure, stated: list[Unit]) -> Scale:
+        """Such a number may measure anything, so a title is its unit only if the title can mean no other column."""
+        powers = {power_of(unit, measure) for unit in stated}
+        if len(powers) == 1 and self._is_only_number(index):
+            return self._checked(index, name, measure, stated[0], Source.TITLE)
+        standard = [other for other in self._measures if other in (Measure.AMOUNT, Measure.RATE)]
+        unexplained = [unit for unit in stated if not any(speaks_of(unit, other) for other in standard)]
+        if not unexplained or 0 in powers:
+            return Scale()
+        file, header = self._sheet.label, self._sheet.header(index)
+        return Scale(doubt=words.UNIT_NOT_APPLIED(file=file, header=header, unit=unexplained[0].text))
+
+    def _from_titles(self, index: int, name: str, measure: Measure) -> Scale:
+        stated, named = self._said_of(index, measure)
+        if measure is Measure.SERIES and any(speaks_of(unit, Measure.RATE) for unit in stated):
+            stated = [unit for unit in stated if speaks_of(unit, Measure.RATE)]
+        elif stated and measure in (Measure.SERIES, Measure.OWN) and not named:
+            return self._for_a_users_number(index, name, measure, stated)
+        scales = {
+            scale.power: scale for scale in (self._checked(index, name, measure, unit, Source.TITLE) for unit in stated)
+        }
+        if len(scales) > 1 and 0 in scales:
+            if measure is Measure.AMOUNT:  # in (단위: 원, 억원), won is for the prices
+                del scales[0]
+            elif name in ("ytm", "coupon"):  # in (단위: %, bp), basis points are for the spreads
+                return scales[0]
+        if len(scales) > 1:
+            raise DataError(words.SEVERAL_UNITS(file=self._sheet.label, header=self._sheet.header(index)))
+        return next(iter(scales.values()), Scale())
+
+    def of(self, index: int, name: str, measure: Measure) -> Scale:
+        return self._own(index, name, measure) or self._from_titles(index, name, measure)
