@@ -6,12 +6,14 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.closing import market_value, money_market, reading, untidy, whole_process
+from tests.benchmarks.files import daily_files, small_files, workbook
 from tests.benchmarks.live import intraday
 from tests.benchmarks.pricing import bond_arithmetic
 
 JOBS = {
     job.__name__: job for job in (market_value, untidy, money_market, whole_process, reading, bond_arithmetic, intraday)
 }
+JOBS |= {job.__name__: job for job in (daily_files, small_files, workbook)}
 
 if len(sys.argv) == 2:
     with tempfile.TemporaryDirectory() as scratch:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from krindex.data.files.frames import distinct_texts
 from krindex.data.files.headers import is_day_or_period, is_value
 from krindex.data.files.sheets import Aside, Row, cell_at, filled
 from krindex.data.text import cells
@@ -134,7 +135,7 @@ class RowRule:
             if values.null_count() and (column in self.days or column in self.names):
                 found.update(values.is_null().arg_true())
             if isinstance(values.dtype, pl.Categorical):
-                doubted = self._doubted(column, values.dtype.categories.to_series())
+                doubted = self._doubted(column, distinct_texts(values))
             else:
                 doubted = self._doubted(column, values.drop_nulls()) if values.dtype == pl.String else []
             if doubted:

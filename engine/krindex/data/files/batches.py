@@ -17,7 +17,7 @@ import polars as pl
 from krindex.data.files import delimited
 from krindex.data.files.asides import RowRule
 from krindex.data.files.bodies import Block, GridBody, Origin, Wanted
-from krindex.data.files.frames import UNREADABLE, fresh_categories
+from krindex.data.files.frames import UNREADABLE, distinct_texts, fresh_categories
 from krindex.data.files.layout import cleaned, looks_like_data
 from krindex.data.files.sheets import Aside, Row, Sheet, cell_at
 from krindex.data.text import units
@@ -27,6 +27,7 @@ from krindex.text import decode, wide_encoding
 # Enough text for polars to work at full speed, and little enough that memory does not grow with the number of files.
 BLOCK_BYTES = 24_000_000
 _GROUPS_ON_RETRY = 8
+_REPEATS = 2  # numbers that stand this often are parsed once for each distinct value
 _HEAD_BYTES = 8_192
 _ENDING_BYTES = 16_384
 _MOST_TOP_BYTES = _HEAD_BYTES // 4
@@ -243,6 +244,8 @@ class Batch:
             if kind in ("number", "rate"):
                 if typed and column not in layout.rule.watched() and all(map(_PLAIN_NUMBER.fullmatch, examples)):
                     schema[str(column)] = pl.Float64()
+                elif _REPEATS * len(set(examples)) < len(examples):  # as amounts outstanding do
+                    schema[str(column)] = fresh_categories()
             elif kind == "date" and typed and dates and all(map(_ISO_DATE.fullmatch, examples)):
                 schema[str(column)] = pl.Date()
             else:
@@ -317,10 +320,7 @@ class Batch:
             if values.dtype == pl.String and kind not in ("number", "rate", "time"):
                 values = values.cast(fresh_categories())
             # polars keeps the quotes of a cell that has a space before them.
-            if (
-                isinstance(values.dtype, pl.Categorical)
-                and values.dtype.categories.to_series().str.contains('^ +"').any()
-            ):
+            if isinstance(values.dtype, pl.Categorical) and distinct_texts(values).str.contains('^ +"').any():
                 raise NotCleanError
             columns.append(values)
         return Block(columns, origins)

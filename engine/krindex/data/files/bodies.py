@@ -39,7 +39,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Block:
-    """The wanted columns of one or more files. Those with no type yet are text if numbers, else categories."""
+    """The wanted columns of one or more files. Those with no type yet are categories or, if numbers, maybe text."""
 
     columns: list[pl.Series]
     origins: Sequence[Origin]

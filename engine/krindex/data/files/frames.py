@@ -52,6 +52,13 @@ def fresh_categories() -> pl.DataType:
     return pl.Categorical(pl.Categories.random())
 
 
+def distinct_texts(values: pl.Series) -> pl.Series:
+    """The texts of a column of fresh categories, each at the place of its code."""
+    last = values.to_physical().max()
+    codes = pl.int_range(last + 1 if isinstance(last, int) else 0, dtype=pl.UInt32, eager=True)
+    return codes.cat.to(values.dtype).cast(pl.String)
+
+
 def as_read(source: pl.Expr, dtype: pl.DataType, wanted: ColumnType) -> pl.Expr:
     """Keep a column that has the right type already. Any other goes through text."""
     is_number = wanted in ("number", "rate")

@@ -65,7 +65,7 @@ def _digits(value: float) -> str:
 
 def number_text(value: float, shown: NumberFormat) -> str:
     if shown.percent:
-        return f"{Decimal(f'{value:.15g}').scaleb(2):f}%"
+        return f"{value * 100:.15g}%"  # a spreadsheet keeps 15 digits, and the rest is the error of multiplying
     text = _digits(value)
     return text.zfill(shown.width) if text.isdigit() and shown.width else text + shown.unit
 

@@ -9,17 +9,19 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+import polars as pl
 from python_calamine import CalamineWorkbook
 
 from krindex.data.files import number_formats
 from krindex.data.files.number_formats import DATE, PERCENT, PLAIN, NumberFormat
 from krindex.data.files.records import local_name
-from krindex.data.files.sheets import Grid, Merge, Row, put_cell
+from krindex.data.files.sheets import Grid, Merge, put_cell
 from krindex.data.files.workbooks import check_size, labelled
 from krindex.data.text import cells
 from krindex.errors import DataError
@@ -30,9 +32,16 @@ MAX_UNPACKED_BYTES = 500_000_000
 _BUILT_IN_FORMATS = {9: PERCENT, 10: PERCENT} | dict.fromkeys((*range(27, 37), *range(50, 59)), DATE)
 _CELL_OR_ROW = re.compile(rb"<(c|row)(?=[\s/>])([^>]*)>")
 _REFERENCE = re.compile(rb'\sr="([A-Z]*)(\d+)"')
-_PLACE_NOT_FIRST = re.compile(rb'<c(?:>|\s(?!r="))')
 _FORMULA = re.compile(rb"<f(?:\s[^>]*)?(?:/>|>[^<]*</f>)\s*(?:<v[^>/]*>([^<]+)</v>)?")
-Changes = list[tuple[bytes, bytes, str]]  # a cell's column letters, its row number and its text
+_CELL_PARTS = ("letters", "row", "attributes", "value")
+
+
+class _Change(NamedTuple):
+    """Texts for some cells of one column, counted from 0."""
+
+    column: int
+    rows: list[int]
+    texts: list[str]
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class _Book:
     label: str
     archive: zipfile.ZipFile
     sheets: Mapping[str, str | None]  # each worksheet's file in the archive; None if it is hidden
-    formats: Mapping[bytes, NumberFormat]  # by style, those that add to a number's meaning
+    formats: Mapping[str, NumberFormat]  # by style, those that add to a number's meaning
     from_1904: bool
     calculated: bool  # False if the program that wrote it left the formulas for Excel to work out
 
@@ -49,7 +58,7 @@ def _named(root: ElementTree.Element, name: str) -> list[ElementTree.Element]:
     return [element for element in root.iter() if local_name(element.tag) == name]
 
 
-def _style_formats(styles: ElementTree.Element) -> dict[bytes, NumberFormat]:
+def _style_formats(styles: ElementTree.Element) -> dict[str, NumberFormat]:
     known = dict(_BUILT_IN_FORMATS)
     for listed in _named(styles, "numFmts"):
         for found in _named(listed, "numFmt"):
@@ -57,7 +66,7 @@ def _style_formats(styles: ElementTree.Element) -> dict[bytes, NumberFormat]:
     # Hancom Cell wraps some styles in a choice between two forms of the same one.
     cell_styles = [_named(style, "xf")[0] for listed in _named(styles, "cellXfs") for style in listed]
     formats = (known.get(int(style.get("numFmtId", 0)), PLAIN) for style in cell_styles)
-    return {b"%d" % number: shown for number, shown in enumerate(formats) if shown != PLAIN}
+    return {str(number): shown for number, shown in enumerate(formats) if shown != PLAIN}
 
 
 def _open(archive: zipfile.ZipFile, label: str) -> _Book:
@@ -101,11 +110,11 @@ def _column_letters(index: int) -> bytes:
 
 def _regular(xml: bytes) -> bytes:
     """A sheet's XML in the form that Excel writes: no prefix, double quotes, and each cell's place first."""
-    if prefix := re.search(rb"<(\w+:)sheetData", xml):
+    if prefix := re.search(rb"<(\w+:)worksheet\s", xml[:4096]):
         xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
-    if b"='" in xml:
+    if b" r='" in xml[: xml.find(b"</row>")]:
         xml = re.sub(rb"(\s\w+)='([^'<\"]*)'", rb'\1="\2"', xml)
-    if not _PLACE_NOT_FIRST.search(xml):
+    if b"<c>" not in xml and xml.count(b"<c ") == xml.count(b'<c r="'):
         return xml
     row, column = 0, -1
 
@@ -137,40 +146,62 @@ def _check_extent(xml: bytes, label: str) -> None:
     check_size(rows * (max(map(_column_index, wide), default=0) + 1), label)
 
 
-def _uncalculated(xml: bytes, book: _Book) -> Changes:
+def _uncalculated(xml: bytes, book: _Book) -> list[_Change]:
     """A formula that nothing has worked out has no result, or, in a workbook marked so, a 0 that holds its place."""
-    changes: Changes = []
+    changes = []
     for formula in _FORMULA.finditer(xml, max(xml.find(b"<sheetData"), 0), xml.rfind(b"</sheetData>")):
         if formula[1] is None or (formula[1] == b"0" and not book.calculated):
             letters, row, attributes = _cell_around(xml, formula.start()).groups()
             if formula[1] or b't="str"' not in attributes:  # an empty text is a result
-                changes.append((letters, row, cells.UNCALCULATED + (letters + row).decode()))
+                text = cells.UNCALCULATED + (letters + row).decode()
+                changes.append(_Change(_column_index(letters), [int(row) - 1], [text]))
     return changes
 
 
-def _changes(xml: bytes, book: _Book) -> Changes:
-    """The cells whose text is not their bare value."""
+def _cell_pattern(attributes: str) -> str:
+    """A cell that has a value, with a group for each of `_CELL_PARTS`."""
+    space, formula = r"[ \t\r\n]*", "<f[^>]*/>|<f[^>]*>[^<]*</f>"
+    return f'<c r="([A-Z]+)([0-9]+)"({attributes})>{space}(?:{formula})?{space}<v[^>]*>([^<]+)'
 
-    def cells_with(attribute: bytes) -> Iterator[tuple[bytes, ...]]:
-        value = rb"\s*(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?\s*<v[^>]*>([^<]+)"
-        pattern = rb'<c r="([A-Z]+)(\d+)"([^>]*? %s[^>]*)(?<!/)>%s' % (attribute, value)
-        return (found.groups() for found in re.finditer(pattern, xml))
 
-    changes: Changes = []
-    if styles := [style for style in book.formats if b' s="%s"' % style in xml]:
-        for letters, row, attributes, style, value in cells_with(b's="(%s)"' % b"|".join(styles)):
-            if b' t="' not in attributes or b' t="n"' in attributes:
-                shown, number = book.formats[style], float(value)
-                text = number_formats.serial_text(number, book.from_1904) if shown.date else None
-                changes.append((letters, row, text or number_formats.number_text(number, shown)))
-    if b' t="e"' in xml:
-        changes += [(letters, row, html.unescape(value.decode())) for letters, row, _, value in cells_with(b't="e"')]
+def _marked_text(value: str, kind: str, shown: NumberFormat, from_1904: bool) -> str:
+    if kind == "e":
+        return html.unescape(value)
+    if kind == "b":
+        return "true" if value in ("1", "true") else "false"
+    if shown.date:
+        return number_formats.serial_text(float(value), from_1904)
+    return number_formats.number_text(float(value), shown)
+
+
+def _changes(xml: bytes, book: _Book) -> list[_Change]:
+    """The cells whose text is not their bare value: formatted numbers, errors, and TRUE and FALSE."""
+
+    marks = "|".join([*(f's="{style}"' for style in book.formats), 't="[be]"'])
+    tags = pl.Series([xml.decode()]).str.extract_all(_cell_pattern(rf"[^>]* (?:{marks})[^>]*")).explode().drop_nulls()
+    found = tags.str.extract_groups(_cell_pattern("[^>]*")).struct.rename_fields(_CELL_PARTS).struct.unnest()
+    found = found.filter(~pl.col("attributes").str.ends_with("/")).with_columns(
+        style=pl.col("attributes").str.extract(r' s="(\d+)"'),
+        type=pl.col("attributes").str.extract(r' t="(\w+)"').fill_null("n"),
+        row=pl.col("row").cast(pl.Int64) - 1,
+    )
+    changes = []
+    for (letters, style, kind), alike in found.filter(pl.col("type").is_in(["n", "b", "e"])).group_by(
+        "letters", "style", "type"
+    ):
+        shown = book.formats.get(style, PLAIN)
+        texts = {value: _marked_text(value, kind, shown, book.from_1904) for value in alike["value"].unique()}
+        written = list(map(texts.__getitem__, alike["value"].to_list()))
+        changes.append(_Change(_column_index(letters.encode()), alike["row"].to_list(), written))
     return changes
 
 
-def _texts(values: list[list[object]]) -> list[Row]:
-    text = number_formats.value_text
-    return [[cell if type(cell) is str else text(cell) for cell in row] for row in values]
+class _Texts(dict[Any, str]):
+    """Each distinct value's text, worked out once. TRUE equals 1 as a key, so it is among the `_changes`."""
+
+    def __missing__(self, value: Any) -> str:
+        text = self[value] = number_formats.value_text(int(value) if isinstance(value, bool) else value)
+        return text
 
 
 def _grid(book: _Book, values: CalamineWorkbook, name: str) -> Grid:
@@ -183,10 +214,13 @@ def _grid(book: _Book, values: CalamineWorkbook, name: str) -> Grid:
         changes = _changes(xml, book) + _uncalculated(xml, book)
         sheet = reading.result()
     check_size(sheet.total_height * sheet.total_width, book.label)
-    rows = _texts(sheet.to_python(skip_empty_area=False))  # type: ignore[arg-type]
-    columns = {letters: _column_index(letters) for letters in {letters for letters, _, _ in changes}}
-    for letters, number, text in changes:
-        put_cell(rows, int(number) - 1, columns[letters], text)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    text_of = _Texts().__getitem__
+    for row in rows:
+        row[:] = map(text_of, row)
+    for column, numbers, texts in changes:
+        for number, text in zip(numbers, texts, strict=True):
+            put_cell(rows, number, column, text)
     merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
     return Grid(book.label, rows, name, merges=merges)
 

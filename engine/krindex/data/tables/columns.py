@@ -12,6 +12,7 @@ import polars as pl
 
 from krindex import parallel
 from krindex.data.files.batches import NotCleanError
+from krindex.data.files.frames import distinct_texts
 from krindex.data.tables.parsers import Column, cell_parser
 from krindex.data.tables.scales import AMOUNTS, Measure, power_of, speaks_of
 from krindex.data.text import cells, units
@@ -26,7 +27,7 @@ from krindex.words import columns as words
 
 SHOWN = 5
 _PLAIN_ID = r"^[A-Za-z_-]*[0-9][A-Za-z0-9_-]*$"
-_WITH_THOUSANDS = r"^-?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?$"
+_PLAIN_NUMBER = r"^-?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?$"
 _LIMITS: Mapping[str, tuple[float, float, Phrase]] = {
     **dict.fromkeys(("price", "cashflow", "redemption", *AMOUNTS), (0.0, 1e18, reasons.NEGATIVE)),
     "coupon": (0, 100, reasons.COUPON_RANGE),
@@ -50,18 +51,17 @@ def _scaled(values: pl.Series, power: int) -> pl.Series:
 
 def _plain_numbers(texts: pl.Series, column: Column) -> pl.Series:
     """The cells that are bare numbers, with or without thousands separators, or rates with a percent sign."""
-    values = texts.cast(pl.Float64, strict=False)
-    if values.null_count() == texts.null_count():
-        return _scaled(values, column.scale)
-    text = pl.col("text")
-    bare = pl.col("value")
-    if column.measure is not Measure.RATE:  # a yield of 3,500 has a decimal comma
+    text = pl.first()
+    if column.measure is Measure.RATE:  # a yield of 3,500 has a decimal comma
+        values = text.cast(pl.Float64, strict=False)
+    else:
         ungrouped = text.str.replace_all(",", "", literal=True).cast(pl.Float64, strict=False)
-        bare = bare.fill_null(pl.when(text.str.contains(_WITH_THOUSANDS)).then(ungrouped))
-    bare = bare * 10.0**column.scale if column.scale else bare
+        values = pl.when(text.str.contains(_PLAIN_NUMBER)).then(ungrouped)
+    if column.scale:
+        values *= 10.0**column.scale
     if column.type == "rate":
-        bare = bare.fill_null(text.str.strip_suffix("%").cast(pl.Float64, strict=False))
-    return pl.DataFrame({"text": texts, "value": values}).select(bare).to_series()
+        values = values.fill_null(text.str.strip_suffix("%").cast(pl.Float64, strict=False))
+    return texts.to_frame().lazy().select(values).collect().to_series()
 
 
 class ColumnReader:
@@ -102,7 +102,7 @@ class ColumnReader:
         if column.type == "time" and given.dtype == pl.String:
             return self._rest(column, given, given.str.to_time("%H:%M:%S%.f", strict=False))
         if isinstance(given.dtype, pl.Categorical):
-            return self._by_distinct(column, given, given.dtype.categories.to_series())
+            return self._by_distinct(column, given, distinct_texts(given))
         if column.type == "date":
             self._check_dates(column, given)
         return given
@@ -146,6 +146,8 @@ class ColumnReader:
         return quick.fill_null(given.replace_strict(distinct, parsed, default=None, return_dtype=quick.dtype))
 
     def _numbers(self, column: Column, given: pl.Series) -> pl.Series:
+        if isinstance(given.dtype, pl.Categorical):  # only in a quick reading, which need not place a wrong cell
+            return by_chunk(given.to_physical(), self._numbers(column, distinct_texts(given)).gather)
         if given.dtype != pl.String:
             return _scaled(given, column.scale)
         suffixes = given.head(SHOWN * 20).str.extract(r"[0-9]\s*([^0-9.,)\s][^0-9]*)$").drop_nulls()
@@ -169,6 +171,7 @@ class ColumnReader:
         """Numbers whose unit stands beside each of them."""
         assert column.unit_index is not None
         unit_column = replace(column, index=column.unit_index, name="unit")
+        given = given.cast(pl.String) if isinstance(given.dtype, pl.Categorical) else given
         texts, has_value = row_units.cast(pl.String).fill_null(""), given.is_not_null()
         powers, wrong = {}, {}
         for text in texts.filter(has_value).unique(maintain_order=True):
