@@ -139,10 +139,6 @@ def run_sweep(
     )
     return (
         table,
-        list(
-            dict.fromkeys(
-                [*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))]
-            )
-        ),
+        list(dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])),
         first,
     )

@@ -11,8 +11,7 @@ from typing import NamedTuple, Protocol
 import polars as pl
 
 from krindex.data.files.asides import RowRule
-from krindex.data.files.formats import cannot_read
-from krindex.data.files.frames import UNREADABLE, as_read, fresh_categories
+from krindex.data.files.frames import UNREADABLE, as_read, cannot_read, fresh_categories
 from krindex.data.files.layout import cleaned, too_wide
 from krindex.data.files.sheets import Aside, Row, Sheet, filled
 from krindex.errors import DataError

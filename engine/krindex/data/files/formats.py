@@ -9,10 +9,10 @@ from typing import BinaryIO
 import polars as pl
 
 from krindex.data.files.delimited import read_delimited
-from krindex.data.files.frames import UNREADABLE, frame_sheet
+from krindex.data.files.frames import UNREADABLE, cannot_read, frame_sheet
 from krindex.data.files.records import read_json
 from krindex.data.files.sheets import Grid, Sheet
-from krindex.errors import DataError, Problem
+from krindex.errors import DataError
 from krindex.text import decode, stops_inside_a_character, wide_encoding
 from krindex.words import reading as words
 
@@ -28,11 +28,6 @@ _XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _JSON = re.compile(r'\s*(\{|\[\s*[{\["\]])')
 _MARKUP = re.compile(r"\s*<([?!]|[A-Za-z][\w:.-]*(\s[^<>]*)?>\s*<|(?i:html|table|body|meta|div|p|h\d|style|title)\b)")
 _MHTML = re.compile(rb"(?is)(\xef\xbb\xbf)?\s*([\w-]+:[^\n]*\n([ \t][^\n]*\n)*){0,9}?MIME-Version:")
-
-
-def cannot_read(label: str, error: BaseException) -> Problem:
-    reason = error.strerror if isinstance(error, OSError) and error.strerror else str(error).partition("\n")[0]
-    return words.CANNOT_READ(file=label, reason=reason)
 
 
 def _sample(file: BinaryIO, head: bytes, label: str) -> Grid | None:

@@ -7,11 +7,16 @@ from typing import Any
 import polars as pl
 
 from krindex.data.files.sheets import Row, Sheet
-from krindex.errors import UsageError
+from krindex.errors import DataError, Problem, UsageError
 from krindex.market.tables import DTYPES, ColumnType
 from krindex.words import reading as words
 
 UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+def cannot_read(label: str, error: BaseException) -> Problem:
+    reason = error.strerror if isinstance(error, OSError) and error.strerror else str(error).partition("\n")[0]
+    return words.CANNOT_READ(file=label, reason=reason)
 
 
 def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
@@ -21,7 +26,11 @@ def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
 
     @functools.cache
     def first() -> Row:
-        return ["" if cell is None else str(cell) for row in numbered.head(1).collect().rows() for cell in row]
+        try:
+            rows = numbered.head(1).collect().rows()
+        except (*UNREADABLE, ValueError, OverflowError) as error:  # the last two, for a date that Python has not
+            raise DataError(cannot_read(label, error)) from None
+        return ["" if cell is None else str(cell) for row in rows for cell in row]
 
     return Sheet(label, headers, first, frame=numbered)
 
