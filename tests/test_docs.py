@@ -47,7 +47,8 @@ def test_examples_run(page, cli, tmp_path):
         else:
             path = tmp_path / "fragment.yaml"
             path.write_text(f"krindex: 1\n{block}" + "outputs: {y: 1}\n" * ("\noutputs:" not in f"\n{block}"), "utf-8")
-            checked = cli("test", path, "--markets", 1) if "examples:" in block else cli("check", path)
+            span = "--base-date", "2024-01-02", "--to", "2024-01-03"  # a fragment may read no data that would set them
+            checked = cli("test", path, "--markets", 1) if "examples:" in block else cli("check", path, *span)
             assert checked.exit_code == 0, checked.output
 
 

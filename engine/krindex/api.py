@@ -101,7 +101,7 @@ def check(
 
     loaded = load_spec(spec, parameters)
     dataset = None if data is None else open_data(data, loaded, names)
-    return check_spec(loaded, dataset, run_options(end, base_date, base_level), accepted_codes(accept, loaded))
+    return check_spec(loaded, dataset, run_options(end, base_date, base_level), accepted_codes(accept, loaded), names)
 
 
 def test(

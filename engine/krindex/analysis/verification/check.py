@@ -1,9 +1,10 @@
 """`krindex check`: the data that a spec needs, and everything that is wrong with some."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from krindex.analysis.verification.refusals import intraday_problems, refuse_without_data
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError, Problem
 from krindex.evaluator.inputs.loading import load
@@ -15,6 +16,7 @@ from krindex.evaluator.values.timeline import Options
 from krindex.market.tables import QUOTES
 from krindex.messages import Finding
 from krindex.spec.model import Methodology
+from krindex.words import checking as words
 
 
 @dataclass
@@ -34,11 +36,13 @@ class CheckReport:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
-        yield f"{self.spec}: the spec is sound"
-        yield from (f"  needs {line}" for line in self.needs)
-        yield from (f"  parameter {line}" for line in self.parameters)
-        yield from (f"  has {name}: {first} to {last}, {rows:,} rows" for name, first, last, rows in self.coverage)
-        yield from [f"  runs {self.runs}"] * bool(self.runs)
+        yield words.SPEC_IS_SOUND(spec=self.spec)
+        yield from (f"  {words.NEEDS(inputs=line)}" for line in self.needs)
+        yield from (f"  {words.PARAMETER(setting=line)}" for line in self.parameters)
+        for name, first, last, rows in self.coverage:
+            yield f"  {words.HAS(name=name, first=first, last=last, rows=rows)}"
+        if self.runs:
+            yield f"  {words.RUNS(span=self.runs)}"
 
 
 def describe_needs(spec: Methodology) -> list[str]:
@@ -49,27 +53,36 @@ def describe_needs(spec: Methodology) -> list[str]:
         for feed in (member.feeds[name] for name in sorted(needs.feeds)):
             others = ", ".join(step.series for step in feed.fallback if step.series)
             if not feed.index:
-                lines.setdefault("rates", {})[feed.series + (f" (or else {others})" if others else "")] = None
+                series = words.SERIES_OR_ELSE(series=feed.series, others=others) if others else feed.series
+                lines.setdefault("rates", {})[series] = None
         if needs.has_securities:
             given = [name for name in sorted(needs.fields) if name not in DERIVED]
             derived = [name for name in sorted(needs.fields) if name in QUOTES]
             names = ["id", *given, *derived]
-            lines.setdefault("securities or prices", {}).update(dict.fromkeys(names))
+            lines.setdefault(words.SECURITIES_OR_PRICES(), {}).update(dict.fromkeys(names))
             if derived:
-                lines[f"to derive any of {', '.join(QUOTES)}"] = dict.fromkeys(("price or ytm", *TERMS))
+                quote = words.EITHER_COLUMN(one="price", other="ytm")
+                lines[words.TO_DERIVE(columns=", ".join(QUOTES))] = dict.fromkeys((quote, *TERMS))
             if member.events:
-                lines["events, if there are any"] = dict.fromkeys(("id", "date", "time", "type"))
+                lines[words.EVENTS_IF_ANY()] = dict.fromkeys(("id", "date", "time", "type"))
         for table, columns in needs.columns.items():
             key = member.tables[table].key or ("date",)
             lines.setdefault(table, {}).update(dict.fromkeys((*key, *sorted(columns))))
         if member is spec and spec.intraday and needs.has_securities:
-            lines["ticks, for intraday levels"] = dict.fromkeys(("date", "time", "id", "type", "ytm or price"))
+            quote = words.EITHER_COLUMN(one="ytm", other="price")
+            lines[words.TICKS_FOR_INTRADAY()] = dict.fromkeys(("date", "time", "id", "type", quote))
     return [f"{table}: {', '.join(names)}" for table, names in lines.items()]
 
 
 def check_spec(
-    spec: Methodology, dataset: Dataset | None, options: Options, accept: Collection[str] = ()
+    spec: Methodology,
+    dataset: Dataset | None,
+    options: Options,
+    accept: Collection[str] = (),
+    names: Mapping[str, str] | None = None,
 ) -> CheckReport:
+    if dataset is None:
+        refuse_without_data(spec, options, names)
     parameters = [f"{name} = {parameter.written}" for name, parameter in spec.parameters.items()]
     plans = [plan(member) for member in spec.family()]
     report = CheckReport(spec.id, describe_needs(spec), parameters, findings=list(spec.notices))
@@ -82,10 +95,11 @@ def check_spec(
     if dataset is not None and not report.errors:
         try:
             run = evaluate(spec, dataset, options)
-            report.runs = f"from {run.levels['date'][0]} to {run.levels['date'][-1]}"
+            report.runs = words.FROM_TO(first=run.levels["date"][0], last=run.levels["date"][-1])
             report.findings = run.findings.distinct
         except KrindexError as error:
             report.errors += error.problems
+    report.errors += intraday_problems(spec)
     report.errors, report.coverage = list(dict.fromkeys(report.errors)), list(dict.fromkeys(report.coverage))
     report.findings = [finding.accepting(accept) for finding in dict.fromkeys(report.findings)]
     report.warnings = [str(finding) for finding in report.findings if not finding.accepted]
