@@ -84,6 +84,7 @@ def test_years_with_only_some_holidays_are_not_known():
         ("United States", "`US`"),
         ("weekday", "`weekdays`"),
         ("QQ", "use a country"),
+        ("PRICE", "use a country"),
     ],
 )
 def test_an_unknown_calendar_gets_a_hint(spec, written, hint):

@@ -10,6 +10,7 @@ from krindex.errors import closest
 
 WEEKDAYS, EVERY_DAY = "weekdays", "every_day"
 _SATURDAY = 5
+_LONGEST_CODE = 4
 
 # Markets' usual names, for calendars that the holidays package knows by a code.
 _MARKET_NAMES = {
@@ -120,4 +121,5 @@ def calendar_meant(name: str) -> str:
     if hyphen and code and code not in (WEEKDAYS, EVERY_DAY) and "-" not in code:
         region = closest(region, _holidays(code).subdivisions)
         return f"{code}-{region}" if region else code
-    return meanings.get(closest(_bare(name), meanings, likeness=0.75), "")
+    long_names = [known for known in meanings if len(known) > _LONGEST_CODE]
+    return meanings.get(closest(_bare(name), long_names, likeness=0.75), "")
