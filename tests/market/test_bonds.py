@@ -121,3 +121,52 @@ def test_the_closed_forms_are_the_sums_and_the_derivatives(bond, ytm):
     up, down = (plain.quote(written, settlement, ytm + step)[0] for step in (2e-5, -2e-5))
     assert found["modified_duration"] == pytest.approx((down - up) / 4e-5 / value, rel=1e-5)
     assert found["convexity"] == pytest.approx((up + down - 2 * value) / 4e-10 / value, rel=1e-4, abs=1e-4)
+
+
+@pytest.mark.parametrize(("frequency", "delay"), [(2, 45 / 181 / 2), (0, 45 / 365)])
+def test_before_issue_the_price_at_issue_is_discounted_simply(frequency, delay):
+    """45 days before an issue on 10 March 2026. The half year that ends then has 181 days."""
+    written = {"issue_date": day("2026-03-10"), "maturity": day("2029-03-10"), "coupon": 4, "frequency": frequency}
+
+    def expected(ytm):
+        return plain.quote(written, written["issue_date"], ytm)[0] / (1 + ytm * delay)
+
+    bond = ("2026-01-24", "2029-03-10", 0.04, frequency, "2026-03-10")
+    found = bonds.at_yield(terms(*bond, ytm=0.09)).row(0, named=True)
+    value, up, down = expected(0.09), expected(0.0901), expected(0.0899)
+    assert found["price"] == pytest.approx(value, rel=1e-12)
+    assert found["duration"] == pytest.approx(plain.quote(written, written["issue_date"], 0.09)[2] + delay, rel=1e-12)
+    assert found["modified_duration"] == pytest.approx((down - up) / 2e-4 / value, rel=1e-6)
+    assert found["convexity"] == pytest.approx((up + down - 2 * value) / 1e-8 / value, rel=1e-6)
+    assert bonds.yield_from_price(terms(*bond, price=value)).item() == pytest.approx(0.09, abs=1e-10)
+
+
+@pytest.mark.parametrize("rate", [0.02, -0.002])
+def test_a_compounding_bond_grows_over_a_broken_year_too(rate):
+    schedule = bonds.payment_schedule(terms("2024-06-01", "2027-03-15", rate, 0, "2024-01-01"))
+    assert schedule["principal"].item() == pytest.approx(10000 * (1 + rate) ** (3 + 74 / 365), rel=1e-13)
+
+
+@pytest.mark.parametrize("maturity", ["2024-03-20", "2024-10-10", "2054-03-10"])
+@pytest.mark.parametrize("quote", [500.0, 9000.0, 11000.0, 60000.0])
+def test_a_yield_is_found_far_from_par(maturity, quote):
+    bond = ("2024-02-01", maturity, 0.03, 4)
+    ytm = bonds.yield_from_price(terms(*bond, price=quote)).item()
+    assert price(*bond, ytm=ytm) == pytest.approx(quote, rel=1e-10)
+
+
+def test_no_price_where_a_discount_factor_breaks_down():
+    bond = ("2024-02-01", "2025-03-10", 0.03, 2)
+    assert price(*bond, ytm=-1.99) > 0
+    assert price(*bond, ytm=-2.0) is None
+    assert price("2024-03-10", "2024-09-10", 0.03, 2, ytm=-2.01) is None
+
+
+@pytest.mark.parametrize("settlement", ["2025-03-10", "2031-01-01"])
+@pytest.mark.parametrize("frequency", [0, 2])
+def test_a_redeemed_bond_has_nothing_left(settlement, frequency):
+    bond = terms(settlement, "2025-03-10", 0.03, frequency, "2020-03-10", ytm=0.03, price=10000)
+    assert bonds.at_yield(bond).row(0) == (0, 0, 0, 0)
+    assert (bonds.accrued(bond).item(), bonds.payments_left(bond).item()) == (0, 0)
+    assert (bonds.next_payment_date(bond).item(), bonds.yield_from_price(bond).item()) == (None, None)
+    assert bonds.paid_since(bond, pl.Series([day("2025-03-10")])).row(0) == (0, 0)

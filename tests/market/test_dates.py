@@ -1,5 +1,6 @@
 import datetime as dt
 
+import krindex
 import polars as pl
 import pytest
 import QuantLib as ql
@@ -9,7 +10,7 @@ from krindex.market.calendars import Calendar
 from krindex.market.periods import DAY_COUNTS, Period
 from krindex.market.schedules import Schedule
 
-from tests.helpers import KR, day
+from tests.helpers import KR, column, day
 from tests.quantlib import quantlib_date
 
 CLOSED_2024 = "01-01 02-09 02-12 03-01 04-10 05-01 05-06 05-15 06-06 08-15 09-16 09-17 09-18 10-01 10-03 10-09 12-25"
@@ -82,3 +83,38 @@ def test_day_counts_agree_with_quantlib(a, b, name):
     start, end = sorted((a, b))
     ours = pl.select(DAY_COUNTS[name](pl.lit(start), pl.lit(end))).item()
     assert ours == pytest.approx(QUANTLIB[name].yearFraction(quantlib_date(start), quantlib_date(end)), abs=1e-12)
+
+
+@pytest.mark.parametrize("count", [-30, -2, -1, 1, 2, 30])
+def test_business_days_are_added_from_every_day_of_a_year(spec, count):
+    year = [day("2024-01-01") + dt.timedelta(days=n) for n in range(366)]
+    open_days = KR.business_days(day("2023-10-01"), day("2025-03-31"))
+
+    def counted(date):
+        if count > 0:
+            return [other for other in open_days if other > date][count - 1]
+        return [other for other in open_days if other < date][count]
+
+    expected = [counted(date) for date in year]
+    assert [KR.add(date, count) for date in year] == expected
+    path = spec(f"base: {{date: 2024-01-01}}\nindex_days: calendar\noutputs:\n  y: add_business_days(date, {count})")
+    assert column(krindex.evaluate(path, {}, end="2024-12-31")) == expected
+
+
+def test_a_later_change_to_a_day_wins():
+    tuesday, saturday = day("2024-03-05"), day("2024-03-09")
+    changed = KR.changed(closed=[tuesday], opened=[saturday])
+    assert changed.changed(closed=[tuesday], opened=[saturday]) == changed
+    undone = changed.changed(closed=[saturday], opened=[tuesday])
+    assert (undone.is_open(tuesday), undone.is_open(saturday)) == (True, False)
+    assert [date.day for date in undone.business_days(tuesday, saturday)] == [5, 6, 7, 8]
+
+
+def test_the_days_around_dates_stop_at_the_limits():
+    def around(date):
+        days = Calendar("every_day").around(pl.Series([day(date), None]), margin_days=3)
+        return str(days[0]), str(days[-1])
+
+    assert around("2024-03-10") == ("2024-03-07", "2024-03-13")
+    assert around("1950-01-02") == ("1950-01-01", "1950-01-05")
+    assert around("2199-12-30") == ("2199-12-27", "2199-12-31")

@@ -90,3 +90,10 @@ def test_years_with_only_some_holidays_are_not_known():
 def test_an_unknown_calendar_gets_a_hint(spec, written, hint):
     with pytest.raises(krindex.SpecError, match=hint):
         load_spec(spec(f"calendar: {written}\noutputs: {{y: 1}}"))
+
+
+def test_only_a_table_that_says_so_is_carried(spec):
+    tables = load_spec(
+        spec("tables: {a: {key: [date, id], carry: true}, b: {key: [date, id]}}\noutputs: {y: 1}")
+    ).tables
+    assert [name for name, declared in tables.items() if declared.carried] == ["a"]
