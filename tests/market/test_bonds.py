@@ -79,7 +79,7 @@ def test_no_yield_without_a_positive_price(quote):
     assert bonds.yield_from_price(terms("2020-03-10", "2030-03-10", 0.03, 2, price=quote)).item() is None
 
 
-@pytest.mark.parametrize("lacking", [(None, 2), (None, 0), (0.03, None), (0.03, 5)])
+@pytest.mark.parametrize("lacking", [(None, 2), (None, 0), (0.03, None), (0.03, 5), (0, -2), (0.03, 24)])
 def test_missing_or_odd_terms_give_no_price(lacking):
     assert price("2020-03-10", "2030-03-10", *lacking, ytm=0.03) is None
 
@@ -170,3 +170,13 @@ def test_a_redeemed_bond_has_nothing_left(settlement, frequency):
     assert (bonds.accrued(bond).item(), bonds.payments_left(bond).item()) == (0, 0)
     assert (bonds.next_payment_date(bond).item(), bonds.yield_from_price(bond).item()) == (None, None)
     assert bonds.paid_since(bond, pl.Series([day("2025-03-10")])).row(0) == (0, 0)
+
+
+@pytest.mark.parametrize("ytm", [0.0, 0.001, 0.0095, 0.0105, 0.05, 0.19, 0.22, -0.009])
+def test_convexity_is_the_sum_over_payments_on_both_sides_of_its_series(ytm):
+    """On a coupon date, with twenty half years left."""
+    growth = 1 + ytm / 2
+    values = {k: (400 + 10000 * (k == 20)) / growth**k for k in range(1, 21)}
+    expected = sum(k * (k + 1) * value for k, value in values.items()) / sum(values.values()) / (2 * growth) ** 2
+    found = bonds.at_yield(terms("2020-03-10", "2030-03-10", 0.08, 2, ytm=ytm))["convexity"].item()
+    assert found == pytest.approx(expected, rel=1e-11)
