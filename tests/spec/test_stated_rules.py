@@ -56,8 +56,10 @@ def test_a_months_window_starts_the_day_after_a_month_ago(spec, today, first):
 
 @pytest.mark.parametrize(("substitute", "wednesday"), [("{series: CALL}", 0.033), ("{series: CALL, lag: 1}", 0.032)])
 def test_a_fallback_does_not_inherit_the_lag(spec, substitute, wednesday):
-    path = spec(
-        f"base: {{date: 2024-03-05}}\nrates: {{r: {{series: KOFR, lag: 1, fallback: [{substitute}]}}}}\noutputs: {{y: r}}"
-    )
+    path = spec(f"""
+        base: {{date: 2024-03-05}}
+        rates: {{r: {{series: KOFR, lag: 1, fallback: [{substitute}]}}}}
+        outputs: {{y: r}}
+        """)
     data = {"rates": rates(KOFR=[3.5, None, 3.5], CALL=[3.1, 3.2, 3.3])}
     assert column(krindex.evaluate(path, data, end="2024-03-06")) == near([0.035, wednesday])
