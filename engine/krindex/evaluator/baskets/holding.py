@@ -64,7 +64,9 @@ def _next_maturity(first_day: pl.Series, security: pl.Series, pricing: Pricing) 
     following = pair_key(maturities["security"], maturities["day"]).search_sorted(pair_key(security, first_day), "left")
     found = maturities[only_where(following < maturities.height, following)]
     day = only_where(found["security"] == security, found["day"]).fill_null(pricing.timeline.height)
-    has_passed = Quotes(pricing, first_day, security).redeemed & (day > first_day)
+    # One that is repaid in full on its first day, before its maturity, still earns that day.
+    is_repaid = pricing.redeemed_from.gather(security) <= first_day
+    has_passed = Quotes(pricing, first_day, security).redeemed & ~is_repaid & (day > first_day)
     return where(has_passed, first_day - 1, day)
 
 

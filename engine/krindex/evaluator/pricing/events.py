@@ -126,7 +126,8 @@ def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
         matures=(quotes.given("maturity") <= quotes.settlement).fill_null(False),
         price_row=quotes.price_row,
     )
-    is_call = (_c("type") == "redemption") & ~_c("matures")
+    # On the day that counts the maturity, a call with no price adds nothing to the terms.
+    is_call = (_c("type") == "redemption") & (~_c("matures") | _c("price").is_not_null())
     is_in_prices = is_call & (_c("usual") > _c("last_price") / 2)
     call_price = pl.coalesce(
         "price", pl.when(is_in_prices).then(_c("usual") - _c("coupon")), _c("owed") + _c("accrued")
@@ -148,7 +149,7 @@ def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
         principal=after_event("usual_principal", beside_call=pl.lit(0.0)),
         source=pl.lit("event"),
     )
-    disputed = paid.filter(is_in_prices, (_c("amount") - _c("usual")).abs() > ONE_WON).select(
+    disputed = paid.filter(is_in_prices, ~_c("matures"), (_c("amount") - _c("usual")).abs() > ONE_WON).select(
         "day", "security", "price_row", query=pl.lit(Query.OTHER_REDEMPTION.value), given="usual", expected="amount"
     )
     untouched, queries = (

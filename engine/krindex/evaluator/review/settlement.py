@@ -26,9 +26,10 @@ def check_settlement(coupons: pl.DataFrame, known: Known) -> None:
     pricing = known.pricing
     is_redeemed = Quotes(pricing, coupons["day"], coupons["security"]).redeemed
     coupons = coupons.filter(~is_redeemed, pricing.event_day.gather(coupons["security"]) != coupons["day"])
+    coupons = coupons.gather_every(coupons.height // _COUPONS_TO_TELL_BY + 1)
+    coupons = coupons.filter(_keeps_its_terms(coupons, known))
     if coupons.is_empty():
         return
-    coupons = coupons.gather_every(coupons.height // _COUPONS_TO_TELL_BY + 1)
     moves = _price_moves(coupons, known)
     stays = _c("on") > -0.5
     best_fit, verdict = -1, None
@@ -44,6 +45,16 @@ def check_settlement(coupons: pl.DataFrame, known: Known) -> None:
         verdict = "", moves.filter(stays)
     if verdict:
         raise DataError(_problem(*verdict, known))
+
+
+def _keeps_its_terms(coupons: pl.DataFrame, known: Known) -> pl.Series:
+    """A step-up or an extension moves the price too, and can hide the fall. Such a coupon tells nothing."""
+    day, security = coupons["day"], coupons["security"]
+    before, after = (
+        Quotes(known.pricing, _business_days_later(day, shift, known).fill_null(day), security) for shift in (-1, 1)
+    )
+    same_coupon = before.given("coupon").eq_missing(after.given("coupon"))
+    return same_coupon & before.given("maturity").eq_missing(after.given("maturity"))
 
 
 def _is_convincing(against: pl.DataFrame, among: pl.DataFrame) -> bool:
