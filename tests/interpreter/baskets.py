@@ -1,0 +1,195 @@
+"""What a basket holds each day, and what it earns."""
+
+import datetime as dt
+import functools
+from dataclasses import dataclass
+
+from tests.interpreter import selection, weights
+from tests.interpreter.arithmetic import PAR
+from tests.interpreter.formulas import Place
+from tests.interpreter.schedules import schedule_days
+from tests.interpreter.values import Refusal, required, whole
+
+
+@dataclass(frozen=True)
+class Change:
+    """A new basket, or a step toward one."""
+
+    day: dt.date
+    faces: dict
+    ranks: dict
+
+
+class Basket:
+    def __init__(self, index, entry):
+        self.index = index
+        self.entry = entry
+        self.first_day = index.calendar.add(index.base_date, 1)
+        cash = entry.get("cash", "reinvest")
+        self.cash_rules = {"policy": cash} if isinstance(cash, str) else cash
+        self.faces = functools.cache(self.faces)
+        self.cash = functools.cache(self.cash)
+
+    # What is held
+
+    def rebalances(self):
+        """Each day that a new basket takes effect, with the day that it was scheduled for."""
+        schedule = self.entry.get("rebalance")
+        if isinstance(schedule, str):
+            schedule = self.index.spec["schedules"][schedule]
+        days = schedule_days(self.index, schedule) if schedule else {}
+        later = {day: due for day, due in days.items() if self.first_day < day <= self.index.end}
+        return {self.first_day: days.get(self.first_day, self.first_day)} | later
+
+    def choices(self):
+        index, held = self.index, set()
+        cutoff = whole(index.setting(self.entry.get("cutoff", 1)))
+        if cutoff > 1:
+            index.meet("cutoff")
+        for effective, scheduled in self.rebalances().items():
+            data_day = index.calendar.add(effective, -cutoff)
+            candidates = [
+                Place(
+                    data_day,
+                    security,
+                    {"effective": effective, "scheduled": scheduled, "held": id in held},
+                    rules_day=effective,
+                )
+                for id, security in index.securities.items()
+                if security.is_candidate(data_day, effective)
+            ]
+            chosen = selection.with_ranks(index, self.entry, selection.choose(index, self.entry, candidates))
+            ranks = {place.security.id: place.row["rank"] for place in chosen}
+            faces = weights.faces(index, self.entry, chosen)
+            held = set(faces)
+            yield Change(effective, faces, ranks)
+
+    def listed_changes(self):
+        """Each date's list stands until the next."""
+        self.index.meet("basket from a table")
+        lists = {}
+        for row in sorted(self.index.tables[self.entry["table"]], key=lambda row: row["date"]):
+            lists.setdefault(row["date"], {})[row["id"]] = row["face"]
+        by_day = {self.index.days.on_or_after(max(date, self.index.base_date)): faces for date, faces in lists.items()}
+        return [Change(day, faces, {}) for day, faces in by_day.items()]
+
+    @functools.cached_property
+    def changes(self):
+        if "table" in self.entry:
+            return self.listed_changes()
+        phase_in = self.entry.get("phase_in", {"steps": 1})
+        steps, every = whole(self.index.setting(phase_in["steps"])), whole(self.index.setting(phase_in.get("every", 1)))
+        first, *later = self.choices()
+        changes = [first]
+        for target in later:
+            if changes[-1].day >= target.day:
+                raise Refusal("a new basket is due before the last one is phased in")
+            old = changes[-1].faces
+            for step in range(1, steps + 1):
+                share = step / steps
+                faces = {
+                    id: old.get(id, 0) * (1 - share) + target.faces.get(id, 0) * share for id in old | target.faces
+                }
+                changes.append(Change(self.index.calendar.add(target.day, (step - 1) * every), faces, target.ranks))
+                if step > 1 and old != target.faces:
+                    self.index.meet("phase-in")
+        return changes
+
+    def in_force(self, day):
+        """The first basket also stands for the base date, and for any closed days until it takes effect."""
+        return [self.changes[0], *(change for change in self.changes if change.day <= day)][-1]
+
+    def faces(self, day):
+        """The faces that earn the day's return."""
+        faces = self.in_force(day).faces
+        return {id: face for id, face in faces.items() if face and not self.index.securities[id].is_gone(day)}
+
+    def place(self, id, day):
+        row = {"face": self.faces(day)[id], "rank": self.in_force(day).ranks.get(id)}
+        return Place(day, self.index.securities[id], row, basket=self)
+
+    def places(self, day):
+        return [self.place(id, day) for id in self.faces(day)]
+
+    def earns(self, id, day):
+        return day > self.index.base_date and id in self.faces(day)
+
+    # What it earns
+
+    def amounts(self, faces, column, day):
+        cells = {
+            id: required(self.index.securities[id].column(column, day), f"{column} of {id} on {day}") for id in faces
+        }
+        return {id: face * cells[id] / PAR for id, face in faces.items()}
+
+    def total(self, column, day):
+        return sum(self.amounts(self.faces(day), column, day).values())
+
+    def value(self, day):
+        return self.total("price", day)
+
+    def paid(self, day):
+        return self.total("cashflow", day)
+
+    def opening_value(self, day):
+        return sum(self.amounts(self.faces(day), "price", self.index.days.previous(day)).values())
+
+    def rebalanced(self, day):
+        return any(change.day == day for change in self.changes)
+
+    def opening_cash(self, day):
+        """A rebalance spends the cash."""
+        if day <= self.index.base_date or self.rebalanced(day):
+            return 0.0
+        return self.cash(self.index.days.previous(day))
+
+    def cash(self, day):
+        """Held cash earns the previous index day's rate, by days over 365."""
+        if self.cash_rules.get("policy") != "hold" or day <= self.index.base_date:
+            return 0.0
+        previous = self.index.days.previous(day)
+        balance = self.opening_cash(day)
+        if balance:
+            self.index.meet("held cash")
+            rate = required(self.index.calculate(self.cash_rules.get("rate", 0), previous), "the rate on cash")
+            balance *= 1 + rate * (day - previous).days / 365
+        return balance + self.paid(day)
+
+    def turnover(self, day):
+        """Half of the weight bought and sold, at the previous close."""
+        if not self.rebalanced(day) or self.in_force(day) is self.changes[0]:
+            return 0.0
+        previous = self.index.days.previous(day)
+        cash = self.cash(previous)
+        before = weights.shares(self.amounts(self.faces(previous), "price", previous), cash)
+        after = weights.shares(self.amounts(self.faces(day), "price", previous))
+        traded = sum(abs(after.get(id, 0) - before.get(id, 0)) for id in before | after)
+        if traded > 1e-9:
+            self.index.meet("turnover with held cash" if cash else "turnover")
+        return traded / 2
+
+    def after_costs(self, growth, day, feature):
+        """A basket that holds nothing earns nothing, but still pays for what it has just sold."""
+        if "trading_cost" not in self.entry:
+            return growth - 1
+        cost = 2 * self.turnover(day) * self.index.calculate(self.entry["trading_cost"], day)
+        if cost > 1e-12:
+            self.index.meet(feature)
+        return growth * (1 - cost) - 1
+
+    def total_return(self, day):
+        opening = self.opening_value(day) + self.opening_cash(day)
+        payments = self.cash(day) if self.cash_rules.get("policy") == "hold" else self.paid(day)
+        growth = (self.value(day) + payments) / opening if opening else 1
+        return self.after_costs(growth, day, "costs in total_return")
+
+    def price_return(self, day):
+        opening = self.opening_value(day)
+        growth = (self.value(day) + self.total("redemption", day)) / opening if opening else 1
+        return self.after_costs(growth, day, "costs in price_return")
+
+    def holdings(self, day):
+        """Each holding's face, and its share of the basket at the previous close."""
+        close = max(self.index.days.previous(day), self.index.base_date)
+        shares = weights.shares(self.amounts(self.faces(day), "price", close))
+        return {id: {"face": face, "weight": shares.get(id)} for id, face in self.faces(day).items()}

@@ -1,0 +1,76 @@
+"""Run one case through the engine's public API and through the interpreter, and say where they differ."""
+
+from dataclasses import dataclass
+
+import krindex
+import polars as pl
+import yaml
+
+from tests.interpreter.index import Index
+from tests.interpreter.values import Refusal
+
+TOLERANCE = 1e-10  # relative, or absolute below 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: dict | None = None  # by (date, output) and by (date, basket, id, column); None if it was refused
+    refusal: str = ""
+    features: frozenset = frozenset()
+
+
+def write_case(case, folder):
+    """The case as a user's files, which `krindex eval spec.yaml --data data` reads."""
+    (folder / "data").mkdir(parents=True)
+    for name, spec in {"spec.yaml": case.spec, **case.other_specs}.items():
+        (folder / name).write_text(yaml.safe_dump(spec, allow_unicode=True, sort_keys=False, width=999), "utf-8")
+    for name, rows in case.market.items():
+        pl.DataFrame(rows, infer_schema_length=None).write_csv(folder / "data" / f"{name}.csv", time_format="%H:%M")
+
+
+def figures_of(levels, holdings):
+    figures = {(row["date"], name): value for row in levels for name, value in row.items() if name != "date"}
+    for key, holding in holdings.items():
+        figures |= {(*key, column): holding[column] for column in ("face", "weight")}
+    return figures
+
+
+def by_the_engine(case, folder):
+    write_case(case, folder)
+    try:
+        result = krindex.evaluate(folder / "spec.yaml", folder / "data", end=case.end)
+        holdings = {(row["date"], row["basket"], row["id"]): row for row in result.holdings.to_dicts()}
+    except krindex.DataError as error:
+        return Outcome(refusal=str(error))
+    return Outcome(figures_of(result.levels.to_dicts(), holdings))
+
+
+def by_the_interpreter(case):
+    try:
+        index = Index(case.spec, case.market, case.end, case.other_specs)
+        figures = figures_of(index.levels(), index.holdings())
+    except Refusal as refusal:
+        return Outcome(refusal=str(refusal))
+    return Outcome(figures, features=frozenset(index.features))
+
+
+def agree(left, right):
+    if isinstance(left, int | float) and isinstance(right, int | float):
+        return abs(left - right) <= TOLERANCE * max(1, abs(left), abs(right))
+    return left == right
+
+
+def differences(engine, interpreter):
+    """A line for each figure that differs, earliest first. Two refusals agree."""
+    if engine.figures is None and interpreter.figures is None:
+        return []
+    if engine.figures is None:
+        return [f"only the engine refuses: {engine.refusal}"]
+    if interpreter.figures is None:
+        return [f"only the interpreter refuses: {interpreter.refusal}"]
+    lines = []
+    for key in sorted(engine.figures | interpreter.figures):
+        given, expected = engine.figures.get(key, "absent"), interpreter.figures.get(key, "absent")
+        if not agree(given, expected):
+            lines.append(f"{' '.join(map(str, key))}: the engine gives {given}, the interpreter {expected}")
+    return lines
