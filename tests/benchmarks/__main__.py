@@ -7,13 +7,13 @@ from pathlib import Path
 
 from tests.benchmarks.closing import market_value, money_market, reading, untidy, whole_process
 from tests.benchmarks.files import daily_files, small_files, workbook
-from tests.benchmarks.live import intraday
+from tests.benchmarks.live import every_second, intraday
 from tests.benchmarks.pricing import bond_arithmetic
+from tests.benchmarks.whole_market import buffers, whole_market
 
-JOBS = {
-    job.__name__: job for job in (market_value, untidy, money_market, whole_process, reading, bond_arithmetic, intraday)
-}
-JOBS |= {job.__name__: job for job in (daily_files, small_files, workbook)}
+CLOSING = (market_value, untidy, money_market, whole_market, buffers, whole_process, bond_arithmetic)
+READING = (reading, daily_files, small_files, workbook)
+JOBS = {job.__name__: job for job in (*CLOSING, *READING, intraday, every_second)}
 
 if len(sys.argv) == 2:
     with tempfile.TemporaryDirectory() as scratch:

@@ -11,64 +11,12 @@ from krindex.data.tables.columns import by_chunk
 
 from tests.benchmarks import simulated
 from tests.benchmarks.harness import best_of, command, peak_gigabytes, same_levels, show
+from tests.benchmarks.peers import by_beacon, by_bt, by_hand, by_vectorbt
 
 c = pl.col
 REAL_RATES = Path(__file__).resolve().parents[3] / "shared/data/rates.csv"
-
-
-def by_hand(path):
-    """The job as one polars query with one large join, and no validation or calendar."""
-    prices, days = pl.scan_parquet(path), pl.scan_parquet(path).select(c("date").unique().sort())
-    opens = (c("date").dt.month() != c("date").shift(-1).dt.month()) | (c("date") == c("date").min())
-    days = days.with_columns(opens=opens.fill_null(False)).with_columns(period=c("opens").cum_sum().shift()).collect()
-    chosen = prices.join(days.lazy().filter("opens").select("date", period=c("period").fill_null(0) + 1), "date")
-    faces = chosen.select("period", "id", face="outstanding")
-    opening = chosen.group_by("period").agg(opening=(c("price") * c("outstanding")).sum())
-    held = (
-        prices.select("date", "id", "price")
-        .join(days.lazy().drop("opens"), "date", "left")
-        .join(faces, ["period", "id"], "left")
-    )
-    values = (
-        held.group_by("date", "period").agg(value=(c("price") * c("face")).sum()).drop_nulls().join(opening, "period")
-    )
-    before = c("value").shift().over("period").fill_null(c("opening"))
-    return [100.0, *values.sort("date").select(100 * (c("value") / before).cum_prod()).collect().to_series()]
-
-
-def _targets(path):
-    """Prices as a matrix, and the weights to trade to at each month's last close."""
-    import pandas as pd
-
-    frame = pl.read_parquet(path).sort("date", "id")
-    dates, names = pd.DatetimeIndex(frame["date"].unique().sort().to_list()), frame["id"].unique().sort().to_list()
-    price, amount = (
-        pd.DataFrame(frame[name].to_numpy().reshape(len(dates), -1), dates, names) for name in ("price", "outstanding")
-    )
-    trades = dates.to_series().shift(-1).dt.month.fillna(dates[-1].month) != dates.month
-    trades.iloc[0] = True
-    value = price * amount
-    return price, value.div(value.sum(axis=1), axis=0).where(trades, axis=0)
-
-
-def by_vectorbt(path):
-    import vectorbt
-
-    price, weights = _targets(path)
-    fund = vectorbt.Portfolio.from_orders(
-        price, weights, size_type="targetpercent", group_by=True, cash_sharing=True, call_seq="auto", init_cash=1e12
-    )
-    return list(fund.value() / 1e10)
-
-
-def by_bt(path):
-    import bt
-
-    price, weights = _targets(path)
-    strategy = bt.Strategy("index", [bt.algos.WeighTarget(weights.dropna()), bt.algos.Rebalance()])
-    test = bt.Backtest(strategy, price, integer_positions=False, initial_capital=1e6)
-    test.run()
-    return list(test.strategy.prices)[1:]
+# Each peer's module, its job, how often it is run, and how many times slower it should be.
+PEERS = (("vectorbt", by_vectorbt, 4, 15), ("bt", by_bt, 1, None), ("beacon", by_beacon, 1, None))
 
 
 def ours(path):
@@ -84,7 +32,7 @@ def market_value(scratch):
     (took, hand), (levels, expected) = best_of(7, ours(small), lambda: by_hand(small))
     same_levels(levels, expected, "the query")
     show("`market_value`, 5 million rows, over the query", took / hand, "x", f"{took:.2f} s, {hand:.2f} s", most=2)
-    for name, peer, runs, least in (("vectorbt", by_vectorbt, 4, 15), ("bt", by_bt, 1, None)):
+    for name, peer, runs, least in PEERS:
         if importlib.util.find_spec(name):
             (theirs, took), (answer, _) = best_of(runs, lambda peer=peer: peer(small), ours(small))
             same_levels(levels, answer, name)

@@ -10,7 +10,7 @@ import polars as pl
 from krindex.output.files import csv_text
 
 from tests.benchmarks import simulated
-from tests.benchmarks.harness import best_of, resident_megabytes, show
+from tests.benchmarks.harness import best_of, peak_gigabytes, resident_megabytes, show
 
 DAY = "2024-03-05"
 
@@ -67,3 +67,11 @@ def intraday(scratch):
         most=50,
     )
     show("follow: memory at the close, less that at 10:00", memory[-1] - memory[60], " MB", f"of {memory[60]:.0f} MB")
+
+
+def every_second(scratch):
+    simulated.write_fund(scratch, 500, 1_000_000)
+    spec = scratch / "every_second.yaml"
+    spec.write_text("krindex: 1\nid: every_second\nextends: kap_inav\nintraday: {step_seconds: 1}\n")
+    job = f"import krindex; assert krindex.replay({str(spec)!r}, {DAY!r}, {str(scratch)!r}).levels.height == 23_401"
+    show("peak memory of a replay with a level every second", peak_gigabytes(job), " GB", most=1)
