@@ -71,14 +71,9 @@ class _LiveQuotes(Quotes):
 class _LiveRows(Rows):
     """A basket's holdings at each moment."""
 
-    def __init__(self, moments: "Moments", opening: Rows) -> None:
-        assert isinstance(opening.quotes, _OpeningQuotes)
-        cells, width = counting(moments.height * opening.height), max(opening.height, 1)
+    def __init__(self, moments: "Moments", opening: Rows, moment: pl.Series, quotes: _LiveQuotes) -> None:
         self._opening: Rows = opening
-        self._holding: pl.Series = cells % width
-        moment = cells // width
-        quoted = moments.grid.select("price", "ytm")[moments.cells(moment, opening.security.gather(self._holding))]
-        quotes = _LiveQuotes(opening.quotes, self._holding, quoted["price"], quoted["ytm"])
+        self._holding: pl.Series = quotes.holding
         super().__init__(moments, moment, quotes, {"face": opening.field("face").gather(self._holding)}, opening.basket)
 
     def formula(self, node: Node) -> pl.Series:
@@ -102,7 +97,8 @@ class Moments(Days):
     ) -> None:
         super().__init__(known, repeated(known.timeline.end, height, INDEX))
         self.opening, self.grid, self.slots = opening, grid, slots
-        self._rows: dict[str, Rows] = {}
+        # Rows refer to their moments. Kept here too, they would hold a batch in memory until a garbage collection.
+        self._quoted: dict[str, tuple[pl.Series, _LiveQuotes]] = {}
 
     def cells(self, moment: pl.Series, security: pl.Series) -> pl.Series:
         """The row of `grid` for each security at each moment."""
@@ -111,9 +107,17 @@ class Moments(Days):
     def own_rows(self, group: str) -> Rows:
         if group not in self.opening:
             raise UsageError(words.ROW_SET_HAS_NO_INTRADAY(rows=group))
-        if group not in self._rows:
-            self._rows[group] = _LiveRows(self, self.opening[group])
-        return self._rows[group]
+        if group not in self._quoted:
+            self._quoted[group] = self._quote(self.opening[group])
+        return _LiveRows(self, self.opening[group], *self._quoted[group])
+
+    def _quote(self, opening: Rows) -> tuple[pl.Series, _LiveQuotes]:
+        """Each holding at each moment: the moment, and the quotes."""
+        assert isinstance(opening.quotes, _OpeningQuotes)
+        cells, width = counting(self.height * opening.height), max(opening.height, 1)
+        moment, holding = cells // width, cells % width
+        quoted = self.grid.select("price", "ytm")[self.cells(moment, opening.security.gather(holding))]
+        return moment, _LiveQuotes(opening.quotes, holding, quoted["price"], quoted["ytm"])
 
     def leaf(self, node: Node) -> pl.Series:
         match node.kind:

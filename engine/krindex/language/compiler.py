@@ -50,26 +50,30 @@ def evaluate_call(node: Node, values: Values, calendar: Calendar, opens: Callabl
 
 
 def _evaluate_expression(node: Node, values: Values, opens: Callable[[Node], bool]) -> pl.Series:
-    """Calls that use each argument once nest in one polars expression. Any other argument comes as a column."""
     columns: list[pl.Series] = []
+    compiled = _expression(node, values, opens, columns)
+    height = _common_height(columns)
+    return pl.DataFrame([broadcast(column, height) for column in columns]).select(compiled).to_series()
 
-    def argument(arg: Node, used_once: bool) -> pl.Expr:
+
+def _expression(call: Node, values: Values, opens: Callable[[Node], bool], columns: list[pl.Series]) -> pl.Expr:
+    """Calls that use each argument once nest in one polars expression. Any other argument is added to `columns`.
+
+    An inner function that called itself would keep the columns in memory until the next garbage collection.
+    """
+    used_once = call.value.form == "inline"
+
+    def argument(arg: Node) -> pl.Expr:
         if used_once and arg.kind == "call" and arg.value.form != "series" and opens(arg):
-            return expression(arg)
+            return _expression(arg, values, opens, columns)
         found = values(arg)
         if used_once and len(found) == 1 and arg.type == "number":
             return pl.lit(found.item(), pl.Float64)
         columns.append(found.alias(str(len(columns))))
         return pl.col(columns[-1].name)
 
-    def expression(call: Node) -> pl.Expr:
-        used_once = call.value.form == "inline"
-        built: pl.Expr = call.value.build(*arguments(call, lambda arg: argument(arg, used_once)))
-        return built.cast(DTYPES[call.type])
-
-    compiled = expression(node)
-    height = _common_height(columns)
-    return pl.DataFrame([broadcast(column, height) for column in columns]).select(compiled).to_series()
+    built: pl.Expr = call.value.build(*arguments(call, argument))
+    return built.cast(DTYPES[call.type])
 
 
 def _common_height(columns: list[pl.Series]) -> int:

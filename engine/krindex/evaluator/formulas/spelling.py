@@ -36,15 +36,16 @@ def matched_column(call: Node, spec: Methodology) -> str:
 
 
 def with_constants_respelt(call: Node, our_name: Callable[[str], str]) -> Node:
-    def respelt(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return tuple(map(respelt, value))
-        if isinstance(value, Mapping):
-            return {our_name(key): number for key, number in value.items()}
-        return our_name(value) if isinstance(value, str) else value
-
-    args = (replace(arg, value=respelt(arg.value)) if arg.kind == "constant" else arg for arg in call.args)
+    args = (replace(arg, value=_respelt(arg.value, our_name)) if arg.kind == "constant" else arg for arg in call.args)
     return replace(call, args=tuple(args))
+
+
+def _respelt(value: Any, our_name: Callable[[str], str]) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_respelt(item, our_name) for item in value)
+    if isinstance(value, Mapping):
+        return {our_name(key): number for key, number in value.items()}
+    return our_name(value) if isinstance(value, str) else value
 
 
 def respelt_values(texts: pl.Series, our_name: Callable[[str], str]) -> pl.Series:
