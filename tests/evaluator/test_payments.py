@@ -4,7 +4,7 @@ import krindex
 import polars as pl
 import pytest
 
-from tests.helpers import codes, column, held, near, panel, refusal
+from tests.helpers import codes, column, held, near, panel, refusal, table
 
 PAID = "baskets: {b: {face: 1}}\noutputs: {cash: b.sum(cashflow), principal: b.sum(redemption), n: b.count()}\n"
 LEVEL = "baskets: {b: {face: 1}}\noutputs: {y: {start: 100, formula: prev(y) * (1 + b.total_return)}}\n"
@@ -252,6 +252,12 @@ def test_an_option_may_double_or_expire_worthless_with_no_warning(evaluate):
     body = "baskets: {b: {face: 1}}\noutputs: {v: b.sum(price)}"
     result = evaluate(body, securities="id,kind,maturity\nA,OPTION,2024-03-06", prices=panel(A=[0.4, 0.9, 0]))
     assert (column(result), codes(result)) == ([0.4, 0.9, 0], [])
+
+
+def test_a_perpetual_pays_from_its_issue_date_and_is_never_redeemed(evaluate):
+    securities = table(bond("2199-12-31", issue="2020-03-06")).with_columns(maturity=pl.lit("9999-12-31"))
+    result = evaluate(PAID, securities=securities, prices=prices(price=[10147, 10148, 10000, 10002]))
+    assert (paid(result), column(result, "n")) == ([(6, 150, 0)], [1] * 4)
 
 
 @pytest.mark.parametrize("cells", [{}, {"cashflow": [0, 0, 150, 0]}])
