@@ -12,6 +12,7 @@ from krindex.evaluator.pipeline import evaluate
 from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
 from krindex.evaluator.planning.steps import plan
 from krindex.evaluator.review.inputs import review_parameters
+from krindex.evaluator.review.series import review_whole_series
 from krindex.evaluator.values.timeline import Options
 from krindex.market.tables import QUOTES
 from krindex.messages import Finding
@@ -92,6 +93,7 @@ def check_spec(
             report.errors += market.problems
             report.coverage += [(c.name, c.first, c.last, c.rows) for c in market.coverage]
             report.findings += [*review_parameters(steps.spec, dataset.simulated), *dataset.notices, *market.findings]
+            report.findings += review_whole_series(steps, market)
     if dataset is not None and not report.errors:
         try:
             run = evaluate(spec, dataset, options)

@@ -8,7 +8,8 @@ import polars as pl
 from krindex.evaluator.inputs.plausibility import looks_like_fractions
 from krindex.evaluator.values.findings import Logged, Remark
 from krindex.evaluator.values.known import DayRange, Known
-from krindex.evaluator.values.market import Series
+from krindex.evaluator.values.market import Market, Series
+from krindex.evaluator.values.plan import Plan
 from krindex.messages import Finding
 from krindex.spec.model import Feed, Substitute
 from krindex.words import review as words
@@ -43,15 +44,15 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
             first = min([first, *spread_dates, *fallbacks.filter(_c("spread").is_null())["fixed_on"]])
         last = calendar.add(timeline.market_date_of(days.last), -feed.lag) if feed.lag else timeline.date_of(days.last)
         last = min(last, timeline.last_close)
-        yield from _doubts(feed.series, feed, about, (first, last), known)
-        yield from _closed_days(feed.series, about, (min(first, timeline.base_date), last), known)
+        yield from _doubts(feed.series, feed, about, (first, last), known.market)
+        yield from _closed_days(feed.series, about, (min(first, timeline.base_date), last), known.market)
     for number, step in enumerate(feed.fallback if fallbacks.height else (), 1):
         used = fallbacks.filter(fallback_step=number)
         if used.height and step.series:
             spread_dates = [calendar.add(date, -step.lag) for date in used["spread_from"].drop_nulls().head(1)]
             read = min([used["fixed_on"][0], *spread_dates]), used["fixed_on"][-1]
-            yield from _doubts(step.series, feed, about, read, known)
-            yield from _closed_days(step.series, about, read, known)
+            yield from _doubts(step.series, feed, about, read, known.market)
+            yield from _closed_days(step.series, about, read, known.market)
         if used.height:
             yield _fallback_used(feed, number, step, used, about)
 
@@ -83,9 +84,9 @@ def _between(series: Series, first: dt.date, last: dt.date) -> pl.DataFrame:
     return series.steps.slice(start, max(end - start, 0))
 
 
-def _doubts(name: str, feed: Feed, about: str, read: tuple[dt.date, dt.date], known: Known) -> Iterator[Finding]:
+def _doubts(name: str, feed: Feed, about: str, read: tuple[dt.date, dt.date], market: Market) -> Iterator[Finding]:
     """What looks wrong with a series from the first date that was `read` to the last."""
-    series = known.market.series[name]
+    series = market.series[name]
     rows = _between(series, *read)
     if rows.is_empty():
         return
@@ -133,11 +134,23 @@ def _zeros(name: str, series: Series, rows: pl.DataFrame, about: str) -> Iterato
         yield words.SERIES_TOUCHES_ZERO(about, on=date, series=name, value=value, date=date, more=more, place=place)
 
 
-def _closed_days(name: str, about: str, span: tuple[dt.date, dt.date], known: Known) -> Iterator[Finding]:
-    series = known.market.series[name]
+def _closed_days(name: str, about: str, span: tuple[dt.date, dt.date], market: Market) -> Iterator[Finding]:
+    series = market.series[name]
     rows = _between(series, *span)
-    is_closed = ~rows["date"].is_in(known.timeline.calendar.around(rows["date"], 0).implode())
+    is_closed = ~rows["date"].is_in(market.calendar.around(rows["date"], 0).implode())
     if is_closed.any():
         date, row = rows.filter(is_closed).select("date", "row").row(0)
         more, place = and_more(words.MORE_CLOSED_DAYS, int(is_closed.sum())), series.place(row)
         yield words.VALUE_ON_CLOSED_DAY(about, "calendar", on=date, series=name, date=date, more=more, place=place)
+
+
+def review_whole_series(plan: Plan, market: Market) -> Iterator[Finding]:
+    """For data that gives no run, so that no day is known to be read: what looks wrong on any date."""
+    for name in plan.needs.feeds:
+        feed = plan.spec.feeds[name]
+        own = [] if feed.index else [feed.series]
+        for series in own + [step.series for step in feed.fallback]:
+            if series in market.series and market.series[series].height:
+                dates = market.series[series]["date"]
+                yield from _doubts(series, feed, entry_of(name, feed), (dates[0], dates[-1]), market)
+                yield from _closed_days(series, entry_of(name, feed), (dates[0], dates[-1]), market)
