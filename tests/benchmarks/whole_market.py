@@ -109,7 +109,8 @@ def buffers(scratch):
 
     plain = "outstanding >= 50bn and maturity > effective + 1Y"
     buffered = "outstanding >= 50bn and maturity > effective + 1Y or held and maturity > effective + 6M"
-    for what, select in (("all that pass", ""), ("the largest 100", "select: {count: 100, order_by: [outstanding desc]}")):
+    largest = "select: {count: 100, order_by: [outstanding desc]}"
+    for what, select in (("all that pass", ""), ("the largest 100", largest)):
         (slow, quick), _ = best_of(3, job("buffered", buffered, select), job("plain", plain, select))
         times = f"{slow:.2f} s, {quick:.2f} s"
         show(f"a daily choice of {what}, with `held` over without", slow / quick, "x", times, most=2)
