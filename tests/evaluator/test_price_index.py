@@ -41,3 +41,14 @@ def test_securities_that_are_priced_only_now_and_then(in_order):
     wanted = [(dates[0], 7), (dates[5], 0), (dates[-1], 1999)]
     index = PriceIndex(*columns(cells), 2000, in_order)
     assert rows_found(index, [*wanted, (dates[5], 7)]) == [*map(cells.index, wanted), None]
+
+
+@pytest.mark.parametrize("in_order", [True, False])
+def test_securities_with_short_lives(in_order):
+    """A grid of 2,000 securities by 2,000 dates would be nearly empty, but their lives have one gap each."""
+    dates = [DATES[1] + dt.timedelta(days=n) for n in range(2003)]
+    cells = sorted((dates[n + age], n) for n in range(2000) for age in (0, 1, 3))
+    cells = cells if in_order else cells[::-1]
+    rows = {cell: row for row, cell in enumerate(cells)}
+    wanted = [(date, security) for date in dates for security in (0, 1, 1000, 1999, 2000)]
+    assert rows_found(PriceIndex(*columns(cells), 2001, in_order), wanted) == list(map(rows.get, wanted))

@@ -1,6 +1,7 @@
 """Find the row of `prices` for a security and a date by position. A join would take many times the memory."""
 
 import datetime as dt
+from collections.abc import Callable
 from functools import cached_property
 
 import polars as pl
@@ -19,16 +20,18 @@ from krindex.evaluator.values.columns import (
 )
 
 _EPOCH = dt.date(1970, 1, 1)
+_CELLS_FOR_A_ROW = 3
+_SPARE_CELLS = 1_000_000
 _c = pl.col
 
 
 class PriceIndex:
-    """The table's distinct dates are numbered in order, and a row is found in the quickest of three ways:
+    """The table's distinct dates are numbered in order, and a row is found in the quickest of four ways:
 
     1. A table with every security on every date, in order, is a grid already.
-    2. Mostly, each security is priced on nearly every date of its life. Their lives are laid end to end, with a cell
-       for each date that holds the row.
-    3. Where most of those cells would be empty, the rows are searched.
+    2. Otherwise a grid of dates by securities is made, whose cells hold the rows.
+    3. Where securities come and go too often for that, their lives are laid end to end, with a cell for each date.
+    4. Where most of those cells would be empty too, the rows are searched.
     """
 
     def __init__(self, dates: pl.Series, security: pl.Series, security_count: int, in_order: bool) -> None:
@@ -51,15 +54,17 @@ class PriceIndex:
         """The row of each security on each date; missing if it has none."""
         if self._dates.is_empty():
             return nulls(len(security), INDEX)
-        if self._is_grid:
-            return date_number * self._security_count + security
-        if self._cells is None:
+        if self._in_order and len(self._dates) == self._grid_size:
+            return self._grid_cell(date_number, security)
+        if self._grid_size <= self._most_cells:
+            return shifted(self._rows_by_grid.gather(self._grid_cell(date_number, security)), -1)
+        if self._rows_by_life is None:
             keys, order = self._ordered_keys
             return order.gather(find_in(keys, pair_key(date_number, security)))
         first_cell, first_date, last_date = (column.gather(security) for column in self._lives)
         cell = first_cell + date_number - first_date
         alive = (date_number >= first_date) & (date_number <= last_date)
-        row_plus_one = self._cells.gather(cell if alive.all() else only_where(alive, cell))
+        row_plus_one = self._rows_by_life.gather(cell if alive.all() else only_where(alive, cell))
         return shifted(row_plus_one, -1)
 
     def rows_on(self, dates: pl.Series) -> pl.Series:
@@ -72,8 +77,19 @@ class PriceIndex:
         return pl.select(pl.int_ranges(first, end, dtype=INDEX).explode().drop_nulls()).to_series()
 
     @property
-    def _is_grid(self) -> bool:
-        return self._in_order and len(self._dates) == len(self.dates) * self._security_count
+    def _most_cells(self) -> int:
+        return min(_CELLS_FOR_A_ROW * len(self._dates) + _SPARE_CELLS, 2**32 - 1)
+
+    @property
+    def _grid_size(self) -> int:
+        return len(self.dates) * self._security_count
+
+    def _grid_cell(self, date_number: pl.Series, security: pl.Series) -> pl.Series:
+        return date_number * self._security_count + security
+
+    @cached_property
+    def _rows_by_grid(self) -> pl.Series:
+        return self._rows_by_cell(self._grid_size, self._grid_cell)
 
     @cached_property
     def _numbers_by_calendar_day(self) -> pl.Series:
@@ -93,19 +109,22 @@ class PriceIndex:
         return (length.cum_sum() - length).cast(INDEX, strict=False), first, last
 
     @cached_property
-    def _cells(self) -> pl.Series | None:
-        """Each cell's row plus 1, or 0 where it has none."""
+    def _rows_by_life(self) -> pl.Series | None:
         first_cell, first_date, last_date = self._lives
         count = int((last_date + 1 - first_date).cast(pl.Int64).sum())
-        if count > min(4 * len(self._dates) + 1_000_000, 2**32 - 1):
+        if count > self._most_cells:
             return None
         cell_of_date_0 = first_cell.cast(pl.Int64) - first_date
+        return self._rows_by_cell(count, lambda date_number, security: cell_of_date_0.gather(security) + date_number)
+
+    def _rows_by_cell(self, count: int, cell_of: Callable[[pl.Series, pl.Series], pl.Series]) -> pl.Series:
+        """Each cell's row plus 1, or 0 where it has none."""
 
         def cells_of_block(first_row: int) -> pl.Series:
             dates, security = (
                 column.slice(first_row, BLOCK_ROWS).rechunk() for column in (self._dates, self._security)
             )
-            return (cell_of_date_0.gather(security) + self._date_numbers_of_rows(dates)).cast(INDEX)
+            return cell_of(self._date_numbers_of_rows(dates), security).cast(INDEX)
 
         cells, first_rows = pl.zeros(count, INDEX, eager=True).rechunk(), range(0, len(self._dates), BLOCK_ROWS)
         rows = counting(min(BLOCK_ROWS, len(self._dates)))
