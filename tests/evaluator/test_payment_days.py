@@ -1,4 +1,7 @@
-"""Days on which a payment meets something else: a rebalance, new terms or a call. The data is simulated."""
+"""Days on which a payment or an expiry meets something else: a rebalance, new terms, a call or a weekend.
+
+The data is simulated.
+"""
 
 import krindex
 import pytest
@@ -64,3 +67,16 @@ def test_the_rest_of_a_coupon_that_is_given_late_needs_no_fall_in_the_price(spec
     result = krindex.evaluate(spec(INDEX), {"securities": securities, "prices": prices})
     on_its_day = 100 * (10000 + 100 / 3) / 10032.18
     assert column(result) == near([100, on_its_day, on_its_day * (10001.07 + 33.34 - 100 / 3) / 10000])
+
+
+def test_a_future_is_not_held_on_the_closed_days_after_it_expires(spec):
+    body = """
+    base: {date: 2024-03-07}
+    index_days: calendar
+    baskets: {b: {face: 1}}
+    outputs: {holdings: b.count()}
+    """
+    securities = table("id,kind,issue_date,maturity\nF,FUTURE,2023-09-08,2024-03-08\nG,FUTURE,2023-12-08,2024-06-07")
+    prices = panel("2024-03-07", F=[105, 105.1, None], G=[104, 104.1, 104.2])
+    result = krindex.evaluate(spec(body), {"securities": securities, "prices": prices}, end="2024-03-11")
+    assert column(result) == [2, 2, 1, 1, 1]
