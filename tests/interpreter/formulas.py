@@ -113,6 +113,8 @@ def over_rows(index, source, name, arguments, place):
     if source in index.baskets:
         if "effective" in place.row:
             index.meet("rule that reads another basket")
+        if "effective" in place.row and day == index.days.market_day(index.base_date):
+            day = index.base_date  # the first choice sees the other's first basket
         if day < index.base_date:
             return None  # there is no basket yet
         places = index.baskets[source].places(day)

@@ -49,7 +49,7 @@ class Payments:
                 break
             self.paid[day] = self.running_payment(day, principal)
             principal -= self.paid[day].principal
-            if principal < 1e-6:
+            if principal <= 1:  # a won or less is what the rounding of cash flows leaves
                 self.meet("repaid in full before maturity", day)
                 self.redemption_day = day
                 break

@@ -64,6 +64,8 @@ class RowSet:
 
     def places(self, day):
         """The day's rows that pass every rule. A rule left undecided excludes its row."""
+        if self.table == "prices" and not self.index.calendar.is_open(day):
+            return []  # prices dated on a closed day are not used
         places = [self.place(row, day) for row in rows_of_day(self.index, self.table, day)]
         passing = [place for place in places if self.index.passes(self.rules, place)]
         if passing:
