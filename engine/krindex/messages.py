@@ -97,6 +97,11 @@ class Problem:
             lines.append(f"  help: {self.help}")
         return "\n".join(lines)
 
+    def to_dict(self) -> dict[str, Any]:
+        place = self.span.place if self.span else ""
+        notes = [note for note in (self.label, *self.notes) if note]
+        return {"code": self.code, "message": self.message, "place": place, "notes": notes, "help": self.help}
+
     def with_code(self) -> str:
         """As a command prints it."""
         return f"{self}\n  code: {self.code}" if self.code else str(self)

@@ -1,7 +1,7 @@
 """What a run gives back."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,7 +30,10 @@ def published(levels: pl.DataFrame, decimals: Mapping[str, int]) -> pl.DataFrame
     return levels.with_columns(numeric.rounded(pl.col(name), places).alias(name) for name, places in decimals.items())
 
 
-def input_files(run: Calculation | Prepared) -> list[Path]:
+def input_files(run: Calculation | Prepared, target: Path | None = None, columns: Sequence[str] = ()) -> list[Path]:
+    """An earlier result with these `columns` at `target` is no input, though it lies in a data folder."""
+    if target and run.dataset.holds_a_result(target, columns):
+        return []
     return [*run.dataset.paths, *(path for spec in run.spec.family() for path in spec.document.files)]
 
 
@@ -71,7 +74,7 @@ class _Levels:
         return fingerprints(self._run)
 
     def _write(self, path: Path, raw: bool, details: Callable[[], dict[str, pl.DataFrame]]) -> None:
-        files.check_target(path, input_files(self._run))
+        files.check_target(path, input_files(self._run, path, self.levels.columns))
         sheets = {"levels": self.levels if raw else self.published}
         if path.suffix.lower() == ".xlsx":
             about = {"index": self._run.spec.name.en, **self.fingerprints}

@@ -10,7 +10,7 @@ from typing import cast
 import click
 import polars as pl
 
-from krindex import api
+from krindex import api, progress
 from krindex.cli import options as o
 from krindex.errors import DataError, UsageError
 from krindex.evaluator.inputs.timeline import last_supported
@@ -19,12 +19,13 @@ from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.result import IntradayResult, Result, input_files, published, published_decimals
 from krindex.words import calls
+from krindex.words import commands as words
 
 _SHOWN_WARNINGS = 10
 
 
 def _title(run: Calculation | Prepared) -> str:
-    return run.spec.name.en + " (simulated data)" * run.dataset.simulated
+    return words.ON_SIMULATED_DATA(name=run.spec.name.en) if run.dataset.simulated else run.spec.name.en
 
 
 def _end_note(run: Calculation) -> str:
@@ -43,7 +44,7 @@ def _end_note(run: Calculation) -> str:
 def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -> None:
     if out:
         result.write(out, raw=raw)
-        terminal.tell(f"wrote {result.levels.height:,} rows to {out}")
+        terminal.tell(words.WROTE_ROWS(rows=result.levels.height, path=out))
     else:
         decimals = {} if raw else published_decimals(result._run, result.levels.columns)
         terminal.show_table(result.levels if raw else result.published, decimals, _title(result._run))
@@ -51,11 +52,17 @@ def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -
 
 def _give_table(table: pl.DataFrame, name: str, run: Calculation | Prepared, out: Path | None) -> None:
     if out:
-        files.check_target(out, input_files(run))
+        files.check_target(out, input_files(run, out, table.columns))
         files.write_table(out, {name: table}, {}, run.dataset.simulated)
-        terminal.tell(f"wrote {table.height:,} rows to {out}")
+        terminal.tell(words.WROTE_ROWS(rows=table.height, path=out))
     else:
         terminal.show_table(table, {}, _title(run), short=table.height > 200)
+
+
+def _pass_on(text: str) -> None:
+    """Following a feed has no end of its own, so it stops, unfinished, when nothing reads its levels."""
+    if not terminal.say_exactly(text):
+        raise BrokenPipeError
 
 
 @click.command("eval")
@@ -106,7 +113,7 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
     from krindex.intraday.replay import replay
 
     if follows and out:
-        raise UsageError("--follow writes each level to standard output as it comes, so it takes no --out")
+        raise UsageError(words.FOLLOW_WITH_OUT())
     live = LiveDay(*given.request(spec, given.day(date)))
     if not follows:
         result = IntradayResult(replay(live), given.accept)
@@ -115,11 +122,11 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
         return
     given.announce(live.run.dataset.simulated, live.findings.distinct)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
-    terminal.say_exactly(",".join(("time", *live.rules.outputs)) + "\n")
+    _pass_on(",".join(("time", *live.rules.outputs)) + "\n")
     feed = cast(BufferedIOBase, sys.stdin.buffer)
     gc.freeze()
     for levels in follow(live, feed, lambda warning: given.announce(False, [warning])):
-        terminal.say_exactly(files.csv_text(published(levels, decimals), decimals, header=False))
+        _pass_on(files.csv_text(published(levels, decimals), decimals, header=False))
         gc.collect()  # now that the level is out, so that memory stays flat and no later level waits for it
 
 
@@ -146,8 +153,8 @@ def sweep(
     if out:
         files.check_target(out)
     grid, first = {name: o.listed(values) for name, values in vary.items()}, optional_date(given.start, "--from")
-    with terminal.progress("runs", math.prod(map(len, grid.values()))) as done:
-        table, warnings, run = run_sweep(*given.request(spec), grid, output, first, scheduler, done)
+    with progress.task(words.RUNS(), math.prod(map(len, grid.values()))) as done:
+        table, warnings, run = run_sweep(*given.request(spec), grid, output, first, scheduler, lambda: done(1))
     accepted = [finding.accepting(given.accept) for finding in warnings]
     given.announce(run.dataset.simulated, sorted(accepted, key=lambda finding: finding.accepted)[:_SHOWN_WARNINGS])
     if len(warnings) > _SHOWN_WARNINGS:

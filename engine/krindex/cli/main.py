@@ -1,35 +1,73 @@
-"""The `krindex` command. Exit status: 0, or 1 when `compare` or `test` finds a difference, or 2 for bad input."""
+"""The `krindex` command, and its exit statuses. 0 means that the work was done, and 1 only ever a difference."""
 
-import errno
+import contextlib
 import os
 import sys
+import traceback
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from krindex import progress
 from krindex.cli import calculate, setup, workbench
 from krindex.errors import KrindexError
 from krindex.output import terminal
+from krindex.words import commands as words
+
+REFUSED = 2  # a bad spec, data or call, or a write that failed
+UNEXPECTED = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141  # before the work was done
+
+
+def _report(error: BaseException) -> int:
+    """Say what ended a command, and give its status."""
+    if isinstance(error, KeyboardInterrupt | click.Abort):
+        return INTERRUPTED
+    if isinstance(error, BrokenPipeError):
+        terminal.silence(sys.stdout)
+        return PIPE_CLOSED
+    status = REFUSED
+    with contextlib.suppress(OSError, KrindexError):  # if standard error has failed too, the status must still tell
+        if isinstance(error, KrindexError):
+            terminal.tell(error.with_codes())
+        elif isinstance(error, click.ClickException):
+            error.show()
+        elif isinstance(error, OSError):
+            terminal.tell(words.SYSTEM_ERROR(reason=str(error)).with_code())
+        else:
+            status = UNEXPECTED
+            problem = words.OUT_OF_MEMORY() if isinstance(error, MemoryError) else words.UNEXPECTED(error=repr(error))
+            terminal.tell(problem.with_code())
+            if os.environ.get("KRINDEX_DEBUG"):
+                terminal.tell("".join(traceback.format_exception(error)))
+    terminal.drop_unwritten()
+    return status
+
+
+@contextlib.contextmanager
+def _ending_with_a_status() -> Iterator[None]:
+    """Left to click and Python, a closed pipe, Ctrl-C and any unexpected error would all give status 1."""
+    try:
+        yield
+    except (SystemExit, click.exceptions.Exit):
+        raise
+    except BaseException as error:  # a panic inside polars is no Exception
+        sys.exit(_report(error))
 
 
 class _Krindex(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _ending_with_a_status():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _ending_with_a_status(), progress.shown_by(terminal.ProgressBars().task):
             return super().invoke(ctx)
-        except KrindexError as error:
-            terminal.tell(error.with_codes())
-        except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries to flush it again
-            # A reader that has seen enough, such as `head`, closes the pipe. Windows reports that as EINVAL.
-            if error.errno in (errno.EPIPE, errno.EINVAL):
-                sys.exit(0)
-            terminal.tell(f"error: {error}")
-        except KeyboardInterrupt:
-            sys.exit(130)  # click's own status, 1, would say that a difference was found
-        sys.exit(2)
 
 
 @click.group(cls=_Krindex, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

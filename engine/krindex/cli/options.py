@@ -10,11 +10,12 @@ from typing import Any
 
 import click
 
-from krindex.errors import Problem, UsageError
+from krindex.errors import UsageError
 from krindex.evaluator.pipeline import Calculation, calculate, prepare
 from krindex.messages import Finding
 from krindex.output.terminal import tell
 from krindex.request import Request, accepted_codes, as_date, optional_date, refuse_warnings
+from krindex.words import commands as words
 
 Command = Callable[..., None]
 
@@ -24,9 +25,9 @@ def pairs(_: click.Context, option: click.Parameter, given: Sequence[str]) -> di
     for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or not name:
-            raise UsageError(Problem(f"{option.opts[0]} cannot be `{text}`", help=f"write it as {option.metavar}"))
+            raise UsageError(words.NOT_A_PAIR(option=option.opts[0], text=text, form=option.metavar))
         if found.setdefault(name, value) != value:
-            raise UsageError(f"{option.opts[0]} gives `{name}` twice")
+            raise UsageError(words.GIVEN_TWICE(option=option.opts[0], name=name))
     return found
 
 
@@ -100,12 +101,12 @@ class Shared:
         """A command about one day takes --from and --to like any other, and they must not rule that day out."""
         day = as_date(date, "--date")
         if not (optional_date(self.start, "--from") or day) <= day <= (optional_date(self.end, "--to") or day):
-            raise UsageError(f"--date {day} is outside --from and --to")
+            raise UsageError(words.DATE_OUTSIDE(date=day))
         return day
 
     def announce(self, simulated: bool, findings: Sequence[Finding]) -> None:
         if simulated:
-            tell("note: this run is on simulated sample data, so no figure is a real level. Give your own with --data")
+            tell(f"note: {words.SIMULATED_RUN()}")
         findings = [finding.accepting(self.accept) for finding in findings]
         refuse_warnings(findings, self.strict)
         for finding in findings:

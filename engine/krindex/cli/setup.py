@@ -13,27 +13,47 @@ import polars as pl
 
 from krindex.cli import options as o
 from krindex.data.text.cells import KOREAN_TIME
-from krindex.errors import Problem, UsageError
+from krindex.errors import DataError, UsageError
 from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.spec.document import parse_document, read_text
 from krindex.spec.library import bundled_specs
+from krindex.spec.loader import load_spec
 from krindex.spec.schema import schema_text
+from krindex.words import commands as words
+from krindex.words import ecos as ecos_words
 
 SCHEMA_FILE = "methodology.schema.json"
+
+
+def _new_workbook(path: Path, spec: str) -> None:
+    from krindex.analysis.summaries.data_needs import needed_tables
+    from krindex.output.blank_workbook import blank_workbook
+
+    files.check_target(path, endings=(".xlsx",))
+    if os.path.lexists(path):
+        raise UsageError(words.EXISTS_ALREADY(path=path))
+    if not (tables := needed_tables(load_spec(spec))):
+        raise UsageError(words.NEEDS_NO_DATA(spec=spec))
+    files.write_whole(path, lambda partial: partial.write_bytes(blank_workbook(tables)))
+    terminal.tell(words.WROTE_WORKBOOK(path=path, spec=spec))
 
 
 @click.command()
 @click.argument("path", metavar="FILE", type=o.PATH)
 @click.option("--kind", type=click.Choice(["rate", "basket", "blend"]), default="rate", help="Default: rate.")
-def new(path: Path, kind: str) -> None:
-    """Start a commented, working spec.
+@click.option("--data-for", metavar="SPEC", help="Write an empty FILE.xlsx for this spec's data, in place of a spec.")
+def new(path: Path, kind: str, data_for: str | None) -> None:
+    """Start a commented, working spec, or a workbook for a spec's data.
 
-    The schema is written beside it, for completion in editors.
+    The schema is written beside a spec, for completion in editors.
     """
+    if data_for is not None:
+        _new_workbook(path, data_for)
+        return
     path = path if path.suffix in (".yaml", ".yml") else Path(f"{path}.yaml")
     if os.path.lexists(path):
-        raise UsageError(Problem(f"{path} exists already", help="choose another name"))
+        raise UsageError(words.EXISTS_ALREADY(path=path))
     template = (
         resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml").read_text(encoding="utf-8")
     )
@@ -41,7 +61,7 @@ def new(path: Path, kind: str) -> None:
     text = template.replace("name: New index", f"name: {name}").replace("FILE", path.name)
     files.write_text(path.with_name(SCHEMA_FILE), schema_text())
     files.write_text(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
-    terminal.tell(f"wrote {path}. Next: krindex eval {path}")
+    terminal.tell(words.WROTE_SPEC(path=path))
 
 
 @click.command("list")
@@ -65,7 +85,7 @@ def sample(folder: Path) -> None:
     from krindex.data.providers.sample import sample_market
 
     files.write_market(folder, sample_market())
-    terminal.tell(f"wrote the simulated sample market to {folder}")
+    terminal.tell(words.WROTE_SAMPLE(folder=folder))
 
 
 @click.group()
@@ -84,19 +104,21 @@ def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None,
     from krindex.data.providers import ecos
 
     if not (key := os.environ.get("ECOS_API_KEY", "").strip()):
-        raise UsageError(
-            Problem("ECOS_API_KEY is not set", help="get a key from the Bank of Korea's ECOS site, and set it")
-        )
+        raise UsageError(ecos_words.NO_KEY())
     files.check_target(out, endings=(".csv",))
     names = list(dict.fromkeys(name.upper() for text in series for name in o.listed(text))) or list(ecos.ITEMS)
     first, last = optional_date(start, "--from"), optional_date(end, "--to") or dt.datetime.now(KOREAN_TIME).date()
     if first and first > last:
-        raise UsageError(f"--from {first} is after --to {last}")
-    with terminal.progress("series", len(names)) as done:
-        rows, notices = ecos.updated_rates(ecos.Client(key, url or ecos.URL), out, names, first, last, done)
+        raise UsageError(words.FROM_AFTER_TO(first=first, last=last))
+    rows, findings = ecos.updated_rates(ecos.Client(key, url or ecos.URL), out, names, first, last)
+    for finding in findings:
+        terminal.tell(f"warning: {finding} [{finding.code}]")
+    if not rows and not out.exists():
+        raise DataError(ecos_words.NOTHING_TO_WRITE(path=out))
+    if not rows:
+        terminal.tell(ecos_words.LEFT_AS_IT_WAS(path=out))
+        return
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     files.write_text(out, text.getvalue(), "utf-8-sig")
-    for notice in notices:
-        terminal.tell(f"warning: {notice}")
-    terminal.tell(f"{out} has {len(rows) - 1:,} days, up to {rows[-1][0]}")
+    terminal.tell(ecos_words.FILE_NOW_HAS(path=out, days=len(rows) - 1, last=rows[-1][0]))

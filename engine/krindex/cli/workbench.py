@@ -16,6 +16,7 @@ from krindex.evaluator.pipeline import evaluate
 from krindex.output import terminal
 from krindex.request import as_time
 from krindex.spec.loader import load_spec
+from krindex.words import commands as words
 
 
 def _answer(found: Any, shape: str) -> None:
@@ -25,27 +26,38 @@ def _answer(found: Any, shape: str) -> None:
         terminal.say(found)
 
 
+def _check_one(spec: str, shape: str, given: o.Shared) -> dict[str, Any]:
+    """The report as JSON has it, with every error that would stop a run under the given options."""
+    found: dict[str, Any] = {"spec": spec, "errors": []}
+    try:
+        report = api.check(spec, **given.keywords())
+        found = report.to_dict()
+        if shape == "text":
+            terminal.say(report)
+        for problem in report.errors:
+            terminal.tell(f"{problem.with_code()}\n")
+        given.announce(False, report.findings)
+    except KrindexError as error:
+        if error.problems[0].code == words.CANNOT_PRINT.code:
+            raise
+        terminal.tell(error.with_codes())
+        found["errors"] += [problem.to_dict() for problem in error.problems]
+    return found
+
+
 @click.command()
 @o.specs
+@o.shape
 @o.shared
-def check(specs: Sequence[str], given: o.Shared) -> None:
+def check(specs: Sequence[str], shape: str, given: o.Shared) -> None:
     """List every mistake in a spec, and the data that it needs.
 
-    With --data, also list every problem in that data, and each input's coverage.
+    With --data, also list every problem in that data, each input's coverage, and what became of each file's rows.
     """
-    failed = False
-    for spec in specs:
-        try:
-            report = api.check(spec, **given.keywords())
-            terminal.say(report)
-            failed |= bool(report.errors)
-            for problem in report.errors:
-                terminal.tell(f"{problem.with_code()}\n")
-            given.announce(False, report.findings)
-        except KrindexError as error:
-            terminal.tell(error.with_codes())
-            failed = True
-    sys.exit(2 if failed else 0)
+    reports = [_check_one(spec, shape, given) for spec in specs]
+    if shape == "json":
+        terminal.say_json(reports)
+    sys.exit(2 if any(report["errors"] for report in reports) else 0)
 
 
 @click.command()
@@ -95,6 +107,11 @@ def test(specs: Sequence[str], parameters: dict[str, str], markets: int, save: P
     sys.exit(0 if all(report.passed for report in reports) else 1)
 
 
+def _is_spec(side: str) -> bool:
+    """Notepad saves a spec as NAME.yaml.txt."""
+    return side.lower().endswith((".yaml.txt", ".yml.txt")) or Path(side).suffix.lower() not in ENDINGS
+
+
 def _shared_out(specs: Sequence[str], settings: dict[str, str]) -> list[dict[str, str]]:
     """--set goes to each spec that has the parameter. One that none has goes to all, to be refused."""
     known = [{*loaded.parameters, *loaded.feeds} for loaded in map(load_spec, specs)]
@@ -132,20 +149,19 @@ def compare(
     --data-b.
     """
     sides: list[Any] = [a, b]
-    specs = [n for n, side in enumerate(sides) if Path(side).suffix.lower() not in ENDINGS]
+    specs = [n for n, side in enumerate(sides) if _is_spec(side)]
     if (set_b or data_b) and 1 not in specs:
-        raise UsageError("--set-b and --data-b need B to be a spec")
+        raise UsageError(words.B_NOT_A_SPEC())
     if data_b and not given.data and 0 in specs:
-        raise UsageError("--data-b needs --data: the sample market is never set against your own data")
+        raise UsageError(words.DATA_B_ALONE())
     for n, parameters in zip(specs, _shared_out([sides[n] for n in specs], given.parameters), strict=True):
         own = replace(given, parameters=parameters | (set_b if n else {}), data=data_b if n and data_b else given.data)
         sides[n] = api.evaluate(sides[n], **own.keywords())
     found = api.compare(
         *sides, tolerance=tolerance, output=output, column=column, start=given.start, end=given.end, names=given.names
     )
-    given.announce(
-        found.simulated, list(dict.fromkeys(finding for n in specs for finding in sides[n]._findings.distinct))
-    )
+    of_runs = (finding for n in specs for finding in sides[n]._findings.distinct)
+    given.announce(found.simulated, list(dict.fromkeys([*of_runs, *found.file_findings])))
     _answer(found, shape)
     sys.exit(0 if found.same else 1)
 
@@ -160,4 +176,4 @@ def report(spec: str, out: Path, language: str, given: o.Shared) -> None:
     result = api.evaluate(spec, start=given.start, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
     result.report(out, language=language)
-    terminal.tell(f"wrote {out}")
+    terminal.tell(words.WROTE(path=out))

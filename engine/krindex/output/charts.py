@@ -1,6 +1,7 @@
 """The factsheet's charts, drawn by Vega-Lite into SVG that needs no script."""
 
 import base64
+import re
 from typing import Any
 
 import polars as pl
@@ -34,6 +35,10 @@ _CONFIG = {
 }
 
 
+def _legible(name: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], name)
+
+
 def _drawn(
     frame: pl.DataFrame, size: tuple[int, int], mark: dict[str, Any], y: dict[str, Any], series: list[str]
 ) -> str:
@@ -42,6 +47,9 @@ def _drawn(
         import vl_convert
     except ImportError:
         raise missing_extra("report", "a report") from None
+    if series:  # the chart library aborts the whole process on a character that XML does not allow
+        frame = frame.with_columns(pl.col("series").replace(series, list(map(_legible, series))))
+        series = list(map(_legible, series))
     days = (frame["date"].sort()[-1] - frame["date"].sort()[0]).days
     shown, ticks = ("%Y", "year") if days > 1100 else ("%Y-%m", 5) if days > 180 else ("%m-%d", min(max(days, 1), 5))
     if ticks == "year" and days > size[0] * 8:

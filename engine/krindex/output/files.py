@@ -10,7 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from krindex.data.store.dataset import SIMULATED_MARK
-from krindex.errors import Problem, UsageError
+from krindex.errors import UsageError
+from krindex.words import commands as words
 
 ENDINGS = (".csv", ".parquet", ".json", ".xlsx")
 SIMULATED = "Simulated data. No figure here is a real price, rate or published level."
@@ -18,13 +19,9 @@ SIMULATED = "Simulated data. No figure here is a real price, rate or published l
 
 def check_target(path: Path, inputs: Iterable[Path] = (), endings: tuple[str, ...] = ENDINGS) -> None:
     if path.suffix.lower() not in endings:
-        raise UsageError(
-            Problem(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(endings)}")
-        )
+        raise UsageError(words.UNKNOWN_ENDING(path=path, endings=" or ".join(endings)))
     if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
-        raise UsageError(
-            Problem(f"{path} is an input of this run, so it is not written over", help="choose another name")
-        )
+        raise UsageError(words.IS_AN_INPUT(path=path))
 
 
 def write_whole(path: Path, write: Callable[[Path], object]) -> None:
@@ -39,9 +36,10 @@ def write_whole(path: Path, write: Callable[[Path], object]) -> None:
         if path.is_file():
             shutil.copymode(path, partial)
         partial.replace(path)
-    except OSError as error:
-        cure = "if it is open in Excel, close it" if isinstance(error, PermissionError) else ""
-        raise UsageError(Problem(f"cannot write {path}: {error.strerror or error}", help=cure)) from None
+    except (OSError, pl.exceptions.ComputeError) as error:  # polars reports a full disk as either
+        cure = words.CLOSE_IT() if isinstance(error, PermissionError) else ""
+        reason = getattr(error, "strerror", None) or str(error)
+        raise UsageError(words.CANNOT_WRITE(help=cure, path=path, reason=reason)) from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
@@ -61,13 +59,12 @@ def _guarded(text: pl.Expr) -> pl.Expr:
 
 def csv_text(frame: pl.DataFrame, decimals: Mapping[str, int] | None = None, header: bool = True) -> str:
     """`decimals` are the places that already rounded columns are shown with."""
-    columns = []
+    columns, decimals = [], decimals or {}
     for name, dtype in frame.schema.items():
         values = frame[name]
-        if name in (decimals or {}):
-            values = pl.Series(
-                [None if v is None else f"{v:.{(decimals or {})[name]}f}" for v in values], dtype=pl.String
-            )
+        if name in decimals:
+            texts = [None if value is None else f"{value:.{decimals[name]}f}" for value in values]
+            values = pl.Series(texts, dtype=pl.String)
         elif dtype == pl.String:
             values = pl.select(_guarded(pl.lit(values))).to_series()
         columns.append(values.alias(pl.select(_guarded(pl.lit(name))).item()) if header else values.alias(name))
@@ -89,18 +86,19 @@ def write_table(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Mappin
         case _:
             from krindex.output.workbook import write_workbook
 
-            write_whole(path, lambda partial: write_workbook(partial, sheets, decimals, SIMULATED * simulated))
+            notice = SIMULATED if simulated else ""
+            write_whole(path, lambda partial: write_workbook(partial, sheets, decimals, notice))
 
 
 def write_market(folder: Path, market: Mapping[str, pl.DataFrame], about: str = "") -> None:
     """Simulated tables as a data folder, marked so that runs on it are labelled. A user's folder is left alone."""
     ours = (folder / SIMULATED_MARK).is_file()
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir()) and not ours):
-        raise UsageError(Problem(f"{folder} already holds other files", help="name a new or empty folder"))
+        raise UsageError(words.FOLDER_IN_USE(folder=folder))
     texts = {folder / f"{name}.csv": csv_text(frame) for name, frame in market.items()}
     for path, text in texts.items():
         if path.exists() and path.read_bytes() != text.encode("utf-8-sig"):
-            raise UsageError(Problem(f"{path} has been changed, so it is not written over", help="name a new folder"))
+            raise UsageError(words.SAMPLE_CHANGED(path=path))
     note = f"# {SIMULATED}\n\nWhile this file is here, krindex labels every run on this folder as simulated.\n{about}"
     write_text(folder / SIMULATED_MARK, note)
     for path, text in texts.items():

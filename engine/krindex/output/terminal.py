@@ -1,16 +1,29 @@
 """Results to standard output, and everything else to standard error."""
 
+import codecs
 import contextlib
+import errno
 import json
+import math
+import os
 import re
+import stat
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+import threading
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TextIO
 
 import polars as pl
 
+from krindex.errors import UsageError
 from krindex.output.files import csv_text
+from krindex.progress import Advance
+from krindex.words import commands as words
 
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+QUIET_SECONDS = 0.5  # a job that is done sooner shows no bar
 _SHOWN_ROWS = 24
 
 
@@ -26,52 +39,114 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
-def say(text: object) -> None:
-    print(_printable(str(text)), flush=True)
+def silence(stream: TextIO) -> None:
+    """Send the rest of a stream nowhere. Otherwise Python fails on it again at exit, and changes the status."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def drop_unwritten() -> None:
+    """Give up on whatever a failed stream still holds."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            silence(stream)
+
+
+def _reader_has_left(stream: TextIO, error: OSError) -> bool:
+    """A reader that has seen enough, as `head`, closes its pipe. Windows calls that EINVAL, like much else."""
+    if error.errno == errno.EINVAL and os.name == "nt":
+        return stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
+    return error.errno == errno.EPIPE
+
+
+def _write(stream: TextIO | None, name: str, content: str | bytes) -> bool:
+    """Whether anyone was there to read it. If not, the work goes on, to the same files and the same status."""
+    if stream is None:
+        raise UsageError(words.CANNOT_PRINT(stream=name, reason=words.STREAM_CLOSED()))
+    try:
+        if isinstance(content, str):
+            stream.write(content)
+        else:
+            stream.flush()
+            unwritten = memoryview(content)
+            while unwritten:  # an unbuffered stream may take only a part
+                unwritten = unwritten[stream.buffer.write(unwritten) :]
+        stream.flush()
+    except OSError as error:
+        has_left = _reader_has_left(stream, error)
+        silence(stream)
+        if not has_left:
+            raise UsageError(words.CANNOT_PRINT(stream=name, reason=error.strerror or str(error))) from None
+        return False
+    return True
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+def _encoding() -> str:
+    return codecs.lookup(getattr(sys.stdout, "encoding", None) or "utf-8").name
+
+
+def say(text: object) -> bool:
+    return _write(sys.stdout, words.STANDARD_OUTPUT(), _printable(str(text)) + "\n")
 
 
 def tell(text: object) -> None:
-    print(_printable(str(text)), file=sys.stderr, flush=True)
+    if sys.stderr is not None:  # closing it is a way to ask for silence
+        _write(sys.stderr, words.STANDARD_ERROR(), _printable(str(text)) + "\n")
 
 
-def say_exactly(text: str) -> None:
+def say_exactly(text: str) -> bool:
     """Piped data must lose nothing, so what the stream's encoding cannot hold goes out as UTF-8."""
-    if sys.stdout.isatty():
-        say(text.removesuffix("\n"))
-        return
+    if _is_terminal(sys.stdout):
+        return say(text.removesuffix("\n"))
     try:
-        data = text.encode(sys.stdout.encoding or "utf-8")
+        content = text.encode(_encoding())
     except UnicodeEncodeError:
-        data = text.encode()
-    sys.stdout.flush()
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
+        content = text.encode(errors="backslashreplace")
+    return _write(sys.stdout, words.STANDARD_OUTPUT(), content)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def say_json(value: Any) -> None:
-    say_exactly(json.dumps(value, ensure_ascii=False, indent=2, default=str) + "\n")
+    """JSON is UTF-8. Under any other code page it is escaped to ASCII, which every reader takes the same way."""
+    text = json.dumps(_finite(value), ensure_ascii=_encoding() != "utf-8", indent=2, default=str)
+    escaped = re.sub(r"[\x7f-\x9f\ud800-\udfff]", lambda found: f"\\u{ord(found[0]):04x}", text)
+    if _is_terminal(sys.stdout):
+        say(escaped)
+    else:
+        _write(sys.stdout, words.STANDARD_OUTPUT(), f"{escaped}\n".encode())
+
+
+def _shown(value: Any, decimals: int | None) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else _printable(str(value))
+    if decimals is not None:
+        return f"{value:,.{decimals}f}"
+    return f"{value:,.0f}" if abs(value) > 1e6 else f"{value:,.10g}"
 
 
 def show_table(frame: pl.DataFrame, decimals: Mapping[str, int], title: str = "", short: bool = True) -> None:
     """A table on a terminal, cut to its first and last rows if `short`; whole CSV when piped."""
-    if not sys.stdout.isatty():
+    if not _is_terminal(sys.stdout):
         say_exactly(csv_text(frame, decimals))
         return
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
-
-    def cell(name: str, value: Any) -> Text:
-        if isinstance(value, float):
-            value = (
-                f"{value:,.{decimals[name]}f}"
-                if name in decimals
-                else f"{value:,.0f}"
-                if abs(value) > 1e6
-                else f"{value:,.10g}"
-            )
-        return Text("" if value is None else _printable(str(value)))
 
     cut = short and frame.height > _SHOWN_ROWS
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
@@ -80,25 +155,71 @@ def show_table(frame: pl.DataFrame, decimals: Mapping[str, int], title: str = ""
     for number, row in enumerate((pl.concat([frame.head(5), frame.tail(10)]) if cut else frame).iter_rows()):
         if cut and number == 5:
             table.add_row("...")
-        table.add_row(*map(cell, frame.columns, row))
+        table.add_row(
+            *(Text(_shown(value, decimals.get(name))) for name, value in zip(frame.columns, row, strict=True))
+        )
     console = Console()
     console.print(Text(_printable(title), "bold"))
     # A number that is folded or cut to fit would be misread, so a wide table runs over instead.
     console.width = max(console.width, console.measure(table, options=console.options.update_width(1000)).maximum)
     console.print(table)
     if cut:
-        console.print(f"{frame.height:,} rows. For all of them, add --out FILE.csv or FILE.xlsx.", highlight=False)
+        console.print(words.ROWS_LEFT_OUT(rows=frame.height), highlight=False)
 
 
-@contextlib.contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[], object]]:
-    """A bar on a terminal. Call what this yields after each piece of work."""
-    if not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
+class ProgressBars:
+    """Bars on a terminal, for the jobs that last long enough to need one. A short run never loads their library."""
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda: bar.advance(task)
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._bars: Progress | None = None
+
+    def _add(self, label: str, steps: int, done: int) -> "TaskID":
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+        if self._bars is None:
+            columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+            console = Console(stderr=True)
+            self._bars = Progress(
+                *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+            )
+            self._bars.start()
+        return self._bars.add_task(_printable(label), total=steps if steps > 1 else None, completed=done)
+
+    def _remove(self, bar: "TaskID") -> None:
+        assert self._bars is not None
+        self._bars.remove_task(bar)
+        if not self._bars.tasks:
+            self._bars.stop()
+            self._bars = None
+
+    @contextlib.contextmanager
+    def task(self, label: str, steps: int) -> Iterator[Advance]:
+        if not _is_terminal(sys.stderr):
+            yield lambda _: None
+            return
+        bar: TaskID | None = None
+        done = 0
+
+        def show() -> None:
+            nonlocal bar
+            with self._lock:
+                bar = self._add(label, steps, done)
+
+        def advance(count: int) -> None:
+            nonlocal done
+            with self._lock:
+                done += count
+                if self._bars and bar is not None:
+                    self._bars.update(bar, completed=done)
+
+        timer = threading.Timer(QUIET_SECONDS, show)
+        timer.start()
+        try:
+            yield advance
+        finally:
+            timer.cancel()
+            timer.join()
+            if bar is not None:
+                self._remove(bar)

@@ -130,6 +130,11 @@ def _typed(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
+def _levels_below(item: Item) -> int:
+    children = item.value if isinstance(item.value, list) else item.entries().values()
+    return max((1 + _levels_below(child) for child in children), default=0)
+
+
 class _Reader:
     def __init__(self, text: str, file: str) -> None:
         self.text, self.file = text, file
@@ -178,6 +183,8 @@ class _Reader:
             if event.anchor not in self.anchors:
                 raise SpecError(words.UNKNOWN_ALIAS(span, name=event.anchor))
             item, size = self.anchors[event.anchor]
+            if depth + _levels_below(item) > MAX_DEPTH:
+                raise SpecError(words.YAML_TOO_DEEP(span, limit=MAX_DEPTH))
             self.grow(size, span)
             return item
         self.grow(1, span)

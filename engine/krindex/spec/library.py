@@ -65,6 +65,11 @@ def find_spec(name: str | Path, beside: Path | None = None, span: Span | None = 
     found = _find_for_spec(str(name), beside) if beside else _find_for_user(str(name))
     if found:
         return found
+    # Notepad adds .txt to a name, and Windows then hides that ending.
+    folder = beside.parent if beside else Path()
+    for ending in (".txt", ".yaml.txt"):
+        if os.path.isfile(folder / f"{name}{ending}"):
+            raise SpecError(words.UNKNOWN_SPEC(span, label=words.SAVED_AS_TEXT(file=f"{name}{ending}"), name=name))
     known = _linkable_specs() if beside else bundled_specs()
     stem = Path(str(name).replace("\\", "/")).stem
     raise SpecError(words.UNKNOWN_SPEC(span, label=did_you_mean(stem, known), name=name))

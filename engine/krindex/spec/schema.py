@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import resources
@@ -114,7 +115,9 @@ def _mismatch(error: Any, item: Item, entry: str) -> Problem:
 
 def conform(root: Item, problems: list[Problem]) -> Item:
     """`root` with misspelt keys corrected and ill-formed values emptied. Each is added to `problems`."""
-    repairs = _Repairs()
+    repairs, version = _Repairs(), root["krindex"]
+    if isinstance(version.value, str) and re.fullmatch(r"\s*\d{1,9}(\.0)?\s*", version.value):  # a number in quotes
+        root = replace(root, value=root.value | {"krindex": replace(version, value=int(float(version.value)))})
     absent: list[Problem] = []
     for error in _validator().iter_errors(root.plain()):
         stop_if_too_many(problems)

@@ -2,8 +2,8 @@
 
 from krindex.messages import Phrase
 
-READ_AS = Phrase("{file} as {table}: {read:,} of {rows:,} rows read")
-NOT_READ = Phrase("{file} not read: {reason}")
+READ_AS = Phrase("file {file} is {table}: {read:,} of {rows:,} rows read")
+NOT_READ = Phrase("file {file} was not read: {reason}")
 OF_DAY = Phrase("{table} of {date}")
 SET_ASIDE = Phrase("set aside: {rows}")
 ROWS_ASIDE = Phrase("{count:,} {reason} (row {rows})")

@@ -26,7 +26,7 @@ REPEATED_HEADER = ErrorWords(
 UNNAMED_SERIES = ErrorWords(
     "unnamed-series",
     "{file} does not say which series its column `{header}` is",
-    help='name it with --name "{header}=SERIES", or give the file as --data SERIES=FILE',
+    help='name it with --name "{header}={series}", or give the file as --data {series}=FILE',
 )
 WHICH_COLUMN = ErrorWords(
     "several-value-columns",
@@ -92,7 +92,12 @@ MAYBE_SEVERAL_SERIES = WarningWords(
 ROWS_IN_TWO_FILES = WarningWords(
     "rows-in-two-files", "{count:,} rows of {table} stand in more than one file, and each counts; the first is {place}"
 )
+UNKNOWN_CALENDAR = WarningWords(
+    "holiday-of-no-calendar", "{place}: `{name}` is no calendar, so its holidays are not used; {cure}"
+)
 
+WRITE_CALENDAR = Phrase("if it is {meant}, write that")
+NAME_A_CALENDAR = Phrase("name the calendar as the spec does, or leave the cell empty")
 AT_ROW = Phrase("{file}, row {number}")
 AT_COLUMN = Phrase("{file}, column {number}")
 AT_CELL = Phrase("{file}, row {number}, column `{header}`")

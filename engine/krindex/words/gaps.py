@@ -7,6 +7,7 @@ NEEDED_BY_AT = Phrase("needed by: {user}, {place}")
 ON_DATE = Phrase("on {date}")
 FOR_SECURITY_ON = Phrase("for {id} on {date}")
 DATA_STARTS_LATE = Phrase("{name} starts on {first}; add earlier data, or restart the index with --base-date {restart}")
+DATA_IS_MONTHLY = Phrase("{name} has only one date a month, and daily data is needed; download it again by day")
 DATA_ENDS_EARLY = Phrase("{name} ends on {last}; add later data, or end the run earlier")
 
 # Formulas

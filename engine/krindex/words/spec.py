@@ -34,6 +34,7 @@ KEY_TWICE = ErrorWords("key-given-twice", "`{key}` is given twice", label="first
 UNKNOWN_SPEC = ErrorWords(
     "unknown-spec", "there is no spec `{name}`", label="give a path, or an id from `krindex list`"
 )
+SAVED_AS_TEXT = Phrase("there is `{file}`, whose .txt Windows may hide: rename it without that ending")
 NOT_A_MAPPING = ErrorWords("spec-not-mapping", "a spec is keys with values", label="start one with `krindex new`")
 CIRCLE_OF_SPECS = ErrorWords("circular-specs", "`{key}` goes in a circle: {circle}")
 EXTENDS_TOO_DEEP = ErrorWords("extends-too-deep", "`extends` goes more than {limit} deep, which is the limit")

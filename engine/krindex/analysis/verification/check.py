@@ -3,9 +3,11 @@
 import datetime as dt
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from krindex.analysis.verification.refusals import intraday_problems, refuse_without_data
 from krindex.data.store.dataset import Dataset
+from krindex.data.tables.accounts import FileAccount
 from krindex.errors import KrindexError, Problem
 from krindex.evaluator.inputs.loading import load
 from krindex.evaluator.pipeline import evaluate
@@ -22,7 +24,10 @@ from krindex.words import checking as words
 
 @dataclass
 class CheckReport:
-    """`errors` are what would stop a run. `coverage` has each input's name, first and last date, and rows."""
+    """`errors` are what would stop a run. `coverage` has each input's name, first and last date, and rows.
+
+    `files` has an account of each file: its table, its columns and units, and its rows.
+    """
 
     spec: str
     needs: list[str]
@@ -32,6 +37,22 @@ class CheckReport:
     warnings: list[str] = field(default_factory=list)
     runs: str = ""
     findings: list[Finding] = field(default_factory=list)
+    files: list[FileAccount] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "spec": self.spec,
+            "needs": self.needs,
+            "parameters": self.parameters,
+            "coverage": [dict(zip(("name", "first", "last", "rows"), found, strict=True)) for found in self.coverage],
+            "files": [account.to_dict() for account in self.files],
+            "runs": self.runs,
+            "errors": [problem.to_dict() for problem in self.errors],
+            "warnings": [
+                {"code": found.code, "message": str(found), "date": found.date, "accepted": found.accepted}
+                for found in self.findings
+            ],
+        }
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
@@ -40,6 +61,8 @@ class CheckReport:
         yield words.SPEC_IS_SOUND(spec=self.spec)
         yield from (f"  {words.NEEDS(inputs=line)}" for line in self.needs)
         yield from (f"  {words.PARAMETER(setting=line)}" for line in self.parameters)
+        for before, account in zip([None, *self.files], self.files, strict=False):
+            yield from (f"  {line}" for line in account.lines(before))
         for name, first, last, rows in self.coverage:
             yield f"  {words.HAS(name=name, first=first, last=last, rows=rows)}"
         if self.runs:
@@ -102,6 +125,7 @@ def check_spec(
         except KrindexError as error:
             report.errors += error.problems
     report.errors += intraday_problems(spec)
+    report.files = dataset.accounts() if dataset else []
     report.errors, report.coverage = list(dict.fromkeys(report.errors)), list(dict.fromkeys(report.coverage))
     report.findings = [finding.accepting(accept) for finding in dict.fromkeys(report.findings)]
     report.warnings = [str(finding) for finding in report.findings if not finding.accepted]

@@ -4,33 +4,39 @@ import datetime as dt
 import logging
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from krindex import progress
 from krindex.data.files import formats
 from krindex.data.text import cells
-from krindex.errors import DataError, Problem, UsageError, did_you_mean, missing_extra
+from krindex.errors import DataError, UsageError, did_you_mean, missing_extra
+from krindex.messages import Finding
 from krindex.spec.document import packaged
+from krindex.words import ecos as words
 
 URL = "https://ecos.bok.or.kr"
 ITEMS: dict[str, str] = packaged("krindex.data.providers", "ecos.yaml").plain()
 FIRST_DATE = dt.date(2010, 1, 1)
 PAGE_ROWS = 1000
+SAMPLE_KEY, SAMPLE_PAGE_ROWS = "sample", 10  # the key that anyone may use, and the most rows that it allows
 TIMEOUT_SECONDS = 30.0
 WAITS_SECONDS = (1.0, 3.0, 9.0)
 _OVERLAP = dt.timedelta(days=14)  # fetched again, in case a recent value was revised
 _PASSING = ("ERROR-400", "ERROR-500", "ERROR-600", "ERROR-601")
-_CURES = {
-    "INFO-100": "ECOS refused the key: check ECOS_API_KEY",
-    "ERROR-602": "ECOS has had too many calls: wait 30 minutes",
-}
+_NO_DATA, _TOO_MANY_ROWS = "INFO-200", "ERROR-301"
+_CURES = {"INFO-100": words.KEY_REFUSED(), "ERROR-602": words.TOO_MANY_CALLS()}
 Table = dict[dt.date, dict[str, str]]
 
 
 class _PassingError(Exception):
     """A fault that may be gone on the next try."""
+
+
+class _PageTooLongError(Exception):
+    """The key allows fewer rows a request."""
 
 
 class Client:
@@ -42,12 +48,13 @@ class Client:
         except ImportError:
             raise missing_extra("ecos", "`fetch ecos`") from None
         self._httpx, self._key, self._url = httpx, key, url.rstrip("/")
+        self._page_rows = SAMPLE_PAGE_ROWS if key.lower() == SAMPLE_KEY else PAGE_ROWS
 
-    def _failure(self, series: str, why: str, cure: str = "try again later") -> DataError:
+    def _failure(self, series: str, why: str, cure: str = "") -> DataError:
         for secret in (self._key, quote(self._key, safe="")):
             why = re.sub(re.escape(secret), "[key]", why, flags=re.IGNORECASE)
         return DataError(
-            Problem(f"could not download {series}: {why[:300]}", notes=("nothing was written",), help=cure)
+            words.DOWNLOAD_FAILED(notes=[words.NOTHING_WRITTEN()], help=cure, series=series, reason=why[:300])
         )
 
     def _get(self, series: str, path: str) -> dict[str, Any]:
@@ -70,10 +77,12 @@ class Client:
             logger.disabled = was
         if code in _PASSING:
             raise _PassingError(f"{code} {result.get('MESSAGE', '')}")
-        if code == "INFO-200":
+        if code == _TOO_MANY_ROWS and self._page_rows > SAMPLE_PAGE_ROWS:
+            raise _PageTooLongError
+        if code == _NO_DATA:
             return {"list_total_count": 0, "row": []}
         if code or not isinstance(body.get("StatisticSearch"), dict):
-            raise self._failure(series, f"{code} {result.get('MESSAGE', '')}", _CURES.get(str(code), "try again later"))
+            raise self._failure(series, f"{code} {result.get('MESSAGE', '')}", _CURES.get(str(code), ""))
         return dict(body["StatisticSearch"])
 
     def _page(self, series: str, path: str) -> dict[str, Any]:
@@ -83,24 +92,29 @@ class Client:
             except _PassingError as error:
                 why = str(error)
                 time.sleep(wait)
-        raise self._failure(series, f"{why} ({len(WAITS_SECONDS) + 1} tries)")
+        raise self._failure(series, words.AFTER_TRIES(reason=why, count=len(WAITS_SECONDS) + 1))
 
     def values(self, series: str, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, str]]:
         seen: set[dt.date] = set()
         total = 1
         while len(seen) < total:
-            rows = f"{len(seen) + 1}/{len(seen) + PAGE_ROWS}"
-            page = self._page(series, f"json/kr/{rows}/817Y002/D/{first:%Y%m%d}/{last:%Y%m%d}/{ITEMS[series]}")
+            rows = f"{len(seen) + 1}/{len(seen) + self._page_rows}"
+            try:
+                page = self._page(series, f"json/kr/{rows}/817Y002/D/{first:%Y%m%d}/{last:%Y%m%d}/{ITEMS[series]}")
+            except _PageTooLongError:
+                self._page_rows = SAMPLE_PAGE_ROWS
+                continue
             try:
                 total = max(int(page["list_total_count"]), total if seen else 0)
                 found = {cells.date(row["TIME"]): (row["DATA_VALUE"] or "").strip() for row in page["row"]}
             except (KeyError, TypeError, ValueError, AttributeError):
                 found = {dt.date.min: ""}
             sound = all(
-                first <= day <= last and (cells.is_missing(v) or cells.looks_numeric(v)) for day, v in found.items()
+                first <= day <= last and (cells.is_missing(value) or cells.looks_numeric(value))
+                for day, value in found.items()
             )
             if not sound or seen & set(found) or (total and not found):
-                raise self._failure(series, "the reply is not as ECOS describes it, or stops short")
+                raise self._failure(series, words.ODD_REPLY())
             seen |= set(found)
             yield from ((day, value) for day, value in found.items() if not cells.is_missing(value))
 
@@ -118,35 +132,37 @@ def _existing(path: Path) -> tuple[list[str], Table]:
             return headers[1:], table
     except (ValueError, OSError, IndexError):
         pass
-    message = f"{path} is not a rates file with `date` and then a column for each series, so it is left alone"
-    raise UsageError(Problem(message, help="download to another file, and give both to --data"))
+    raise UsageError(words.NOT_OUR_LAYOUT(path=path))
+
+
+def _revision(series: str, day: dt.date, old: str, new: str) -> list[Finding]:
+    if cells.looks_numeric(old) and cells.quantity(old)[0] != cells.quantity(new)[0]:
+        return [words.REVISED(on=day, series=series, date=day, old=old, new=new)]
+    return []
 
 
 def updated_rates(
-    client: Client,
-    path: Path,
-    series: Sequence[str],
-    first: dt.date | None,
-    last: dt.date,
-    done: Callable[[], object],
-) -> tuple[list[list[str]], list[str]]:
-    """The rows that `path` should hold after a download, headers first, and a notice for each revised value."""
+    client: Client, path: Path, series: Sequence[str], first: dt.date | None, last: dt.date
+) -> tuple[list[list[str]], list[Finding]]:
+    """The rows that `path` should hold after a download, headers first; none if nothing was downloaded."""
     if unknown := [name for name in series if name not in ITEMS]:
-        label = did_you_mean(unknown[0], ITEMS) or f"it has {', '.join(ITEMS)}"
-        raise UsageError(Problem(f"ECOS has no series `{unknown[0]}`", label=label))
+        label = did_you_mean(unknown[0], ITEMS)
+        raise UsageError(words.UNKNOWN_SERIES(label=label, series=unknown[0], known=", ".join(ITEMS)))
     names, table = _existing(path)
-    notices = []
-    for name in series:
-        known = [day for day, row in table.items() if row.get(name)]
-        start = first or (max(known) - _OVERLAP if known else FIRST_DATE)
-        for day, value in client.values(name, start, last) if start <= last else ():
-            old = table.setdefault(day, {}).get(name, "")
-            if cells.looks_numeric(old) and cells.quantity(old)[0] != cells.quantity(value)[0]:
-                notices.append(f"{name} on {day} was revised from {old} to {value}")
-            table[day][name] = value
-        done()
-    names = list(dict.fromkeys([*names, *series]))
-    return [
-        ["date", *names],
-        *([str(day), *(table[day].get(name, "") for name in names)] for day in sorted(table)),
-    ], notices
+    findings, downloaded = [], []
+    with progress.task(words.SERIES(), len(series)) as done:
+        for name in series:
+            known = [day for day, row in table.items() if row.get(name)]
+            start = first or (max(known) - _OVERLAP if known else FIRST_DATE)
+            values = dict(client.values(name, start, last)) if start <= last else {}
+            if values:
+                downloaded.append(name)
+            elif start <= last:
+                findings.append(words.NO_DATA(series=name, first=start, last=last))
+            for day, value in values.items():
+                findings += _revision(name, day, table.setdefault(day, {}).get(name, ""), value)
+                table[day][name] = value
+            done(1)
+    names = list(dict.fromkeys([*names, *downloaded]))
+    rows = [[str(day), *(table[day].get(name, "") for name in names)] for day in sorted(table)]
+    return [["date", *names], *rows] if downloaded else [], findings

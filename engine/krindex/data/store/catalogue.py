@@ -22,6 +22,7 @@ SIMULATED_MARK = "SIMULATED.md"
 # How many of the latest layouts a file is tried against, where an evaluator sends several kinds of file a day.
 _RECENT_LAYOUTS = 4
 _SHEETS_OF_A_RESULT = {"levels", "log", "fingerprints"}
+_HEADERS_OF_A_SWEEP = {"annual_return", "max_drawdown", "error"}
 
 
 class Catalogue:
@@ -94,7 +95,7 @@ class Catalogue:
             try:
                 contents = formats.read_file(path)
                 self.unnamed[real_path] = _first_headers(contents)
-                if {content.name for content in contents} >= _SHEETS_OF_A_RESULT:
+                if _is_our_result(contents):
                     self._pass_over(str(path), words.EARLIER_OUTPUT())
                 else:
                     self._file(contents, "", path)
@@ -107,7 +108,8 @@ class Catalogue:
         if table:
             self._waiting.setdefault(table, []).append(path)
         elif series or not self._join(path, ""):
-            self._file(formats.read_file(path), "", path, series)
+            with progress.task(words.OPENING(), 1):
+                self._file(formats.read_file(path), "", path, series)
 
     def _join(self, path: Path, table: str) -> Part | None:
         """Add a file to others of its layout, if there are any."""
@@ -192,6 +194,12 @@ class Catalogue:
             reason = words.TABLE_NOT_OPENED(table=table)
             yield from (FileAccount(str(path), table, not_read=reason) for path in paths)
         yield from self._passed_over
+
+
+def _is_our_result(contents: Sequence[Grid | Sheet]) -> bool:
+    """Whether a file is one that `--out` wrote and that is never data: a run's workbook, or a sweep."""
+    sheets, headers = {content.name for content in contents}, set(_first_headers(contents))
+    return sheets >= _SHEETS_OF_A_RESULT or headers >= _HEADERS_OF_A_SWEEP
 
 
 def _first_headers(contents: Sequence[Grid | Sheet]) -> Sequence[str]:

@@ -102,7 +102,11 @@ class Dataset:
 
     def accounts(self) -> list[FileAccount]:
         """What became of each file, its columns and its rows, in all that has been read so far."""
-        return list(self._catalogue.accounts())
+        found = list(self._catalogue.accounts())
+        for retyped in self._retyped:  # what only an inner index read, it read under its own types
+            read = {account.file: account for account in retyped.accounts() if account.rows_read}
+            found = [account if account.rows_read else read.get(account.file, account) for account in found]
+        return found
 
     def _notice(self, table: str, findings: Iterable[Finding]) -> None:
         by_code: dict[str, list[Finding]] = {}
@@ -169,9 +173,9 @@ class Dataset:
         found: _T = self._derived[key]
         return found
 
-    def unnamed_series(self) -> list[Problem]:
-        """Why a series that the data lacks may be in one of its files after all. A help has SERIES for its name."""
-        problems = (rates.not_daily(part) or rates.unnamed_problem(part) for part in self.parts("rates"))
+    def unnamed_series(self, series: str = "SERIES") -> list[Problem]:
+        """Why a `series` that the data lacks may be in one of its files after all."""
+        problems = (rates.not_daily(part) or rates.unnamed_problem(part, series) for part in self.parts("rates"))
         return [problem for problem in problems if problem]
 
     def frames(self) -> dict[str, list[pl.DataFrame]]:

@@ -153,7 +153,11 @@ def folder_files(folder: Path, table: str, recogniser: Recogniser) -> Iterator[F
         named = table or recogniser.table_named(stem)
         if stem.lower() == "readme":
             continue
-        if _is_data(entry):
+        if entry.name.lower() == "aliases.yaml.txt":
+            yield Found(path, passed_over=words.ALIASES_AS_TEXT())
+        elif entry.name.lower().endswith((".yaml.txt", ".yml.txt")):  # a spec, as Notepad saves it
+            continue
+        elif _is_data(entry):
             real_path = os.path.realpath(path) if entry.is_symlink() else real_folder + os.sep + entry.name
             yield Found(path, real_path, named)
         elif not entry.is_dir():

@@ -69,13 +69,13 @@ def not_daily(part: Part) -> Problem | None:
     return words.NOT_DAILY(file=part.sheet.label, period=dates[0])
 
 
-def unnamed_problem(part: Part) -> Problem | None:
-    """Why a sheet may hold a series that was not found in it. The help has SERIES for the name."""
+def unnamed_problem(part: Part, series: str = "SERIES") -> Problem | None:
+    """Why a sheet may hold a series that was not found in it."""
     if part.roles.is_long():
         return None
     names, sheet = wide_names(part), part.sheet
     if unnamed := [index for index, name in names.items() if not name]:
-        return words.UNNAMED_SERIES(file=sheet.label, header=sheet.header(unnamed[0]))
+        return words.UNNAMED_SERIES(file=sheet.label, header=sheet.header(unnamed[0]), series=series)
     named = part.aliases.series_key(part.filing.series)
     if part.filing.series and named not in map(part.aliases.series_key, names.values()):
         headers = first_few(map(sheet.header, names), 10)

@@ -5,19 +5,17 @@ import math
 from collections.abc import Iterator
 from functools import reduce
 
-import polars as pl
-
 from krindex.data.store.dataset import Dataset
 from krindex.data.tables.parts import Piece
 from krindex.errors import DataError
 from krindex.evaluator.inputs import plausibility
+from krindex.evaluator.inputs.holidays import unknown_calendars, with_holidays
 from krindex.evaluator.inputs.securities import read_securities, security_coverage, security_problems
 from krindex.evaluator.inputs.series import calendar_of_fixings, read_series, series_coverage, series_problems
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.market import Coverage, Market, Series
 from krindex.evaluator.values.plan import Plan
 from krindex.language.dependencies import Reach
-from krindex.market.calendars import Calendar
 from krindex.messages import Finding, Problem
 from krindex.words import evaluator as words
 
@@ -43,7 +41,8 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
     with gathering_problems():
         if dataset.parts("holidays"):
             tables["holidays"] = dataset.table("holidays", ("open", "calendar"))
-            calendar = named_calendar = _with_holidays(calendar, tables["holidays"].frame)
+            calendar = named_calendar = with_holidays(calendar, tables["holidays"].frame)
+            findings += unknown_calendars(tables["holidays"])
     with gathering_problems():
         if needs.series:
             series = read_series(needs.series, dataset)
@@ -76,16 +75,6 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
         problems=tuple(problems),
         findings=tuple(findings),
     )
-
-
-def _with_holidays(calendar: Calendar, holidays: pl.DataFrame) -> Calendar:
-    if "calendar" in holidays.columns:
-        holidays = holidays.filter(pl.col("calendar").fill_null(calendar.name) == calendar.name)
-    dates = holidays["date"]
-    if "open" not in holidays.columns:
-        return calendar.changed(closed=dates)
-    is_open = holidays["open"].fill_null(False)
-    return calendar.changed(closed=dates.filter(~is_open), opened=dates.filter(is_open))
 
 
 def _lacking_columns(plan: Plan, dataset: Dataset, name: str) -> list[Problem]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.data.store.dataset import Dataset
-from krindex.errors import closest
+from krindex.data.text.names import likely_name
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.market import Coverage, Series
 from krindex.evaluator.values.plan import Plan
@@ -69,9 +69,9 @@ def _impossible_rates(name: str, series: Series) -> Iterator[Problem]:
 
 
 def _absent(series: str, dataset: Dataset, needed_by: str) -> list[Problem]:
-    if unnamed := dataset.unnamed_series():
+    if unnamed := dataset.unnamed_series(series):
         notes = (words.SPEC_NEEDS(series=series),)
-        return [replace(problem, notes=notes, help=problem.help.replace("SERIES", series)) for problem in unnamed]
+        return [replace(problem, notes=notes) for problem in unnamed]
     names = dataset.series_names()
     if not names:
         holds, cure = words.NO_RATES_TABLE(), words.ADD_WITH_DATA()
@@ -79,7 +79,7 @@ def _absent(series: str, dataset: Dataset, needed_by: str) -> list[Problem]:
         holds, cure = words.CELLS_ALL_EMPTY(), words.ADD_WITH_DATA()
     else:
         holds = words.RATES_HOLD(names=", ".join(" ".join(name.split()) for name in names[:_NAMES_SHOWN]))
-        cure = words.RENAME_SERIES(theirs=closest(series, names) or "NAME", series=series)
+        cure = words.RENAME_SERIES(theirs=likely_name(series, names) or "NAME", series=series)
     return [words.NO_SERIES(series=series, notes=(holds, needed_by), help=cure)]
 
 

@@ -21,12 +21,25 @@ from krindex.words.common import on_days
 _DERIVED_FROM_TERMS = (*QUOTES, "redemption", FIXED_COUPON)
 
 
+def _is_monthly(name: str, known: Known) -> bool:
+    """Whether a series or the prices have at most one date a month, as a monthly download has."""
+    if name in known.market.series:
+        dates = known.market.series[name]["date"]
+    elif name == "prices":
+        dates = known.market.securities.prices.frame["date"].unique()
+    else:
+        return False
+    return len(dates) > 2 and dates.dt.truncate("1mo").n_unique() == len(dates)
+
+
 def cure(name: str, day: int, known: Known, usual: str) -> str:
-    """Data that starts late or ends early has a cure of its own."""
+    """Data that is monthly, starts late or ends early has a cure of its own."""
     date = known.timeline.market_date_of(day)
     given = next((given for given in known.coverage if given.name == name), None)
     if given is None:
         return usual
+    if _is_monthly(name, known):
+        return words.DATA_IS_MONTHLY(name=name)
     earliest = first_supported(given, known.timeline.calendar)
     if earliest and date < earliest:
         return words.DATA_STARTS_LATE(name=name, first=given.first, restart=known.span.first_supported or earliest)
