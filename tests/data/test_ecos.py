@@ -17,10 +17,14 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.paths.append(self.path)
         fault = self.server.faults.pop(0) if self.server.faults else None
-        _, api, service, key, form, _, first, last, table, cycle, start, end, _ = self.path.split("/")
+        _, api, service, key, form, _, first, last, table, cycle, start, end, item = self.path.split("/")
         assert (api, service, form, table, cycle) == ("api", "StatisticSearch", "json", "817Y002", "D")
         rows = [{"TIME": day, "DATA_VALUE": value} for day, value in VALUES.items() if start <= day <= end]
-        code = "INFO-100" if key != KEY else fault if rows or fault else "INFO-200"
+        code = fault or (None if rows and item == ecos.ITEMS["CD91"] else "INFO-200")
+        if key not in (KEY, "sample"):
+            code = "INFO-100"
+        elif int(last) - int(first) >= self.server.most_rows:
+            code = "ERROR-301"
         body = {"StatisticSearch": {"list_total_count": len(rows), "row": rows[int(first) - 1 : int(last)]}}
         if fault == "hang":
             self.server.finished.wait(30)
@@ -41,6 +45,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
         running.paths, running.faults, running.finished = [], [], threading.Event()
+        running.most_rows = 1000
         threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("ECOS_API_URL", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("ECOS_API_KEY", KEY)
@@ -112,3 +117,34 @@ def test_a_file_of_another_layout_is_left_alone(fetch, server, write):
 def test_no_key(fetch, monkeypatch):
     monkeypatch.delenv("ECOS_API_KEY")
     assert "ECOS_API_KEY is not set" in fetch().stderr
+
+
+@pytest.mark.parametrize(("key", "refused"), [("sample", []), (KEY, ["1/1000"])])
+def test_a_key_that_allows_ten_rows_a_request(fetch, server, monkeypatch, tmp_path, key, refused):
+    monkeypatch.setenv("ECOS_API_KEY", key)
+    monkeypatch.setattr(ecos, "PAGE_ROWS", 1000)
+    for number in range(9, 30):
+        monkeypatch.setitem(VALUES, f"202401{number:02}", "3.7")
+    server.most_rows = 10
+    assert fetch().exit_code == 0
+    assert ["/".join(path.split("/")[6:8]) for path in server.paths] == [*refused, "1/10", "11/20", "21/30"]
+    assert len((tmp_path / "rates.csv").read_text("utf-8-sig").splitlines()) == 26
+
+
+def test_no_data_is_said_for_each_series(fetch, tmp_path):
+    found = fetch("--series", "CALL,KOFR")
+    assert (found.exit_code, (tmp_path / "rates.csv").read_text("utf-8-sig")) == (0, FETCHED)
+    for series in ("CALL", "KOFR"):
+        assert f"ECOS has no data for {series} from 2010-01-01 to 2024-01-31" in found.stderr
+
+
+def test_with_no_data_at_all_nothing_is_written_or_called_up_to_date(fetch, write, tmp_path):
+    found = fetch("--from", "2024-01-20")
+    assert (found.exit_code, "no data for CD91" in found.stderr, (tmp_path / "rates.csv").exists()) == (2, True, False)
+    write("rates.csv", FETCHED)
+    found = fetch("--from", "2024-01-20")
+    assert ("no data for CD91" in found.stderr, "left as it was" in found.stderr, "up to" in found.stderr) == (
+        True,
+        True,
+        False,
+    )

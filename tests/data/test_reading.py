@@ -14,10 +14,10 @@ import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from krindex.data.files import formats, xlsx
-from krindex.data.files.batches import Batch
 from krindex.data.store.dataset import Dataset
 from krindex.data.text import cells
 
+from tests.data.reading import rows, sound
 from tests.helpers import day
 
 CLEAN = "date,CD91\n2024-01-02,3.83\n2024-01-03,\n2024-01-15,3.7\n"
@@ -25,18 +25,8 @@ RATES = [(day("2024-01-02"), 3.83), (day("2024-01-15"), 3.7)]
 KOREAN = "일자,CD(91일)\n2024.01.15,3.70\n2024.01.03,-\n2024.01.02,3.83\n"
 
 
-def sound(piece):
-    if piece.problems:
-        raise krindex.DataError(*piece.problems)
-    return piece.frame
-
-
 def cd91(data, **options):
     return sound(Dataset(data, **options).series(["CD91"])).drop_nulls().sort("date").select("date", "value").rows()
-
-
-def rows(data, table, *columns, **options):
-    return sound(Dataset(data, **options).table(table, columns)).select(columns).rows()
 
 
 SPELLINGS = {
@@ -91,7 +81,7 @@ def test_a_clean_large_file_is_left_to_polars(write, monkeypatch):
     monkeypatch.setattr(formats, "SAMPLE_FROM_BYTES", 0)
     dataset = Dataset(write("rates.csv", CLEAN))
     dataset.series(["CD91"])
-    assert [type(part.body) for part in dataset.parts("rates")[0].leaves()] == [Batch]
+    assert [part.is_batch for part in dataset.parts("rates")[0].leaves()] == [True]
 
 
 def workbook(*sheets):

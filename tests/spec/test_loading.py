@@ -205,3 +205,15 @@ def test_a_mangled_spec_loads_or_gives_a_krindex_error(write, text, edits):
 def test_any_bytes_give_a_spec_error(write, content):
     with pytest.raises(krindex.SpecError, match="error: "):
         load_spec(write("a.yaml", content))
+
+
+def test_a_format_version_in_quotes(write):
+    assert list(load_spec(write("a.yaml", 'krindex: "1"\noutputs: {x: 1}')).outputs) == ["x"]
+    with pytest.raises(krindex.SpecError, match="reads spec format 1, not `2`"):
+        load_spec(write("b.yaml", 'krindex: "2"\noutputs: {x: 1}'))
+
+
+def test_depth_through_aliases_counts_towards_the_limit(spec):
+    nested = "".join(f"  - &a{n + 1} {'[' * 20}*a{n}{']' * 20}\n" for n in range(30))
+    with pytest.raises(krindex.SpecError, match="30 .* limit"):
+        load_spec(spec(f"outputs: {{x: 1}}\nreadings:\n  - &a0 [a]\n{nested}"))

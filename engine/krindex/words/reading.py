@@ -12,6 +12,9 @@ NO_TABLE_SHOWN = ErrorWords(
     "{file} shows no table that krindex knows",
     help="its first row should name the columns; say which table it is with --data TABLE=FILE",
 )
+EMPTY_FILE = ErrorWords(
+    "data-file-empty", "{file} holds no rows at all", help="get it again, for a period that has data"
+)
 NOT_TEXT = ErrorWords(
     "data-not-text",
     "{file}, line {line}: this is not UTF-8, UTF-16, CP949 or Latin-1 text",

@@ -90,7 +90,7 @@ class Layout:
         )
         # Rows above the headers may differ, unless they name the columns or their units.
         title_rows = next(number for number, reason in sheet.above.items() if reason is Aside.HEADER) - 1
-        self._title_rows = 0 if sheet.labels or sheet.units else title_rows
+        self._title_rows = 0 if (sheet.labels and not rule.names) or sheet.units else title_rows
         self._title_lines = _line_count(sheet.grid.rows[: self._title_rows])
         self.top_lines = _line_count(sheet.grid.rows[: sheet.first_row - 1])
         self.top = _narrowed(head)[: _after_lines(_narrowed(head), self.top_lines)]

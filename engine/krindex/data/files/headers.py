@@ -15,7 +15,7 @@ _TERM = re.compile(r"(?i)[\d.~-]+\s*(년|개월|월|일|주|[ymwd])\w{0,2}")
 
 @dataclass(frozen=True)
 class Headers:
-    """The rows from `top` to `bottom`, counted from 0. `levels` are their cells, with merged ones written out."""
+    """The rows from `top` to `bottom`, counted from 0. `levels` are the other ways to read headers of several rows."""
 
     top: int
     bottom: int
@@ -36,7 +36,7 @@ def is_row_of_units(row: Row) -> bool:
     given = [cell for cell in row if not cells.is_missing(cell)]
     if len(given) > 1 and units.is_unit_label(row[0]):
         return not any(cells.looks_numeric(cell) and not units.parse(cell) for cell in given)
-    understood = [cell for cell in given if units.parse(cell) and not cells.looks_numeric(cell)]
+    understood = [cell for cell in given if units.parse(cell)]
     return bool(understood) and all(cell in understood or re.fullmatch(r"\(.*\)|\[.*\]", cell) for cell in given)
 
 
@@ -84,7 +84,7 @@ def _is_level_below(upper: Row, lower: Row, known: Known) -> bool:
     divides = any(not above or counts[above] > 1 for above, _ in pairs)
     if any(map(is_value, words)):  # terms in years; but a row of data that lacks its key looks the same
         return divides and all(re.fullmatch(r"\d\d?(\.\d\d?)?", word) for word in words) and len(set(words)) > 1
-    return divides or all(_TERM.fullmatch(cell) or known(f"{above} {cell}") for above, cell in pairs)
+    return divides or all(_TERM.fullmatch(cell) or known(cell) or known(f"{above} {cell}") for above, cell in pairs)
 
 
 def _is_level_above(upper: Row, lower: Row, known: Known) -> bool:
@@ -111,21 +111,25 @@ def _spread(upper: Row, lower: Row) -> Row:
     return spread
 
 
-def _joined(levels: Sequence[Row], known: Known) -> Row:
-    """Each column's name: its levels together if we know that name, else the level that tells it from the others."""
-    columns = [list(dict.fromkeys(filled(column))) for column in zip(*levels, strict=True)]
-    counts = Counter(word for column in columns for word in column)
+def _readings(levels: Sequence[Row]) -> list[Row]:
+    """Each column's possible names, a row for each way to read them: the levels together from each on, then alone."""
+    together = (zip(*levels[first:], strict=True) for first in range(len(levels) - 1))
+    return [*([" ".join(dict.fromkeys(filled(column))) for column in columns] for columns in together), *levels]
 
-    def name(column: Row) -> str:
-        together = " ".join(column)
-        own = [word for word in reversed(column) if counts[word] == 1]
-        for candidate in (together, *own):
-            if candidate and known(candidate):
-                return candidate
-        is_whole_name = bool(own) and own[0] == column[-1] and not re.match(r"\d", own[0]) and bool(levels[-1][0])
-        return own[0] if is_whole_name else together
 
-    return [name(column) for column in columns]
+def _names(levels: Sequence[Row], known: Known) -> Row:
+    """Each column's first reading that we know and that tells it from the others; else all of its levels together."""
+    readings = _readings(levels)
+    counts = [Counter(reading) for reading in readings]
+
+    def name(index: int) -> str:
+        own = [reading[index] for reading, count in zip(readings, counts, strict=True) if count[reading[index]] == 1]
+        lowest = levels[-1][index]
+        # Where the lowest level heads even the first column, it is a whole row of headers under some groups.
+        stands_alone = levels[-1][0] and lowest in own and not re.match(r"\d|$", lowest)
+        return next(filter(known, filled(own)), lowest if stands_alone else readings[0][index])
+
+    return [name(index) for index in range(len(levels[0]))]
 
 
 def around(rows: Sequence[Row], number: int, merges: Sequence[Merge], known: Known) -> Headers:
@@ -144,6 +148,5 @@ def around(rows: Sequence[Row], number: int, merges: Sequence[Merge], known: Kno
     if not any(top <= merge.top <= bottom for merge in merges):
         for index in reversed(range(len(levels) - 1)):
             levels[index] = _spread(levels[index], levels[index + 1])
-    names = _joined(levels, known)
-    together = [" ".join(dict.fromkeys(filled(column))) for column in zip(*levels, strict=True)]
-    return Headers(top, bottom, names[: max(len(rows[index]) for index in range(top, bottom + 1))], [together, *levels])
+    header_count = max(len(rows[index]) for index in range(top, bottom + 1))
+    return Headers(top, bottom, _names(levels, known)[:header_count], _readings(levels))

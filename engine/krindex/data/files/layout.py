@@ -1,5 +1,6 @@
 """Find the table in a grid, from its first rows: the titles, the headers, the units, and where the body starts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -114,7 +115,7 @@ def _transposed(grid: Grid, head: Sequence[Row], top: int, aliases: Aliases) -> 
         lambda: _first_of_data(body),
         grid.name,
         titles=titles,
-        labels=[["", *whole_names]],
+        levels=[["", *whole_names]],
         units=[] if unit is None else ["", *(row[unit] for row in series.values())],
         above=above,
         body=body,
@@ -130,11 +131,24 @@ def _is_more_header(row: Row, known: Known, aliases: Aliases) -> bool:
     return says_nothing or all(known(cell) and not headers.is_value(cell) for cell in filled(row))
 
 
+def _is_one_text(row: Row) -> bool:
+    """Whether a title's cells are one text that was split at its commas, as `(단위: 원, 억원)` is."""
+    first = next(iter(filled(row)), "")
+    lists_units = bool(re.match(r"(?i)\W*(단위|units?)\s*:\s*\S", first))
+    return lists_units or any(len(re.findall(r"[(\[<]", cell)) != len(re.findall(r"[)\]>]", cell)) for cell in row)
+
+
+def _names_the_columns(title: Row, found: Headers) -> bool:
+    """Whether a title has a word over most columns, as a row of a publisher's symbols has."""
+    is_wide = len(filled(title)) >= max(2, len(filled(found.names)) / 2)
+    return is_wide and not _is_one_text(title) and not any(map(headers.is_value, title))
+
+
 def _units_above(head: Sequence[Row], found: Headers) -> int | None:
     """The title row that has a unit for each column. A single unit above a wide table is a title for all of them."""
     for number in reversed(range(found.top)):
         row = head[number]
-        if headers.is_row_of_units(row) and len(filled(row)) > 1:
+        if headers.is_row_of_units(row) and len(filled(row)) > 1 and not _is_one_text(row):
             labelled = units.is_unit_label(row[0])
             if len(row) >= len(filled(found.names)) and not (labelled and len(filled(row)) == 2 < len(found.names)):
                 return number
@@ -156,8 +170,6 @@ def _upright(grid: Grid, head: Sequence[Row], found: Headers, known: Known, alia
         elif not _is_more_header(row, known, aliases):
             break
         start = number + 1
-    # A row of other names, such as a publisher's symbols, has a word over most columns.
-    names_above = [row for row in titles if len(filled(row)) >= max(2, len(filled(found.names)) / 2)]
     body = _unmerged(grid, start)
     sheet = Sheet(
         grid.label,
@@ -165,7 +177,8 @@ def _upright(grid: Grid, head: Sequence[Row], found: Headers, known: Known, alia
         lambda: first,
         grid.name,
         titles=_titles(grid, titles),
-        labels=[*found.levels, *(row for row in names_above if not any(map(headers.is_value, row)))],
+        levels=found.levels,
+        labels=[row for row in titles if _names_the_columns(row, found)],
         above=_above(head, range(found.top, start)),
         body=body,
         first_row=start + 1,

@@ -97,14 +97,14 @@ def read_html(text: str, label: str) -> Grid:
 
 def read_mhtml(raw: bytes, label: str) -> list[Grid]:
     archive = email.message_from_bytes(raw.removeprefix(b"\xef\xbb\xbf").lstrip())
+    if any(isinstance(defect, email.errors.CloseBoundaryNotFoundDefect) for defect in archive.defects):
+        raise DataError(words.CUT_SHORT(file=label))
     grids: list[Grid] = []
     for part in archive.walk():
         content = part.get_payload(decode=True)
         if part.get_content_type() == "text/html" and isinstance(content, bytes):
             name = re.sub(r".*[/\\]|\.html?$", "", str(part.get("Content-Location", ""))) or str(len(grids) + 1)
             grids.append(replace(read_html(decode(content), label), name=name))
-    if any(isinstance(defect, email.errors.CloseBoundaryNotFoundDefect) for defect in archive.defects):
-        raise DataError(words.CUT_SHORT(file=label))
     return labelled(grids, label)
 
 

@@ -59,7 +59,8 @@ class Sheet:
     first: Callable[[], Row]  # the first row of data
     name: str = ""
     titles: Sequence[Row] = ()
-    labels: Sequence[Row] = ()  # rows beside the headers that also have a word for each column
+    levels: Sequence[Row] = ()  # other readings of headers that take several rows
+    labels: Sequence[Row] = ()  # titles that have a word for each column, such as a publisher's symbols
     units: Row = field(default_factory=list)
     above: Mapping[int, Aside] = field(default_factory=dict)  # the file's rows that are not in the body, from 1
     body: list[Row] = field(default_factory=list)
@@ -76,8 +77,11 @@ class Sheet:
         """A header on one line, as messages quote it."""
         return " ".join(self.headers[index].split())
 
+    def header_levels(self, index: int) -> list[str]:
+        return filled([cell_at(row, index) for row in self.levels])
+
     def other_names(self, index: int) -> list[str]:
-        return [row[index] for row in self.labels if index < len(row) and row[index]]
+        return filled([cell_at(row, index) for row in (*self.levels, *self.labels)])
 
 
 def filled(row: Sequence[str]) -> Row:

@@ -156,6 +156,8 @@ class Catalogue:
                 skipped.append(content.label)
         for content in hidden:
             self._pass_over(content.label, words.HIDDEN_SHEET())
+        if not parts and not hidden and all(map(_is_empty, shown)):
+            raise DataError(words.EMPTY_FILE(file=shown[0].label if shown else str(path)))
         if not parts:
             notes = [words.IS_HIDDEN(sheet=content.name) for content in hidden]
             raise DataError(words.NO_TABLE_SHOWN(notes=notes, file=shown[0].label if len(shown) == 1 else str(path)))
@@ -194,6 +196,10 @@ class Catalogue:
             reason = words.TABLE_NOT_OPENED(table=table)
             yield from (FileAccount(str(path), table, not_read=reason) for path in paths)
         yield from self._passed_over
+
+
+def _is_empty(content: Grid | Sheet) -> bool:
+    return isinstance(content, Grid) and not any(cell.strip() for row in content.rows for cell in row)
 
 
 def _is_our_result(contents: Sequence[Grid | Sheet]) -> bool:

@@ -116,6 +116,11 @@ class Part:
         return True
 
     @property
+    def is_batch(self) -> bool:
+        """Whether it is read by columns, in a way that gives up at any surprise."""
+        return isinstance(self.body, Batch)
+
+    @property
     def file_count(self) -> int:
         return len(self.body.members) if isinstance(self.body, Batch) else 1
 
@@ -215,7 +220,7 @@ class Part:
         dates = []
         for origin in origins:
             stated = stated_dates(origin, self.sheet.name)
-            if len(stated) != 1 and isinstance(self.body, Batch):
+            if len(stated) != 1 and self.is_batch:
                 raise NotCleanError
             if len(stated) > 1:
                 raise self.lacks("date", words.DATES_DISAGREE(dates=", ".join(map(str, sorted(stated)))))
@@ -251,7 +256,7 @@ class Part:
         def place(row: int, column: int | None = None) -> str:
             return self._place(places, row if rows is None else rows[row], column)
 
-        reader = ColumnReader(place, self.aliases, problems, quick=isinstance(self.body, Batch))
+        reader = ColumnReader(place, self.aliases, problems, quick=self.is_batch)
         typed = []
         row_units = dict(zip(unit_columns, given[len(columns) :], strict=False))
         for position, column in enumerate(columns):

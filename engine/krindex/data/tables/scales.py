@@ -127,9 +127,9 @@ class Scales:
     def _own(self, index: int, name: str, measure: Measure) -> Scale | None:
         """From the header, in any of its levels, or from a row of units."""
         sheet = self._sheet
-        header = sheet.headers[index]
-        found = [(units.split_header(text)[1], Source.HEADER) for text in (header, *sheet.other_names(index))]
-        found += [(units.parse(text), Source.HEADER) for text in sheet.other_names(index)]
+        names = sheet.other_names(index) if measure is Measure.SERIES else sheet.header_levels(index)
+        found = [(units.split_header(text)[1], Source.HEADER) for text in (sheet.headers[index], *names)]
+        found += [(units.parse(text), Source.HEADER) for text in sheet.header_levels(index) if not text[0].isdigit()]
         if not cells.is_missing(given := cell_at(sheet.units, index)) and not units.is_unit_label(given):
             unit = units.listed(given)[0].unit
             # In a row that is not labelled as units, a remark in brackets is none.

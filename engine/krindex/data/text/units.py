@@ -62,7 +62,7 @@ _WON = r"원화?|圓|krw|(?:korean)?won|₩"
 _FOREIGN = r"(?:미|us)?(?:달러|\$|dollars?)|불|엔|유로|위안|usd|eur|jpy|gbp|cny|euros?|yen|[€¥£]"
 _COUNTED = r"건|주|좌|매|개|계약|contracts?|shares?"
 _AMOUNT = re.compile(
-    rf"(?P<before>{_WON}|{_FOREIGN})?(?P<digits>10*)?(?P<multiples>(?:(?:{_MULTIPLE})s?\.?)*)"
+    rf"(?P<before>{_WON}|{_FOREIGN})?(?P<digits>10*)?(?:일(?=[십백천만억조]))?(?P<multiples>(?:(?:{_MULTIPLE})s?\.?)*)"
     rf"(?:of)?(?P<after>{_WON}|{_FOREIGN}|{_COUNTED})?"
 )
 _PERCENT = (

@@ -1,0 +1,180 @@
+"""A unit is read wherever it stands, and text that looks like one and is not understood is an error."""
+
+import pytest
+from krindex.data.store.dataset import Dataset
+from krindex.market.tables import STANDARD_TABLES, Table
+
+from tests.data.reading import codes, refusal, rows, sound, values, xlsx
+
+PRICES = "일자,종목코드,평가가격,수익률,발행잔액\n2024-01-02,A1,10000,3.5,500\n"
+OWN = {**STANDARD_TABLES, "fund": Table("fund", ("date",), {"date": "date", "nav": "number", "spread": "rate"})}
+SPELLINGS = {
+    **dict.fromkeys(["억원", "억 원", "억", "1억원", "億원", "100 million won", "KRW 100mn", "일억원"], 8),
+    **dict.fromkeys(["백만원", "100만원", "1,000천원", "百萬원", "KRW millions", "mil. won", "원화 백만"], 6),
+    **dict.fromkeys(["십억원", "10억 원", "KRW bn", "billions of won", "₩bn"], 9),
+    **dict.fromkeys(["천원", "1,000원", "KRW '000", "thousand won"], 3),
+    **{"조원": 12, "천억원": 11, "백억원": 10, "천만원": 7, "십만원": 5, "만원": 4, "원": 0, "KRW": 0},
+}
+
+
+def quote(data):
+    return rows(data, "prices", "price", "ytm", "outstanding")[0]
+
+
+@pytest.mark.parametrize("unit", SPELLINGS)
+def test_an_amounts_unit_in_every_place(write, unit):
+    places = [
+        f'"(단위: {unit})"\n{PRICES}',
+        f'{PRICES}"※ 단위 : {unit}"\n',
+        PRICES.replace("발행잔액", f'"발행잔액({unit})"'),
+        PRICES.replace("잔액\n", f'잔액\n,,,,"{unit}"\n'),
+        PRICES.replace("잔액\n", "잔액,단위\n").replace("500\n", f'500,"{unit}"\n'),
+    ]
+    for text in places:
+        assert quote(write("prices.csv", text)) == (10000, 3.5, 500 * 10 ** SPELLINGS[unit]), text
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "<단위:억원>",
+        "[단위 : 억원]",
+        "【단위\uff1a억원】",
+        "(단위 억원)",
+        "단위,억원",
+        ",,,,(억원)",
+        "억원",
+        "평가가격 (억원 단위)",
+        "금액은 억원 기준입니다",
+        "금액단위: 억원",
+        "단위는 억원입니다",
+        "(단위: 원, %, 억원)",
+        '"(단위: 원, %, 억원)"',
+        "(단위: 억원/%)",
+        "(단위: 잔액 억원; 거래량 백만원)",
+        "단위: 발행잔액(억원) / 수익률(%)",
+        '"(단위: 억원, 액면 10,000원당 원, 2024년 1월 기준)"',
+        "채권 평가 (기준일: 2024.01.02 / 단위: 억원)",
+        "Unit: KRW 100 million",
+        "Amounts in hundred millions of won",
+    ],
+)
+def test_a_title_in_many_forms(write, title):
+    assert quote(write("prices.csv", f"{title}\n{PRICES}")) == (10000, 3.5, 5e10)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "발행잔액 100억원 이상 종목",
+        "(발행잔액 100억원 이상)",
+        "(100억 원 이상)",
+        "자료 (한국예탁결제원)",
+        "일 단위 자료",
+        "단위농협 보유분",
+        "거래단위: 10억원",
+        "Unit Trust Holdings",
+        "(만기 기준)",
+    ],
+)
+def test_a_title_that_gives_no_unit(write, title):
+    assert quote(write("prices.csv", f"{title}\n{PRICES}")) == (10000, 3.5, 500)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["발행잔액 억원", "발행잔액_억", "발행잔액억원", "(억원)발행잔액", "발행잔액<억원>", "발행잔액(단위: 억원)"],
+)
+def test_a_header_in_many_forms(write, header):
+    assert quote(write("prices.csv", "(단위: 백만원)\n" + PRICES.replace("발행잔액", header)))[2] == 5e10
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (f"(단위: 가마니)\n{PRICES}", "unit-not-understood"),
+        (f"(단위: 5억원)\n{PRICES}", "unit-not-understood"),
+        (f"(단위: % / 억언)\n{PRICES}", "unit-not-understood"),
+        (f"(in crore)\n{PRICES}", "unit-not-understood"),
+        (f"(단위: 백만달러)\n{PRICES}", "unit-of-other-kind"),
+        (f"(단위: 억원 / 백만원)\n{PRICES}", "several-title-units"),
+        (PRICES.replace("발행잔액", "발행잔액(억언)"), "unit-not-understood"),
+        (PRICES.replace("발행잔액", "발행잔액(단위: 장)"), "unit-not-understood"),
+        (PRICES.replace("발행잔액", "발행잔액(%)"), "unit-of-other-kind"),
+        (PRICES.replace("평가가격", "평가가격(억원)"), "unit-of-other-kind"),
+        (PRICES.replace("잔액\n", "잔액(억원)\n,,,,백만원\n"), "units-disagree"),
+        (PRICES.replace("잔액\n", "잔액\n단위,,원,%,가마니\n"), "unit-not-understood"),
+        (PRICES.replace("잔액\n", "잔액,단위\n").replace("500\n", "500,가마니\n"), "unreadable-cell"),
+        (PRICES.replace("500\n", "500가마니\n"), "unreadable-cell"),
+    ],
+)
+def test_a_unit_that_is_unknown_unfit_or_unclear(write, text, code):
+    assert refusal(quote, write("prices.csv", text))[0] == code
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "won"),
+    [
+        (500, '#,##0"억원"', 5e10),
+        (500, '#,##0" 백만 원";[Red]-#,##0', 5e8),
+        (500, "#,##0\\억\\원", 5e10),
+        (500, "#,##0억원_ ", 5e10),
+        (500, 'General"십억"', 5e11),
+        (5e10, '#,##0,,"백만원"', 5e10),
+        (5e10, '#"억"####"만"####"원"', 5e10),
+        (500, '_-"₩"* #,##0_-', 500e3),
+    ],
+)
+def test_a_cells_format_outranks_the_title(write, value, code, won):
+    content = [["(단위: 천원)"], ["date", "id", "outstanding"], ["2024-01-02", "A1", (value, code)]]
+    assert rows(write("prices.xlsx", xlsx(content)), "prices", "outstanding") == [(won,)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "(단위: bp)\ndate,X\n2024-01-02,25\n",
+        "Unit: basis points\ndate,X\n2024-01-02,25\n",
+        "date,X(bp)\n2024-01-02,25\n",
+        "date,X\n2024-01-02,25bp\n",
+        "date,X,단위\n2024-01-02,25,bp\n",
+        "Unit,%,bp\ndate,Y,X\n2024-01-02,3,25\n",
+        "(단위: bp)\ndate,series,value\n2024-01-02,X,25\n",
+        "일자,항목,단위,값\n2024-01-02,X,bp,25\n2024-01-02,Y,가마니,3\n",
+        "항목,단위,2024-01-02\nX,bp,25\nY,%,3\n",
+        xlsx([["date", "X"], ["2024-01-02", (25, '0"bp"')]]),
+    ],
+)
+def test_basis_points_in_rates(write, content):
+    assert values(write("rates.csv", content), "X") == [0.25]
+
+
+def test_each_row_in_its_own_unit(write):
+    text = "일자,항목,단위,값\n2024-01-02,X,bp,25\n2024-01-03,X,연%,0.5\n2024-01-04,X,bp,1%\n2024-01-05,X,,\n"
+    assert values(write("rates.csv", text), "X") == [0.25, 0.5, 1]
+    assert "so this one must too" in refusal(values, write("gap.csv", text + "2024-01-08,X,,30\n"), "X")[1]
+
+
+def test_a_series_of_amounts_is_in_won(write):
+    path = write("rates.csv", "date,설정액(억원),AUM_bn,KOSPI(pt)\n2024-01-02,500,7,2600\n")
+    assert [values(path, name) for name in ("설정액", "AUM_bn", "KOSPI(pt)")] == [[5e10], [7], [2600]]
+
+
+def test_of_percent_and_basis_points_a_yield_is_in_percent_and_a_spread_is_unclear(write):
+    assert quote(write("prices.csv", f"(단위: % / bp)\n{PRICES}"))[1] == 3.5
+    path = write("fund.csv", "(단위: % / bp)\ndate,spread\n2024-01-02,25\n")
+    assert refusal(rows, path, "fund", "spread", tables=OWN)[0] == "several-title-units"
+
+
+@pytest.mark.parametrize(
+    ("text", "nav", "warned"),
+    [
+        ("(단위: 억원)\ndate,nav\n2024-01-02,5\n", 5e8, []),
+        ("(단위: nav 억원)\ndate,nav,좌수\n2024-01-02,5,9\n", 5e8, []),
+        ("(단위: bp)\ndate,nav,spread\n2024-01-02,5,9\n", 5, []),
+        ("(단위: 억원)\ndate,nav,좌수\n2024-01-02,5,9\n", 5, ["unit-not-applied"]),
+    ],
+)
+def test_a_title_is_the_unit_of_a_users_own_number_only_if_it_can_mean_no_other(write, text, nav, warned):
+    dataset = Dataset(write("fund.csv", text), OWN)
+    assert (sound(dataset.table("fund", ["nav"]))["nav"][0], codes(dataset)) == (nav, warned)
