@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from itertools import pairwise
 
 import krindex
 import polars as pl
@@ -20,7 +21,7 @@ def tracking_error(days, other):
 
 def test_tracking_error_on_every_day():
     levels = [100 + 0.1 * (number % 2) for number in range(len(DAYS))]
-    returns = [now / before - 1 for before, now in zip(levels, levels[1:], strict=False)]
+    returns = [now / before - 1 for before, now in pairwise(levels)]
     assert tracking_error(DAYS, levels) == pytest.approx(statistics.stdev(returns) * math.sqrt(A_YEAR), rel=1e-9)
 
 

@@ -25,7 +25,8 @@ SPREADSHEET = """<?xml version="1.0" encoding="euc-kr"?><?mso-application progid
 <Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
 <Styles><Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>
 <Worksheet ss:Name="a"><Table><Row ss:Index="2"><Cell ss:MergeDown="1"><Data ss:Type="String">일자</Data></Cell>
-<Cell ss:MergeAcross="1"><Data ss:Type="String">국고채</Data></Cell><Cell><Data ss:Type="String">회사채</Data></Cell></Row>
+<Cell ss:MergeAcross="1"><Data ss:Type="String">국고채</Data></Cell>
+<Cell><Data ss:Type="String">회사채</Data></Cell></Row>
 <Row><Cell ss:Index="2"><Data ss:Type="String">3년</Data></Cell><Cell><Data ss:Type="String">5년</Data></Cell>
 <Cell><Data ss:Type="String">3년</Data></Cell></Row>
 <Row><Cell><Data ss:Type="DateTime">2024-01-02T00:00:00.000</Data></Cell>
@@ -100,6 +101,11 @@ def test_a_group_over_whole_names_and_over_a_unit(write):
     assert rows(write("x.csv", text), "prices", "price", "ytm", "outstanding", "volume") == [(9900, 3.5, 5e8, 1e8)]
 
 
+def test_a_series_over_its_rate_and_its_change(write):
+    text = "일자,CD(91일),,콜금리,\n,대비(bp),수익률(%),대비(bp),수익률(%)\n2024-01-02,1,3.83,2,3.5\n"
+    assert [values(write("x.csv", text), series) for series in ("CD91", "CALL")] == [[3.83], [3.5]]
+
+
 def test_one_header_under_two_groups_must_be_chosen(write):
     path = write("prices.csv", "date,id,전일,당일\n,,평가가격,평가가격\n2024-01-02,A1,9800,9900\n")
     assert rows(path, "prices", "price", names={"당일 평가가격": "price"}) == [(9900,)]
@@ -130,7 +136,8 @@ def test_a_repeated_header_is_told_apart_by_a_row_of_symbols_or_refused_once(wri
 
 
 def ecos_reply(total):
-    row = "<row><ITEM_NAME1>CD(91일)</ITEM_NAME1><UNIT_NAME>연%</UNIT_NAME><TIME>{}</TIME><DATA_VALUE>{}</DATA_VALUE></row>"
+    row = "<row><ITEM_NAME1>CD(91일)</ITEM_NAME1><UNIT_NAME>연%</UNIT_NAME>"
+    row += "<TIME>{}</TIME><DATA_VALUE>{}</DATA_VALUE></row>"
     body = f"<list_total_count>{total}</list_total_count>{row.format(20240102, 3.83)}{row.format(20240103, 3.82)}"
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<StatisticSearch>{body}</StatisticSearch>'
 

@@ -74,6 +74,14 @@ def test_a_row_with_no_key_is_set_aside_wherever_it_stands(write, line, reason, 
     assert position + 2 in set_aside(dataset)[reason]
 
 
+@pytest.mark.parametrize(
+    "line", ["총 2종목,900", "국고채계,900", "가중평균,9900.5", "* 종목수,2", "- 1 -", "End of report"]
+)
+def test_a_last_row_with_no_id_in_a_file_of_one_day(write, line):
+    path = write("prices_20240102.csv", f"id,price\nA1,9900\n* A2,9901\n{line}\n")
+    assert rows(path, "prices", "id") == [("A1",), ("* A2",)]
+
+
 @pytest.mark.parametrize("line", [",3.5", "휴장,3.5", "* 2024-01-03,3.5", "#2024-01-03,3.5", "date,CP91"])
 def test_values_with_no_key_and_a_second_table_are_refused(write, line):
     path = write("rates.csv", f"date,CD91\n2024-01-02,3.8\n{line}\n2024-01-04,3.7\n")

@@ -56,6 +56,10 @@ def test_an_amounts_unit_in_every_place(write, unit):
         '"(단위: 억원, 액면 10,000원당 원, 2024년 1월 기준)"',
         "채권 평가 (기준일: 2024.01.02 / 단위: 억원)",
         "Unit: KRW 100 million",
+        "Unit: 100M KRW",
+        "평가가격(억원)",
+        '"(단위: 원/10,000원, %, 억원)"',
+        '"주) 평가가격은 액면 1만원 기준, 발행잔액은 억원 단위"',
         "Amounts in hundred millions of won",
     ],
 )
@@ -75,6 +79,13 @@ def test_a_title_in_many_forms(write, title):
         "거래단위: 10억원",
         "Unit Trust Holdings",
         "(만기 기준)",
+        "잔액 천억원 이상 종목",
+        "※ 억원 미만 절사",
+        '"평가가격(10,000원 기준)"',
+        "※ 가격은 만원 기준",
+        "(단위: 일별)",
+        "거래량은 백만원 단위",
+        "스프레드 단위: bp",
     ],
 )
 def test_a_title_that_gives_no_unit(write, title):
@@ -83,7 +94,15 @@ def test_a_title_that_gives_no_unit(write, title):
 
 @pytest.mark.parametrize(
     "header",
-    ["발행잔액 억원", "발행잔액_억", "발행잔액억원", "(억원)발행잔액", "발행잔액<억원>", "발행잔액(단위: 억원)"],
+    [
+        "발행잔액 억원",
+        "발행잔액_억",
+        "발행잔액억원",
+        "(억원)발행잔액",
+        "발행잔액<억원>",
+        "발행잔액(원화/억원)",
+        "발행잔액(단위: 억원)",
+    ],
 )
 def test_a_header_in_many_forms(write, header):
     assert quote(write("prices.csv", "(단위: 백만원)\n" + PRICES.replace("발행잔액", header)))[2] == 5e10
@@ -95,6 +114,8 @@ def test_a_header_in_many_forms(write, header):
         (f"(단위: 가마니)\n{PRICES}", "unit-not-understood"),
         (f"(단위: 5억원)\n{PRICES}", "unit-not-understood"),
         (f"(단위: % / 억언)\n{PRICES}", "unit-not-understood"),
+        (f"Unit: 250M KRW\n{PRICES}", "unit-not-understood"),
+        (f"{PRICES}(단위: 억원)\n2024-01-03,A1,10000,3.5,5\n", "unit-changes-midway"),
         (f"(in crore)\n{PRICES}", "unit-not-understood"),
         (f"(단위: 백만달러)\n{PRICES}", "unit-of-other-kind"),
         (f"(단위: 억원 / 백만원)\n{PRICES}", "several-title-units"),
@@ -147,6 +168,15 @@ def test_a_cells_format_outranks_the_title(write, value, code, won):
 )
 def test_basis_points_in_rates(write, content):
     assert values(write("rates.csv", content), "X") == [0.25]
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["주) 전일대비(bp)는 종가 기준", "전일대비 단위: bp", "전일대비는 bp 단위임", "스프레드는 bp 단위", "(단위: 억원)"],
+)
+def test_a_unit_of_another_column_leaves_a_rate_alone(write, note):
+    dataset = Dataset(write("rates.csv", f"date,CD91,전일대비\n2024-01-02,3.83,2\n{note}\n"))
+    assert (sound(dataset.series(["CD91"]))["value"].to_list(), codes(dataset)) == ([3.83], [])
 
 
 def test_each_row_in_its_own_unit(write):

@@ -215,5 +215,5 @@ def test_a_format_version_in_quotes(write):
 
 def test_depth_through_aliases_counts_towards_the_limit(spec):
     nested = "".join(f"  - &a{n + 1} {'[' * 20}*a{n}{']' * 20}\n" for n in range(30))
-    with pytest.raises(krindex.SpecError, match="30 .* limit"):
+    with pytest.raises(krindex.SpecError, match=r"30 .* limit"):
         load_spec(spec(f"outputs: {{x: 1}}\nreadings:\n  - &a0 [a]\n{nested}"))

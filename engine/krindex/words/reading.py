@@ -75,6 +75,11 @@ DATA_ABOVE_HEADERS = ErrorWords(
     "{file}, row {row}: this looks like data, but the headers are on row {header_row}",
     help="keep one table in a file, with its headers above it",
 )
+UNIT_MIDWAY = ErrorWords(
+    "unit-changes-midway",
+    "{file}, row {row}: the unit {unit} is stated between rows of data, so it is unclear which rows it is for",
+    help="state it above the headers, or give each row its unit in a column headed 단위",
+)
 HEADERS_ONLY = ErrorWords(
     "headers-only", "{file} has headers only, and no row of data", help="get it again, for a period that has data"
 )

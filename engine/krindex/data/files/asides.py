@@ -14,6 +14,7 @@ from krindex.data.text.names import fold
 
 # How a remark opens or a caption ends. It only ever decides about a row that has no other sign of a key.
 _LABEL = re.compile(r"(?i)[※*#•]+\s|주\s*\d*\s*[:)]|(자료|출처|비고|단위|source|notes?|generated|exported)\s*[:)]|.*:$")
+_SUM = re.compile(r"총\s*[\d,]+\s*(종목|건|개)|[가-힣]+(합계|소계|총계|채계)")
 _DATE_WITHIN = re.compile(r"\d{2,4}[-./]\d\d?[-./]\d\d?|\d{8}")
 # What most cells of a key look like. Only the others need be looked at one by one.
 _PLAIN_DAY = r"^\d[\d\-./: ]{3,}$"
@@ -47,13 +48,15 @@ class RowRule:
         """The word in `합 계`, `국고채 소계` or `합계(3건)`, or ""."""
         if fold(cell) in self.summary:
             return fold(cell)
+        if _SUM.fullmatch(cell):
+            return "합계"
         parts = re.sub(r"(?<=\w)\s*\(.*\)$", "", cell).split() or [""]
         last = fold(parts[-1])
         return last if last in self.summary and (len(parts) == 1 or last.endswith(("계", "total"))) else ""
 
     def _is_sum(self, cell: str) -> bool:
         """No security or issuer is called 합계 or 소계, though one may be called Total or MAX."""
-        return "계" in cell and self._summary_word(cell).endswith("계")
+        return ("계" in cell or "총" in cell) and self._summary_word(cell).endswith("계")
 
     def _is_name(self, cell: str, column: int) -> bool:
         """Whether a cell with no values beside it is a key like the first row's, and not a remark."""
@@ -76,10 +79,18 @@ class RowRule:
         given = filled(row)
         names = {column: cell for column in self.names if (cell := cell_at(row, column))}
         has_number = any(is_value(cell_at(row, column)) for column in self.numbers)
-        is_remark = bool(_LABEL.match(given[0])) or (given[0].startswith("※") and " " in given[0])
-        if is_remark and not any(map(_is_code, names.values())):
-            in_place_of_the_date = any(cell_at(row, column) == given[0] for column in self.days)
-            return not has_number or (in_place_of_the_date and not _DATE_WITHIN.search(given[0]))
+        opening = given[0]
+        for_the_date = opening in (cell_at(row, column) for column in self.days)
+        is_marked = opening.startswith(("※", "*", "#", "•")) and (for_the_date or " " in opening)
+        if (_LABEL.match(opening) or is_marked) and not any(map(_is_code, names.values())):
+            # Beside numbers, a remark must stand where the key would, with nothing of a key in it.
+            for_a_code = any(
+                cell == opening and _is_code(cell_at(self.first, column)) for column, cell in names.items()
+            )
+            is_keyless = (for_the_date and not _DATE_WITHIN.search(opening)) or (
+                for_a_code and not re.search(r"\d\d|[A-Za-z]\d", opening)
+            )
+            return not has_number or is_keyless
         if has_number or self.width == 1:
             return False
         if len(given) == 1:
@@ -116,7 +127,7 @@ class RowRule:
         if column in self.days:
             odd, sure = values.filter(~values.str.contains(_PLAIN_DAY)), _is_day
         elif self.days or column not in self.names:
-            odd, sure = values.filter(values.str.contains(r"계|^\s*$")), lambda cell: not self._is_sum(cell)
+            odd, sure = values.filter(values.str.contains(r"계|총|^\s*$")), lambda cell: not self._is_sum(cell)
         else:
             odd = values.filter(~values.str.contains(_PLAIN_NAME))
             sure = lambda cell: _is_code(cell) and not self._summary_word(cell)  # noqa: E731

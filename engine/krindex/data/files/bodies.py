@@ -14,6 +14,7 @@ from krindex.data.files.asides import RowRule
 from krindex.data.files.frames import UNREADABLE, as_read, cannot_read, fresh_categories
 from krindex.data.files.layout import cleaned, too_wide
 from krindex.data.files.sheets import Aside, Row, Sheet, filled
+from krindex.data.text import units
 from krindex.errors import DataError
 from krindex.market.tables import ColumnType
 from krindex.messages import Finding
@@ -146,8 +147,24 @@ class GridBody:
             if longer_than_usual or filled(cleaned(row[width:])):
                 raise DataError(too_wide(sheet.label, sheet.first_row + index, row, width))
 
+    def _refuse_a_change_of_unit(self) -> None:
+        """A unit that is first stated between rows of data may not hold for those above it."""
+        sheet = self._sheet
+        notes = {index: cleaned(sheet.body[index]) for index, reason in self.asides.items() if reason is Aside.NOTE}
+        between = [index for index in notes if self.kept and self.kept[0] < index < self.kept[-1]]
+        if not between:
+            return
+        outside = [*sheet.titles, *(note for index, note in notes.items() if index not in between)]
+        known = {(found.unit.kind, found.unit.power) for found in units.stated_in(outside)}
+        for index in between:
+            for unit in (found.unit for found in units.stated_in([notes[index]])):
+                if unit.power and (unit.kind, unit.power) not in known:
+                    raise DataError(words.UNIT_MIDWAY(file=sheet.label, row=sheet.first_row + index, unit=unit.text))
+
     def read(self, wanted: Sequence[Wanted]) -> Block:
         self._refuse_wide_rows()
+        if any(kind in ("number", "rate") for _, kind in wanted):
+            self._refuse_a_change_of_unit()
         kept = pl.Series(self.kept, dtype=pl.UInt32) if self.asides else None
         columns = []
         for column, kind in wanted:

@@ -72,7 +72,9 @@ def judge_ending(rows: Sequence[Row]) -> Ending:
         return Ending.WHOLE
     decimals, usual = len(number[2] or ""), {len(other[2] or "") for other in others}
     if len(usual) == 1 and decimals < min(usual):
-        return Ending.CUT_IN_A_NUMBER if decimals == 0 or len(others) >= _CERTAIN_LINES else Ending.MAYBE_CUT
+        # One zero is easily left off by hand, as in 3.8 for 3.80; two, or one in a long even column, are not.
+        is_certain = min(usual) - decimals > 1 or len(others) >= _CERTAIN_LINES
+        return Ending.CUT_IN_A_NUMBER if is_certain else Ending.MAYBE_CUT
     fewer_digits = number[1] != "0" and len(number[1]) < min(len(other[1]) for other in others) - 1
     return Ending.MAYBE_CUT if decimals == 0 and (fewer_digits or min(usual) > 0) else Ending.WHOLE
 

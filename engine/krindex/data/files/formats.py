@@ -117,6 +117,6 @@ def read_bytes(raw: bytes, label: str, from_file: bool = False) -> list[Grid]:
     if _JSON.match(text):
         return read_json(text, label)
     is_page = text.lstrip()[:1] == "<" and re.search(r"(?i)<table[^<>]*>\s*<", text)
-    if is_page or _MARKUP.match(text) or _MHTML.match(raw[:2000]):
+    if is_page or (_MARKUP.match(text) and re.search(r"</|<[?!]|/>", text)) or _MHTML.match(raw[:2000]):
         return _read_markup(raw, text, label)
     return [read_delimited(text, label, from_file)]

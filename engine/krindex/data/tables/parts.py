@@ -174,12 +174,19 @@ class Part:
         found = [doubt for part in self.leaves() for doubt in (*part.body.doubts, *part.usage.doubts)]
         return found + self.roles.near_misses([name for name in wanted if name not in self.provides()])
 
+    def _column_named(self, word: str) -> str:
+        role = self.aliases.column(word, self.table)
+        return role.column if role else ""
+
     def scale(self, index: int, name: str, measure: Measure) -> Scale:
         claimed = {name: claims[0][1] for name, claims in self.roles.claims.items()}
         numbers = {name: kind for name in claimed if (kind := self.table.columns[name]) in ("number", "rate")}
         keys = [index for name, index in claimed.items() if name not in numbers]
         measures = [measure_of(self.table.name, name, kind) for name, kind in numbers.items()]
-        scale = Scales(self.sheet, self.body.notes, keys, measures).of(index, name, measure)
+        is_rate = measure is Measure.SERIES and self.aliases.is_known_series(name)
+        scale = Scales(self.sheet, self.body.notes, keys, measures, self._column_named).of(
+            index, name, measure, is_rate
+        )
         self.usage.scales[index] = scale
         self.usage.doubts += [scale.doubt] if scale.doubt else []
         return scale

@@ -100,6 +100,9 @@ def _columns_of(part: Part, key: str, names: Mapping[int, str]) -> list[int]:
         return headed
     open_to_it = headed or [index for index, name in names.items() if not (name and aliases.is_known_series(name))]
     labelled = [index for index in open_to_it if key in map(aliases.series_key, part.sheet.other_names(index))]
+    if len(labelled) > 1:  # CD(91일) over 금리 and 전일대비
+        lowest = {index: split_header(level)[0] for index in labelled for level in part.sheet.header_levels(index)[-1:]}
+        labelled = [index for index, word in lowest.items() if fold(word) in aliases.unnamed]
     return labelled if len(labelled) == 1 else headed
 
 

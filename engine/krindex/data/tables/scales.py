@@ -4,7 +4,8 @@ The nearest statement holds: a cell's own unit or format, then a column of units
 last a title or a note.
 """
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -19,6 +20,7 @@ from krindex.words import columns as words
 
 AMOUNTS = ("outstanding", "amount", "volume", "face")
 _PRICES = ("price", "accrued", "cashflow", "redemption")
+_YIELDS = ("ytm", "coupon")
 _MONEY = (Kind.WON, Kind.FOREIGN_MONEY)
 _PER_10000_FACE = 4
 # Subjects that a title may use for any column of their kind, as in (단위: 금액 억원, 금리 %).
@@ -111,9 +113,14 @@ class Scales:
     """The units that one sheet states. `keys` are the columns of its key, and `measures` those of its known numbers."""
 
     def __init__(
-        self, sheet: Sheet, notes: Sequence[Row], keys: Collection[int], measures: Collection[Measure]
+        self,
+        sheet: Sheet,
+        notes: Sequence[Row],
+        keys: Collection[int],
+        measures: Collection[Measure],
+        column_named: Callable[[str], str],
     ) -> None:
-        self._sheet, self._keys, self._measures = sheet, keys, measures
+        self._sheet, self._keys, self._measures, self._column_named = sheet, keys, measures, column_named
         self._stated = units.stated_in([*sheet.titles, *notes])
 
     def _checked(self, index: int, name: str, measure: Measure, unit: Unit, source: Source) -> Scale:
@@ -130,6 +137,8 @@ class Scales:
         names = sheet.other_names(index) if measure is Measure.SERIES else sheet.header_levels(index)
         found = [(units.split_header(text)[1], Source.HEADER) for text in (sheet.headers[index], *names)]
         found += [(units.parse(text), Source.HEADER) for text in sheet.header_levels(index) if not text[0].isdigit()]
+        if measure is Measure.AMOUNT and (letter := re.search(r"(?i)[(\[]([kmb]|0{3}s?)[)\]]", sheet.headers[index])):
+            found.append((Unit(letter[1], Kind.UNKNOWN_MONEY), Source.HEADER))
         if not cells.is_missing(given := cell_at(sheet.units, index)) and not units.is_unit_label(given):
             unit = units.listed(given)[0].unit
             # In a row that is not labelled as units, a remark in brackets is none.
@@ -141,17 +150,28 @@ class Scales:
             raise DataError(words.UNITS_DISAGREE(file=sheet.label, header=sheet.header(index), units=stated))
         return scales[0] if scales else None
 
-    def _said_of(self, index: int, measure: Measure) -> tuple[list[Unit], bool]:
+    def _is_for_any_column(self, statement: Statement, is_level_of_rates: bool) -> bool:
+        """A subject that is no column, as in the title 신용스프레드(bp), names the table as a whole."""
+        subject, unit = fold(statement.subject), statement.unit
+        if not subject or subject in _GENERAL_SUBJECTS:
+            return True
+        # A price is never in 억원, so in a title such as 평가가격(억원) the unit is for the amounts.
+        if unit.kind in _MONEY and unit.power and re.search("가격|단가|price", subject):
+            return True
+        is_column = self._column_named(statement.subject) or any(subject in fold(text) for text in self._sheet.headers)
+        return not is_column and not is_level_of_rates
+
+    def _said_of(self, index: int, name: str, measure: Measure, is_level_of_rates: bool) -> tuple[list[Unit], bool]:
         """The titles' units for a column, and whether they name it."""
-        headers = [fold(header) for header in self._sheet.headers]
-
-        def is_general(statement: Statement) -> bool:
-            subject = fold(statement.subject)
-            return not subject or subject in _GENERAL_SUBJECTS or not any(subject in header for header in headers)
-
+        header = fold(self._sheet.headers[index])
         fitting = [statement for statement in self._stated if speaks_of(statement.unit, measure)]
-        named = [found.unit for found in fitting if found.subject and fold(found.subject) in headers[index]]
-        return named or [found.unit for found in fitting if is_general(found)], bool(named)
+        named = [
+            found.unit
+            for found in fitting
+            if found.subject and (fold(found.subject) in header or self._column_named(found.subject) == name)
+        ]
+        general = [found.unit for found in fitting if self._is_for_any_column(found, is_level_of_rates)]
+        return named or general, bool(named)
 
     def _is_only_number(self, index: int) -> bool:
         first = enumerate(self._sheet.first())
@@ -169,8 +189,8 @@ class Scales:
         file, header = self._sheet.label, self._sheet.header(index)
         return Scale(doubt=words.UNIT_NOT_APPLIED(file=file, header=header, unit=unexplained[0].text))
 
-    def _from_titles(self, index: int, name: str, measure: Measure) -> Scale:
-        stated, named = self._said_of(index, measure)
+    def _from_titles(self, index: int, name: str, measure: Measure, is_level_of_rates: bool) -> Scale:
+        stated, named = self._said_of(index, name, measure, is_level_of_rates)
         if measure is Measure.SERIES and any(speaks_of(unit, Measure.RATE) for unit in stated):
             stated = [unit for unit in stated if speaks_of(unit, Measure.RATE)]
         elif stated and measure in (Measure.SERIES, Measure.OWN) and not named:
@@ -181,11 +201,13 @@ class Scales:
         if len(scales) > 1 and 0 in scales:
             if measure is Measure.AMOUNT:  # in (단위: 원, 억원), won is for the prices
                 del scales[0]
-            elif name in ("ytm", "coupon"):  # in (단위: %, bp), basis points are for the spreads
+            elif name in _YIELDS:  # in (단위: %, bp), basis points are for the spreads
                 return scales[0]
         if len(scales) > 1:
             raise DataError(words.SEVERAL_UNITS(file=self._sheet.label, header=self._sheet.header(index)))
         return next(iter(scales.values()), Scale())
 
-    def of(self, index: int, name: str, measure: Measure) -> Scale:
-        return self._own(index, name, measure) or self._from_titles(index, name, measure)
+    def of(self, index: int, name: str, measure: Measure, is_rate: bool = False) -> Scale:
+        """A series that `is_rate` takes no other kind of unit from a title."""
+        own = self._own(index, name, measure)
+        return own or self._from_titles(index, name, Measure.RATE if is_rate else measure, is_rate or name in _YIELDS)

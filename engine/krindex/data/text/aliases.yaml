@@ -84,8 +84,8 @@ perpetual: [영구, 영구채, 무기한, perpetual, perp]
 month_first: {effective date: rate type}
 
 # What stands in place of the key in a row that sums up the others.
-summary: [최고, 최저, 최대, 최소, 평균, 합계, 총계, 소계, 계, 총합계, 전일대비, total, subtotal, grand total, sum, average, mean,
-  high, low, max, min]
+summary: [최고, 최저, 최대, 최소, 평균, 합계, 총계, 소계, 계, 총합계, 누계, 전체, 가중평균, 단순평균, 전일대비,
+  weighted average, total, subtotal, grand total, sum, average, mean, high, low, max, min]
 
 values:
   kind:

@@ -59,6 +59,8 @@ _MULTIPLES |= {"ten": 1, "hundred": 2, "thousand": 3, "'000": 3, "million": 6, "
 _MULTIPLES |= {"mil": 6, "mln": 6, "mn": 6, "mm": 6, "bil": 9, "bln": 9, "bn": 9, "tril": 12, "trn": 12, "tn": 12}
 _MULTIPLE = "|".join(sorted(_MULTIPLES, key=len, reverse=True))
 _WON = r"원화?|圓|krw|(?:korean)?won|₩"
+_LETTERS = {"k": "thousand", "m": "million", "b": "billion"}
+_LETTER = re.compile(r"(?:(?<![a-z])|(?<=krw))[kmb](?=krw|won|$)")
 _FOREIGN = r"(?:미|us)?(?:달러|\$|dollars?)|불|엔|유로|위안|usd|eur|jpy|gbp|cny|euros?|yen|[€¥£]"
 _COUNTED = r"건|주|좌|매|개|계약|contracts?|shares?"
 _AMOUNT = re.compile(
@@ -71,12 +73,13 @@ _PERCENT = (
 )
 _FIXED_UNITS = (
     (_PERCENT, Kind.RATE, 0),
+    (r"연리|연율|연이율", Kind.RATE, 0),
     (r"b\.?ps?\.?|basispoints?|베이시스포인트", Kind.RATE, -2),
     (r"‰|permille", Kind.RATE, -1),
     (r"소수|fraction|decimal", Kind.RATE, 2),
     (r"년|y|yrs?|years?", Kind.YEARS, 0),
     (r"개월|월|months?", Kind.MONTHS, 0),
-    (r"회|배|일|days?|p|pts?|points?|포인트|지수|index|kst|없음|withoutunits?|.*=10*", Kind.COUNT, 0),
+    (r"회|배|일[별간]?|daily|days?|p|pts?|points?|포인트|지수|index|kst|없음|withoutunits?|.*=10*", Kind.COUNT, 0),
 )
 _LIKE_MONEY = re.compile(
     r"[\d.]*(?:[십백천]*억|[십백천]만)\D{0,2}|[\d.]*[십백천만억조]+원"
@@ -91,6 +94,16 @@ _OTHER_SUBJECTS = ("거래", "매매", "호가", "조회", "기간", "시간", "
 _SAID = re.compile(rf"([가-힣]*)\s?(?:{_THE_WORD})\s*([:=]|[은는]\s)?\s*((?:[^{_OPENS}{_CLOSES}]|\([^()]*\))*)")
 _BETWEEN_ITEMS = re.compile(r"(?<!\d),|,(?!\d{3})|[/;·|]|\s및\s|\sand\s")
 _PER_FACE = re.compile(r"액면|원\s*당|\bper\s+[\d,]+|\bface\b")
+# Prices are per 10,000 of face, and a title that says so gives no unit to the amounts beside them.
+_OF_PRICES = re.compile(r"가격|단가|price|원\s*/")
+_FACE_VALUE = re.compile(r"원\s*/\s*(?:1?만|10,?000)\s*원|(?<![\d백천십,])(?:1?만|10,?000)\s*원\s*(?:기준|당)")
+# Outside brackets, only what cannot be an amount: `잔액은 억원 기준`, but neither `100억원 이상` nor `억원 미만`.
+_IN_A_SENTENCE = re.compile(
+    r"(?:(\w+)[은는] )?(?<![\w,.])(?<!\d )"
+    r"((?:[십백천]*[천만억조] ?원|bp)(?=\W*$|,| ?(?:단위|기준|입니다|임|이다|으?로))"
+    r"|[\d,]+[십백천만억조]+ ?원(?= ?단위))"
+)
+_IN_ENGLISH = re.compile(r"()\b(in [a-z ]+)\W*$")
 _UNIT_AT_END = re.compile(r"(.+?)(?:[\s_]+([^\s_]+)|(%|(?<![\d십백천만억조])[십백천]*[천만억조]원))\s*", re.DOTALL)
 
 
@@ -100,6 +113,8 @@ def _squeezed(text: str) -> str:
 
 
 def _amount(text: str, squeezed: str) -> Unit | None:
+    # A single letter is a multiple only beside a currency, as in KRW 100M.
+    squeezed = _LETTER.sub(lambda found: _LETTERS[found[0]], squeezed) if re.search(_WON, squeezed) else squeezed
     match = _AMOUNT.fullmatch(squeezed)
     if not match or not (match["before"] or match["multiples"] or match["after"]):
         return None
@@ -137,7 +152,7 @@ def _item(text: str) -> Statement | None:
     if unit := parse(text):
         return Statement(unit)
     for gap in re.finditer(r"[\s:(=-]+", text):
-        if unit := parse(text[gap.end() :]):
+        if not text[0].isdigit() and (unit := parse(text[gap.end() :])):
             return Statement(unit, text[: gap.start()].strip())
     for gap in reversed(list(re.finditer(r"[\s(]+", text))):
         if unit := parse(text[: gap.start()]):
@@ -152,15 +167,18 @@ def listed(text: str) -> list[Statement]:
     return [item for item in items if item] or [Statement(Unit(text.strip()[:60], Kind.UNKNOWN))]
 
 
-def _in_brackets(text: str) -> Iterator[Unit]:
-    for inside in _BRACKETED.findall(text):
-        whole = parse(inside)
-        found = [whole] if whole else [parse(item) for item in _BETWEEN_ITEMS.split(inside)]
-        yield from (unit for unit in found if unit)
+def _in_brackets(text: str) -> Iterator[Statement]:
+    """Units in brackets, each said of the word that its bracket is attached to, as in 전일대비(bp)."""
+    for bracket in _BRACKETED.finditer(text):
+        subject, whole = re.search(r"\w*$", text[: bracket.start()]), parse(bracket[1])
+        found = [whole] if whole else [parse(item) for item in _BETWEEN_ITEMS.split(bracket[1])]
+        yield from (Statement(unit, subject[0] if subject else "") for unit in found if unit)
 
 
 def _in_line(line: str) -> Iterator[Statement]:
     text = plain(line)
+    if _OF_PRICES.search(text):
+        text = _FACE_VALUE.sub("원", text)
     for said in _SAID.finditer(text):
         subject, colon, rest = said.groups()
         items = listed(rest) if rest.strip() and subject not in _OTHER_SUBJECTS else []
@@ -168,14 +186,12 @@ def _in_line(line: str) -> Iterator[Statement]:
         opens_bracket = re.search(rf"[{_OPENS}]\s*$", text[: said.start()]) and not subject
         if colon or opens_bracket or all(item.unit.kind is not Kind.UNKNOWN for item in items):
             yield from (Statement(item.unit, item.subject or subject) for item in items)
-    rest = _SAID.sub(lambda said: said[0] if not said[3].strip() or not said[2] else " ", text)
-    yield from map(Statement, _in_brackets(rest))
-    bare = _BRACKETED.sub(" ", rest)
-    # Outside brackets, only what cannot be an amount: 억원 or `in millions of won`, but not 100억원 이상.
-    phrases = re.findall(
-        r"(?<![\w,.])(?<!\d )[십백천]*[천만억조] ?원(?!\w)|\bin [a-z ]+$|[\d,]+[십백천만억조]+ ?원(?= ?단위)", bare
-    )
-    yield from (Statement(unit) for unit in map(parse, [bare.strip(), *phrases]) if unit)
+    rest = _SAID.sub(lambda said: " " if said[2] and said[3].strip() else said[0], text)
+    yield from _in_brackets(rest)
+    bare = _BRACKETED.sub(" ", rest).strip()
+    for subject, phrase in [("", bare), *_IN_A_SENTENCE.findall(bare), *_IN_ENGLISH.findall(bare)]:
+        if unit := parse(phrase):
+            yield Statement(unit, subject)
 
 
 def stated_in(rows: Iterable[Sequence[str]]) -> list[Statement]:
@@ -200,9 +216,10 @@ def split_header(header: str) -> tuple[str, Unit | None]:
             unit = Unit(bracket[1], Kind.UNKNOWN)
         if name and unit:
             return name, unit
-        before, _, last = bracket[1].rpartition(",")
-        if before and (unit := parse(last)) and unit.kind in (Kind.WON, Kind.RATE) and not last.strip()[0].isdigit():
-            return f"{header[: bracket.start()]}({before}){header[bracket.end() :]}", unit
+        before, _, last = bracket[1].replace("/", ",").replace(";", ",").rpartition(",")
+        if before and (unit := parse(last)) and unit.power and not last.strip()[0].isdigit():
+            kept = "" if parse(before) else f"({before})"
+            return header[: bracket.start()] + kept + header[bracket.end() :], unit
     match = _UNIT_AT_END.fullmatch(header)
     unit = parse(match[2] or match[3]) if match else None
     if match and unit and unit.kind in (Kind.WON, Kind.RATE, Kind.YEARS, Kind.MONTHS):
