@@ -1,15 +1,21 @@
 """Each property fails for a spec or an evaluator that is broken on purpose."""
 
 import json
+from dataclasses import replace
 
 import krindex
 import polars as pl
 import pytest
-from krindex.analysis.verification import conformance
+from krindex.analysis.verification import search
+from krindex.analysis.verification.trials import run_on
+from krindex.evaluator import pipeline
 from krindex.evaluator.baskets import candidates, ranking
 from krindex.evaluator.inputs import feeds
+from krindex.evaluator.pricing import events, payments
+from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.review import levels
 from krindex.evaluator.values.securities import Securities
+from krindex.spec.loader import load_spec
 
 RATE = "rates: {r: A}\noutputs: {y: {start: 100, formula: prev(y) * (1 + r / 365)}}\n"
 BASKET = """
@@ -24,7 +30,7 @@ outputs: {y: {start: 100, formula: prev(y) * (1 + b.total_return)}}
 
 @pytest.fixture(autouse=True)
 def little_shrinking(monkeypatch):
-    monkeypatch.setattr(conformance, "_SHRINK_TRIES", 8)
+    monkeypatch.setattr(search, "_SHRINK_TRIES", 8)
 
 
 def failed(path, **options):
@@ -77,7 +83,8 @@ def test_an_evaluator_that_depends_on_row_order(spec, monkeypatch):
 def test_an_evaluator_that_depends_on_the_runs_length(spec, monkeypatch):
     honest = feeds._on_dates
     monkeypatch.setattr(feeds, "_on_dates", lambda series, days, *rest: honest(series, days, *rest) + len(days))
-    assert list(failed(spec(RATE))) == ["a shorter run is a prefix of a longer one"]
+    # An output that looks further back makes the run longer too.
+    assert list(failed(spec(RATE))) == ["a shorter run is a prefix of a longer one", "another output changes nothing"]
 
 
 def test_a_spec_that_divides_by_zero(spec):
@@ -100,7 +107,7 @@ def test_an_evaluator_that_ignores_a_rule(spec, monkeypatch):
 
 def test_a_spec_that_hardly_ever_gives_levels(spec):
     found = failed(spec(BASKET.replace('"BANK"', '"BANK" and kind == "CP"')))
-    assert found[conformance.ENOUGH].detail.startswith("0 of 5")
+    assert found["enough markets give levels"].detail.startswith("0 of 5")
 
 
 def test_a_broken_invariant_is_shrunk_and_saved(spec, cli, tmp_path):
@@ -123,3 +130,105 @@ def test_a_wrong_example(spec):
 @pytest.mark.parametrize("rule", ["ytm - r >= 50bp", "id in ['KR1', 'KR2', 'KR3']"])
 def test_narrow_rules_are_met(spec, rule):
     assert not failed(spec("rates: {r: A}" + BASKET.replace('rating >= "AA" and kind == "BANK"', f'"{rule}"')))
+
+
+ANOTHER_OUTPUT = "another output changes nothing"
+DERIVED = "giving a derived column changes nothing"
+PAYMENTS = "each security's payments add up to its terms and events"
+NO_JUMPS = "at constant yields, a basket's return never jumps"
+EVERY_BOND = """
+baskets: {b: {face: outstanding}}
+events: {leave: type == "default"}
+outputs:
+  y: {start: 100, formula: prev(y) * (1 + b.total_return)}
+  figures: b.mean(duration + ytm + accrued + redemption)
+"""
+
+
+def failed_property(path, name, markets=4):
+    """How one property fails, with the others left out for speed."""
+    finder = search.Search(load_spec(path))
+    finder.properties = {name: finder.properties[name]}
+    finder.explore(markets)
+    assert not any(outcome.refusal for outcome in finder.outcomes.values())
+    return "\n".join(outcome.failures.get(name, "") for outcome in finder.outcomes.values()).strip()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "",
+        "settlement: next_day\nindex_days: calendar\n",
+        "settlement: next_business_day\nrows: {quoted: {table: prices}}\ninvariants: {any: quoted.count() >= 0}\n",
+    ],
+)
+def test_a_sound_spec_with_calls_cash_and_costs_passes(spec, settings):
+    basket = "face: outstanding, rebalance: {every: week}, cash: {policy: hold, rate: 9%}, trading_cost: 1%"
+    assert not failed(spec(settings + EVERY_BOND.replace("face: outstanding", basket)))
+
+
+def test_the_first_market_already_has_a_holding_that_pays_one_that_matures_and_one_that_is_called(spec):
+    finder = search.Search(load_spec(spec(EVERY_BOND)))
+    finder.explore(1)
+    (recipe,) = finder.outcomes
+    run = run_on(finder.spec, finder.maker.market(recipe), finder.maker.options(recipe, recipe.days))
+    paid = run.known.pricing.payments.frame.filter(pl.col("day").is_between(run.timeline.base + 1, run.timeline.end))
+    paid = paid.filter(run.known.positions["b"].find(paid["day"], paid["security"]).is_not_null())
+    assert set(paid["principal"]) == {0, 10_000, 10_050}
+
+
+def test_an_evaluator_whose_prices_depend_on_the_outputs(spec, monkeypatch):
+    honest = pipeline.price_without_events
+
+    def careless(plan, securities, timeline):
+        if "accrued" in plan.needs.fields:
+            return honest(plan, securities, timeline)
+        return honest(
+            plan,
+            securities,
+            replace(timeline, frame=timeline.frame.with_columns(settlement_date=pl.col("date") + pl.duration(days=1))),
+        )
+
+    monkeypatch.setattr(pipeline, "price_without_events", careless)
+    assert "with more outputs, y on" in failed_property(spec(BASKET), ANOTHER_OUTPUT)
+    assert "with no output but y, y on" in failed_property(spec(EVERY_BOND), ANOTHER_OUTPUT, markets=12)
+
+
+@pytest.mark.parametrize("column", ["price", "ytm", "accrued", "duration", "cashflow", "redemption"])
+def test_an_evaluator_that_misreads_a_given_column(spec, monkeypatch, column):
+    honest = Securities.daily
+
+    def careless(self, name, rows):
+        is_misread = name == column and (name != "ytm" or self.is_daily("price"))
+        return honest(self, name, rows) * 0.999 if is_misread else honest(self, name, rows)
+
+    monkeypatch.setattr(Securities, "daily", careless)
+    assert column in failed_property(spec(EVERY_BOND), DERIVED, markets=8)
+
+
+def test_an_evaluator_that_loses_coupons(spec, monkeypatch):
+    honest = payments.coupons_before_maturity
+    monkeypatch.setattr(payments, "coupons_before_maturity", lambda *arguments: honest(*arguments).clear())
+    assert "adds up to 0, but its terms and events say" in failed_property(spec(EVERY_BOND), PAYMENTS, markets=1)
+    assert "b returns -" in failed_property(spec(EVERY_BOND), NO_JUMPS, markets=1)
+
+
+def test_an_evaluator_that_loses_the_principal(spec, monkeypatch):
+    honest = payments.final_payments
+    monkeypatch.setattr(payments, "final_payments", lambda *arguments: honest(*arguments).with_columns(principal=0.0))
+    assert "but its terms and events say 10" in failed_property(spec(EVERY_BOND), PAYMENTS, markets=1)
+    assert "b returns -" in failed_property(spec(EVERY_BOND), NO_JUMPS, markets=1)
+
+
+def test_an_evaluator_that_pays_a_call_twice(spec, monkeypatch):
+    honest = events._payments_after
+    monkeypatch.setattr(
+        events, "_payments_after", lambda calls, quotes: honest(calls.with_columns(pl.col("price") * 2), quotes)
+    )
+    assert "adds up to 20100, but its terms and events say 10050" in failed_property(spec(EVERY_BOND), PAYMENTS, 1)
+
+
+def test_an_evaluator_that_keeps_the_price_of_a_redeemed_bond(spec, monkeypatch):
+    honest = Quotes.price.func
+    monkeypatch.setattr(Quotes, "price", property(lambda quotes: honest(quotes).replace(0.0, 10_000.0)))
+    assert "b returns +" in failed_property(spec(EVERY_BOND), NO_JUMPS, markets=1)
