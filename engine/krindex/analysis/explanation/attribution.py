@@ -1,26 +1,29 @@
 """Split a day's return among the holdings and rates that earned it.
 
-The level's sensitivity to each sum over a basket is carried down its formula. A holding's contribution is that
-sensitivity times what its own term gained over yesterday's quotes. Whatever is left is shown as such, so the parts
-always add up.
+The level's slope by each sum or mean over a basket is carried down its formula. A holding's contribution is that slope
+times what its own term gained over a standstill. Whatever is left is shown as such, so the parts always add up. If
+what is left could be the holdings' earnings too, no holding is given a share.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import polars as pl
 
-from krindex.analysis.explanation.trace import value_at
+from krindex.analysis.explanation.slopes import Slope, find_slopes
+from krindex.analysis.explanation.standstill import Role, StandingRows, find_roles
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.pipeline import Calculation
-from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import positions
 from krindex.language.tree import Node
-from krindex.market.tables import QUOTES, STANDARD_TABLES
+from krindex.spec.model import Methodology
+from krindex.words import explaining as words
 
 _NEGLIGIBLE = 1e-14
+# Slopes are exact only for a small move, so a split may miss by this share of what it explains.
+_SECOND_ORDER = 1e-3
 
 
 @dataclass(frozen=True)
@@ -32,110 +35,112 @@ class Contribution:
     contribution: float
 
 
-def _slopes(run: Calculation, node: Node, day: int) -> list[float]:
-    """How a call moves with each of its arguments, where that is plain."""
-    values = [value_at(run.days, arg, day) for arg in node.args]
-    match node.name, values:
-        case "if", [test, _, _]:
-            return [0, bool(test), not test]
-        case "??", [first, _]:
-            return [first is not None, first is None]
-        case "round" | "truncate", _:
-            return [1]
-        case "-", [float()]:
-            return [-1]
-        case "+" | "-", [float(), float()]:
-            return [1, 1 if node.name == "+" else -1]
-        case "*", [float(a), float(b)]:
-            return [b, a]
-        case "/", [float(a), float(b)] if b:
-            return [1 / b, -a / b / b]
-    return []
+@dataclass(frozen=True)
+class Split:
+    """The day's return and its parts. It `omits_holdings` if they earned some of it, but it cannot be told who did."""
+
+    day_return: float | None = None
+    parts: list[Contribution] = field(default_factory=list)
+    omits_holdings: bool = False
 
 
-def _sensitivities(run: Calculation, top: Node, day: int) -> dict[str, tuple[Node, float]]:
-    memo: dict[str, dict[str, tuple[Node, float]]] = {}
-
-    def below(node: Node) -> dict[str, tuple[Node, float]]:
-        if node.kind == "formula":
-            if node.name not in memo:
-                memo[node.name] = below(run.spec.formulas[node.name, ""].body)
-            return memo[node.name]
-        if node.kind != "call":
-            return {node.identity: (node, 1.0)}
-        found: dict[str, tuple[Node, float]] = {}
-        for arg, slope in zip(node.args, _slopes(run, node, day), strict=False):
-            for text, (leaf, own) in below(arg).items() if slope else ():
-                found[text] = leaf, found.get(text, (leaf, 0.0))[1] + own * slope
-        return found
-
-    return below(top)
-
-
-class _UnmovedQuotes(Quotes):
-    """Securities with yesterday's quotes and no payments. A daily number of the spec's own is a quote too."""
-
-    def column(self, name: str) -> pl.Series:
-        if name in ("cashflow", "redemption"):
-            return pl.zeros(self.height, eager=True)
-        is_own_quote = self.securities.is_daily(name) and name not in STANDARD_TABLES["prices"].columns
-        if name in QUOTES or (is_own_quote and self.securities.types[name] in ("number", "rate")):
-            return self.earlier(1).column(name)
-        return super().column(name)
-
-
-class _UnmovedRows(Rows):
-    """Holdings that earn nothing: what is looked up for the day, or carried from day to day, stays as it was."""
-
-    def leaf(self, node: Node) -> pl.Series:
-        if node.kind == "lookup" and node.type == "number" and not self.known.spec.tables[node.rows].carried:
-            return self.earlier(1).column(node)
-        return super().leaf(node)
-
-    def formula(self, node: Node) -> pl.Series:
-        return self.body_of(node)
-
-
-def _by_holding(run: Calculation, slopes: list[tuple[Node, float]], day: int) -> Iterator[Contribution]:
-    for name in run.baskets:
-        rows, _ = holdings(name, run.known, positions(day))
-        sums = [(n, slope) for n, slope in slopes if n.kind == "aggregate" and n.rows == name and n.value.name == "sum"]
-        if sums and rows.height:
-            quotes = _UnmovedQuotes(run.known.pricing, rows.day, rows.security)
-            unmoved, gains = (
-                _UnmovedRows(rows.days, rows.slot, quotes, rows.own, name),
-                pl.zeros(rows.height, eager=True),
-            )
-            for node, slope in sums:
-                gains += (rows.column(node.args[0]) - unmoved.column(node.args[0])) * slope
-            yield from (
-                Contribution(name, id, gain)
-                for id, gain in zip(rows.field("id"), gains, strict=True)
-                if gain is not None
-            )
-
-
-def contributions(run: Calculation, output: Node, day: int) -> tuple[float | None, list[Contribution]]:
-    """The day's return, and its parts."""
+def split_return(run: Calculation, output: Node, day: int) -> Split:
+    if day <= run.timeline.base:
+        return Split()
     level, before = (run.days.column(output)[row] for row in (day, day - 1))
-    if day <= run.timeline.base or not isinstance(before, float) or not before:
-        return None, []
+    if not isinstance(before, float) or not before:
+        return Split()
     total = level / before - 1
-    slopes = [(node, slope / before) for node, slope in _sensitivities(run, output, day).values()]
-    parts = list(_by_holding(run, slopes, day))
-    earned: dict[str, float] = defaultdict(float)
-    for node, slope in slopes:
-        feed = node.args[0] if node.kind == "prev" else node
-        while feed.kind == "formula" and not run.spec.formulas[feed.name, ""].start:
-            feed = run.spec.formulas[feed.name, ""].body
-        if feed.kind == "feed" and (run.spec.feeds[feed.name].percent or node is feed):
-            values = run.days.column(node)
-            earned[feed.name] += slope * (
-                values[day] - (0 if run.spec.feeds[feed.name].percent else values[day - 1] or 0)
-            )
+    slopes = [Slope(leaf, size / before) for leaf, size in find_slopes(run.days, output, day)]
+    by_feed = _by_feed(run, slopes, day)
+    by_holding = _by_holding(run, slopes, day, total, sum(part.contribution for part in by_feed))
+    parts = by_holding or []
     rest = total - sum(part.contribution for part in parts)
     # Rates are named only if they account for the rest; otherwise the formula is not a plain accrual of them.
-    if earned and abs(rest - sum(earned.values())) <= 1e-3 * abs(rest) + _NEGLIGIBLE:
-        parts = [*(Contribution(name, None, value) for name, value in earned.items()), *parts]
-        rest -= sum(earned.values())
-    return total, parts + ([Contribution("the rest of the formula", None, rest)] if abs(rest) > _NEGLIGIBLE else [])
+    beyond_feeds = rest - sum(part.contribution for part in by_feed)
+    if abs(beyond_feeds) <= _SECOND_ORDER * abs(rest) + _NEGLIGIBLE:
+        parts, rest = [*by_feed, *parts], beyond_feeds
+    if abs(rest) > _NEGLIGIBLE:
+        parts.append(Contribution(words.THE_REST(), None, rest))
+    return Split(total, parts, omits_holdings=by_holding is None)
+
+
+def _by_feed(run: Calculation, slopes: Sequence[Slope], day: int) -> list[Contribution]:
+    """A rate earns its whole value. A level, such as another index's, earns its change."""
+    earned: dict[str, float] = defaultdict(float)
+    for leaf, size in slopes:
+        node = leaf.args[0] if leaf.kind == "prev" else leaf
+        while node.kind == "formula" and not run.spec.formulas[node.name, ""].start:
+            node = run.spec.formulas[node.name, ""].body
+        if node.kind != "feed":
+            continue
+        values = run.days.column(leaf)
+        if run.spec.feeds[node.name].percent:
+            earned[node.name] += size * values[day]
+        elif node is leaf:
+            earned[node.name] += size * (values[day] - (values[day - 1] or 0))
+    return [Contribution(name, None, value) for name, value in earned.items()]
+
+
+def _by_holding(
+    run: Calculation, slopes: Sequence[Slope], day: int, total: float, earned_by_feeds: float
+) -> list[Contribution] | None:
+    """None where no split can be trusted."""
+    spec = run.spec
+    on_baskets = [slope for slope in slopes if _reads_holdings(slope.leaf, spec)]
+    if not all(leaf.kind == "aggregate" and leaf.value.name in ("sum", "mean") for leaf, _ in on_baskets):
+        return None
+    baskets = [name for name in run.baskets if any(leaf.rows == name for leaf, _ in on_baskets)]
+    held = [holdings(name, run.known, positions(day))[0] for name in baskets]
+    roles = find_roles([leaf.args[0] for leaf, _ in on_baskets], spec)
+    best, least_miss = None, float("inf")
+    for reading in roles.readings():
+        gains = [_gains(rows, on_baskets, reading) for rows in held]
+        if roles.are_plain:
+            return list(_contributions(held, gains))
+        if any(column.has_nulls() for column in gains):
+            continue
+        rest = total - sum(float(column.sum()) for column in gains)
+        miss = min(abs(rest), abs(rest - earned_by_feeds))
+        explained = sum(float(column.abs().sum()) for column in gains)
+        if miss <= _SECOND_ORDER * explained + _NEGLIGIBLE and miss < least_miss - _NEGLIGIBLE:
+            best, least_miss = gains, miss
+    return None if best is None else list(_contributions(held, best))
+
+
+def _reads_holdings(leaf: Node, spec: Methodology) -> bool:
+    """Whether a number adds up today's holdings, other than by counting them all."""
+    waiting, opened = [leaf], set[str]()
+    for node in waiting:
+        if node.identity in opened or node.type != "number":
+            continue
+        opened.add(node.identity)
+        if node.kind == "aggregate" and node.rows in spec.baskets and node.args:
+            return True
+        if node.kind == "formula":
+            waiting.append(spec.formulas[node.name, node.rows].body)
+        elif node.kind in ("call", "window"):
+            waiting += node.args
+    return False
+
+
+def _gains(rows: Rows, slopes: Sequence[Slope], reading: Mapping[str, Role]) -> pl.Series:
+    """By holding: what it added to the return."""
+    standing, gains = StandingRows(rows, reading), pl.zeros(rows.height, eager=True)
+    for aggregate, size in slopes:
+        if aggregate.rows != rows.basket or not rows.height:
+            continue
+        term, *weight = aggregate.args
+        gained = rows.column(term) - standing.column(term)
+        if aggregate.value.name == "mean":
+            weights = rows.column(weight[0]) if weight else pl.ones(rows.height, eager=True)
+            gained *= weights / weights.sum()
+        gains += gained * size
+    return gains.fill_nan(None)
+
+
+def _contributions(held: Sequence[Rows], gains: Sequence[pl.Series]) -> Iterator[Contribution]:
+    for rows, column in zip(held, gains, strict=True):
+        for id, gain in zip(rows.field("id"), column, strict=True):
+            if gain is not None:
+                yield Contribution(rows.basket, id, gain)

@@ -9,19 +9,22 @@ from typing import Any
 
 import polars as pl
 
-from krindex.analysis.explanation.attribution import Contribution, contributions
-from krindex.analysis.explanation.membership import Verdict, rebalance_of, row_verdicts, security_verdict
+from krindex.analysis.explanation.attribution import Contribution, split_return
+from krindex.analysis.explanation.basket_notes import basket_notes
+from krindex.analysis.explanation.membership import security_verdict
+from krindex.analysis.explanation.row_sets import row_verdicts
 from krindex.analysis.explanation.trace import Step, trace
+from krindex.analysis.explanation.verdicts import Verdict
 from krindex.analysis.summaries.holdings import day_of
-from krindex.errors import DataError, Problem, UsageError, did_you_mean
-from krindex.evaluator.baskets.holding import holdings
+from krindex.errors import DataError, UsageError, did_you_mean
 from krindex.evaluator.pipeline import Calculation, close
-from krindex.evaluator.values.columns import positions
 from krindex.intraday.day import nanoseconds
 from krindex.intraday.replay import Replay
-from krindex.language.tree import show
+from krindex.language.tree import Node, show
+from krindex.words import explaining as words
 
-_SHOWN = 40
+_PARTS_SHOWN = 40
+_IDS_SEARCHED = 20_000  # for the one that a misspelt id means
 _c = pl.col
 
 
@@ -51,26 +54,47 @@ class Explanation:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
-        time = f" at {self.time}" if self.time else ""
-        yield f"{self.spec} on {self.date}{time}{' (simulated data)' * self.simulated}"
-        if days := self.days_accrued:
-            yield f"days: {days['since_previous']} since {days['previous']}, {days['until_next']} until {days['next']}"
-        for step in self.steps:
-            yield from ("", *step.lines())
-        yield from ("", *self.notes) if self.notes else ()
-        if self.day_return is not None:
-            yield from ("", f"return: {self.day_return * 10_000:+.6f} bp")
-            parts = sorted(self.contributions, key=lambda part: (part.id is not None, -abs(part.contribution)))
-            for part in parts[:_SHOWN]:
-                yield f"  {part.contribution * 10_000:+12.6f} bp  {part.part} {part.id or ''}".rstrip()
-            if rest := parts[_SHOWN:]:
-                yield f"  {sum(part.contribution for part in rest) * 10_000:+12.6f} bp  {len(rest):,} smaller holdings"
-        for verdict in self.verdicts:
-            yield from ("", *verdict.lines())
-        yield from ("", "prices:") if self.prices else ()
+        yield self._title()
+        if self.days_accrued:
+            yield words.DAYS_ACCRUED(**self.days_accrued)
+        paragraphs = [
+            *(step.lines() for step in self.steps),
+            self.notes,
+            self._return_lines(),
+            *(verdict.lines() for verdict in self.verdicts),
+            self._price_lines(),
+            self._dropped_lines(),
+        ]
+        for paragraph in filter(None, map(list, paragraphs)):
+            yield from ("", *paragraph)
+
+    def _title(self) -> str:
+        if self.time is None:
+            title = words.ON_DAY(spec=self.spec, date=self.date)
+        else:
+            title = words.AT_MOMENT(spec=self.spec, date=self.date, time=self.time)
+        return words.OF_SIMULATED_DATA(title=title) if self.simulated else title
+
+    def _return_lines(self) -> Iterator[str]:
+        if self.day_return is None:
+            return
+        yield words.DAY_RETURN(bp=self.day_return * 10_000)
+        parts = sorted(self.contributions, key=lambda part: (part.id is not None, -abs(part.contribution)))
+        named = [(part.contribution, f"{part.part} {part.id or ''}".rstrip()) for part in parts[:_PARTS_SHOWN]]
+        if smaller := parts[_PARTS_SHOWN:]:
+            named.append((sum(part.contribution for part in smaller), words.SMALLER_HOLDINGS(count=len(smaller))))
+        yield from (f"  {contribution * 10_000:+12.6f} bp  {name}" for contribution, name in named)
+
+    def _price_lines(self) -> Iterator[str]:
+        if self.prices:
+            yield words.PRICES()
         for quote in self.prices:
-            yield f"  {quote['id']}: {show(quote['price'])} at {show(quote['ytm'])}%, from {quote['source']}"
-        yield from ("", "ticks dropped so far:") if self.dropped_ticks else ()
+            price, ytm = show(quote["price"]), show(quote["ytm"])
+            yield f"  {words.LIVE_PRICE(id=quote['id'], price=price, ytm=ytm, source=quote['source'])}"
+
+    def _dropped_lines(self) -> Iterator[str]:
+        if self.dropped_ticks:
+            yield words.TICKS_DROPPED()
         for tick in self.dropped_ticks:
             yield f"  {tick['time']} {tick['id']} {tick['type']} {show(tick['ytm'])}: {tick['reason']}"
 
@@ -87,62 +111,50 @@ def _opening(run: Calculation, day: int) -> Explanation:
     return Explanation(run.spec.id, date, run.dataset.simulated, days_accrued=days)
 
 
-def _basket_notes(run: Calculation, name: str, day: int) -> Iterator[str]:
-    ids, steps = run.securities.ids, run.spec.baskets[name].steps
-    today, before = (set(holdings(name, run.known, positions(row))[0].security) for row in (day, day - 1))
-    note = f"{name} holds {len(today):,} securities"
-    if choices := run.known.choices.get(name):
-        rebalance = rebalance_of(choices, day)
-        data_day, effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
-        yield f"{note}, chosen for {effective} from the data of {data_day}"
-        chosen = choices.frame.filter("chosen", rebalance=rebalance)
-        for step in range(1, choices.steps_needed[rebalance] + 1):
-            rules, earlier = steps[step], steps[step - 1]
-            relaxed = "; ".join(f"{rule}: {node.text}" for rule, node in rules.items() if node is not earlier[rule])
-            added = ", ".join(ids.gather(chosen.filter(relax_step=step)["security"])) or "nothing"
-            yield f"  relax step {step} of {len(steps) - 1} was needed ({relaxed}), and added {added}"
-    else:
-        yield note
-    moved = [*sorted(before - today), *sorted(today - before)] if day > run.timeline.base else []
-    for number in moved[:_SHOWN]:
-        yield (
-            f"  {ids[number]} entered"
-            if number in today
-            else f"  {ids[number]} is out: {security_verdict(run, name, number, day).reason}"
-        )
-    yield from [f"  and {len(moved) - _SHOWN:,} more changes"] * (len(moved) > _SHOWN)
-
-
 def explain_day(run: Calculation, date: dt.date, id: str | None = None, output: str | None = None) -> Explanation:
-    day = day_of(run, date)
-    found, row_sets = _opening(run, day), run.known.plan.row_sets
-    if id is not None:
-        known = run.securities.ids if run.baskets else pl.Series(dtype=pl.String)
-        if (number := known.index_of(id)) is not None:
-            found.verdicts = [security_verdict(run, name, number, day) for name in run.baskets]
-        found.verdicts += [verdict for name in row_sets for verdict in row_verdicts(run, name, day, id)]
-        if not found.verdicts:
-            label = (
-                did_you_mean(id, known.head(20_000)) or "give a security's id, or a trade's issuer, time or row number"
-            )
-            raise UsageError(Problem(f"nothing on {date} is called `{id}`", label=label))
-        with contextlib.suppress(DataError):
-            close(run)
-            parts = contributions(run, run.spec.outputs[run.spec.output_named(output)].node, day)[1]
-            found.notes = [
-                f"it adds {p.contribution * 10_000:+.6f} bp to the day's return" for p in parts if p.id == id
-            ]
-        return found
-    node = run.spec.outputs[run.spec.output_named(output)].node
-    found.steps = [trace(run.days, node, day)]
-    found.notes = [note for name in run.baskets for note in _basket_notes(run, name, day)]
-    log = run.findings.log().filter(_c("date") == date, _c("kind") != "relaxed")
-    found.notes += [
-        f"{kind}: {subject}: {detail}" for kind, subject, detail in log.select("kind", "subject", "detail").rows()
-    ]
-    found.day_return, found.contributions = contributions(run, node, day)
-    found.verdicts = [verdict for name in row_sets for verdict in row_verdicts(run, name, day, None)]
+    """A day's level; or, with an `id`, one security or row."""
+    day, level = day_of(run, date), run.spec.outputs[run.spec.output_named(output)].node
+    return _explain_level(run, level, day) if id is None else _explain_member(run, id, level, day)
+
+
+def _explain_level(run: Calculation, level: Node, day: int) -> Explanation:
+    found, split = _opening(run, day), split_return(run, level, day)
+    found.steps = [trace(run.days, level, day)]
+    found.notes = [note for name in run.baskets for note in basket_notes(run, name, day)]
+    log = run.findings.log().filter(_c("date") == found.date, _c("kind") != "relaxed")
+    found.notes += [": ".join(entry) for entry in log.select("kind", "subject", "detail").rows()]
+    if split.omits_holdings:
+        found.notes.append(words.NOT_SPLIT())
+    found.day_return, found.contributions = split.day_return, split.parts
+    found.verdicts = [verdict for name in run.known.plan.row_sets for verdict in row_verdicts(run, name, day, None)]
     return found
+
+
+def _explain_member(run: Calculation, id: str, level: Node, day: int) -> Explanation:
+    found = _opening(run, day)
+    ids = run.securities.ids if run.known.plan.needs.has_securities else pl.Series(dtype=pl.String)
+    if (security := ids.index_of(id)) is not None:
+        found.verdicts = [security_verdict(run, name, security, day) for name in run.baskets]
+    is_held = any(verdict.included for verdict in found.verdicts)
+    for name in run.known.plan.row_sets:
+        found.verdicts += row_verdicts(run, name, day, id) or _without_a_row(run, name, id, security)
+    if not found.verdicts:
+        label = "" if security is not None else did_you_mean(id, ids.head(_IDS_SEARCHED))
+        raise UsageError(words.NOTHING_IS_CALLED(label=label, date=found.date, id=id))
+    with contextlib.suppress(DataError):  # a day with no level still has its baskets
+        split = split_return(close(run), level, day)
+        found.notes = [words.IT_ADDS(bp=part.contribution * 10_000) for part in split.parts if part.id == id]
+        if split.omits_holdings and is_held:
+            found.notes.append(words.NOT_SPLIT())
+    return found
+
+
+def _without_a_row(run: Calculation, row_set: str, id: str, security: int | None) -> list[Verdict]:
+    """A security that a table of securities does not list that day is out of its row set."""
+    table = run.spec.tables[run.spec.row_sets[row_set].table]
+    if security is None or "id" not in table.columns:
+        return []
+    return [Verdict(row_set, id, False, words.HAS_NO_ROW(table=table.name))]
 
 
 def explain_moment(replayed: Replay, time: dt.time, id: str | None = None, output: str | None = None) -> Explanation:
@@ -150,7 +162,7 @@ def explain_moment(replayed: Replay, time: dt.time, id: str | None = None, outpu
     live = replayed.live
     run, row = live.run, bisect_right(live.times, nanoseconds(time)) - 1
     if row < 0:
-        raise UsageError(f"the first level of the day is at {live.rules.first}")
+        raise UsageError(words.BEFORE_FIRST_LEVEL(time=live.rules.first))
     found = _opening(run, run.timeline.end)
     found.time = replayed.levels["time"][row]
     batch = next(batch for batch in replayed.batches() if found.time in batch.levels["time"])
@@ -159,11 +171,10 @@ def explain_moment(replayed: Replay, time: dt.time, id: str | None = None, outpu
     wanted = pl.lit(True) if id is None else _c("id") == id
     if run.baskets:
         if id is not None and id not in run.securities.ids:
-            raise UsageError(
-                Problem(f"there is no security `{id}`", label=did_you_mean(id, run.securities.ids.head(20_000)))
-            )
+            label = did_you_mean(id, run.securities.ids.head(_IDS_SEARCHED))
+            raise UsageError(words.NO_SUCH_SECURITY(label=label, id=id))
         found.prices = batch.sources().filter(_c("time") == found.time, wanted).drop("time").to_dicts()
         if (slot := live.watchlist.benchmark) is not None:
-            found.notes = [f"the benchmark is {live.watchlist.frame['id'][slot]}"]
+            found.notes = [words.THE_BENCHMARK(id=live.watchlist.frame["id"][slot])]
     found.dropped_ticks = replayed.dropped.filter((_c("time") <= found.time).fill_null(True), wanted).to_dicts()
     return found

@@ -1,60 +1,20 @@
-"""Why a security is in a basket or out of it, and why a trade counted or did not."""
+"""Why a security is in a basket or out of it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
-from krindex.analysis.explanation.trace import filled_in
-from krindex.evaluator.baskets.candidates import rows_at, verdict
+from krindex.analysis.explanation.departures import departure
+from krindex.analysis.explanation.verdicts import RuleResult, Verdict, failure, rule_results
+from krindex.evaluator.baskets.candidates import rows_at
 from krindex.evaluator.baskets.ranking import whole_places
-from krindex.evaluator.baskets.row_sets import rows_of
 from krindex.evaluator.formulas.scopes import RebalanceDays, Rows
 from krindex.evaluator.pipeline import Calculation
-from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.baskets import Choices
 from krindex.evaluator.values.columns import positions
-from krindex.evaluator.values.pricing import EXPIRY, REPAID
 from krindex.language.tree import show
-from krindex.spec.model import Basket, Rules
-
-_c = pl.col
-
-
-@dataclass(frozen=True)
-class RuleResult:
-    rule: str
-    formula: str
-    filled: str
-    passed: bool | None
-
-
-@dataclass
-class Verdict:
-    """`group` is a basket or a row set, and `subject` a security or a row."""
-
-    group: str
-    subject: str
-    included: bool
-    reason: str
-    rules: list[RuleResult] = field(default_factory=list)
-
-    def lines(self) -> Iterator[str]:
-        yield f"{self.subject} is {'in' if self.included else 'out of'} {self.group}: {self.reason}"
-        for rule in self.rules:
-            yield f"  {({True: 'pass', False: 'FAIL', None: '????'})[rule.passed]}  {rule.rule}: {rule.formula}"
-            if rule.filled != rule.formula:
-                yield f"        {' ' * len(rule.rule)}  {rule.filled}"
-
-
-def _results(rows: Rows, rules: Rules, row: int) -> list[RuleResult]:
-    return [RuleResult(name, n.text, filled_in(rows, n, row), rows.column(n)[row]) for name, n in rules.items()]
-
-
-def _failure(results: list[RuleResult]) -> str:
-    failed = [result.rule for result in results if result.passed is False]
-    undecided = [result.rule for result in results if result.passed is None]
-    return f"it fails {', '.join(failed)}" if failed else f"a missing value leaves {', '.join(undecided)} undecided"
+from krindex.spec.model import Basket
+from krindex.words import explaining as words
 
 
 def rebalance_of(choices: Choices, day: int) -> int:
@@ -62,95 +22,75 @@ def rebalance_of(choices: Choices, day: int) -> int:
     return max(choices.rebalances["first_day"].search_sorted(day, side="right") - 1, 0)
 
 
-def _gone(run: Calculation, number: int, day: int) -> str:
-    """Why a security can no longer be held on a day, or ""."""
-    timeline, pricing = run.timeline, run.known.pricing
-    last = pricing.event_day[number]
-    if last < day and run.known.events is not None:
-        event = run.known.events.counted.filter(security=number).row(0, named=True)
-        what = f"its {event['type']} of {event['date']} at {event['time']}"
-        if last <= timeline.base:
-            return f"it is out for good through {what}"
-        return f"it left on {timeline.date_of(last + 1)} through {what}, which counted on {timeline.date_of(last)}"
-    for reason, date in pricing.exits.frame.filter(_c("day") < day, security=number).select("reason", "date").rows():
-        if reason == EXPIRY:
-            return f"it has expired, on {date}"
-        if reason == REPAID:
-            return f"it has been repaid in full, on {date}"
-    yesterday = Quotes(pricing, positions(day - 1), positions(number))
-    return f"it has been redeemed: it matures on {yesterday.given('maturity')[0]}" if yesterday.redeemed[0] else ""
-
-
-def _ranked(basket: Basket, entry: dict[str, int], one: Rows, ranking: pl.DataFrame) -> str:
-    assert isinstance(one.days, RebalanceDays)
-    keys = ", ".join(f"{node.text} = {show(one.column(node)[0])}" for node, _ in basket.order)
-    keys = f" by {keys}" if keys else ""
-    step = f", at relax step {entry['relax_step']}" if entry["relax_step"] else ""
-    if entry["chosen"]:
-        return f"it passes every rule{step}" + (f" and ranks {entry['rank']}{keys}" if basket.order else "")
-    if not entry["leads"] and basket.one_per:
-        leaders = ranking.filter("leads")
-        rivals = rows_at(one.days, leaders["rebalance"], leaders["security"], held=leaders["held"])
-        ahead = rivals.field("id").filter(rivals.column(basket.one_per) == one.column(basket.one_per)[0])[0]
-        return f"it passes every rule{step}, but {ahead}, with the same {basket.one_per.text}, ranks ahead of it{keys}"
-    assert basket.count is not None
-    count = whole_places(one.column(basket.count))[0]
-    return f"it passes every rule{step}, but ranks {entry['rank']}{keys}, and {count} are taken"
-
-
-def security_verdict(run: Calculation, name: str, number: int, day: int) -> Verdict:
-    basket, subject = run.spec.baskets[name], run.securities.ids[number]
-    held = run.known.positions[name].find(positions(day), positions(number))[0] is not None
-    gone = "" if held else _gone(run, number, day)
+def security_verdict(run: Calculation, name: str, security: int, day: int) -> Verdict:
+    basket, id, held = run.spec.baskets[name], run.securities.ids[security], run.known.positions[name]
+    is_held = held.find(positions(day), positions(security))[0] is not None
+    chosen_from = max((start for start in held.starts if start <= day), default=day)
+    gone = "" if is_held else departure(run, security, day, chosen_from)
     if basket.table:
-        listed = f"the list in {basket.table} {'has' if held else 'does not have'} it"
-        return Verdict(name, subject, held, gone or listed)
-    choices = run.known.choices[name]
-    rebalance = rebalance_of(choices, day)
-    data_day, effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
-    ranking = choices.frame.filter(rebalance=rebalance)
-    before = choices.frame.filter("chosen", _c("rebalance") + 1 == rebalance)["security"]
-    days = RebalanceDays(run.known, choices.rebalances)
-    one = rows_at(days, positions(rebalance), positions(number), held=pl.Series([number in before]))
-    entry = next(ranking.filter(security=number).iter_rows(named=True), None)
-    step = entry["relax_step"] if entry else choices.steps_needed[rebalance]
-    results = _results(one, basket.steps[step], 0)
-    issued = one.field("issue_date")[0]
-    if entry:
-        reason = _ranked(basket, entry, one, ranking)
-        reason += ", but its face is 0" if entry["chosen"] and not held and not gone else ""
-    elif issued and issued > data_day:
-        reason, results = f"it is not issued until {issued}", []
-    elif not verdict(one, basket.steps[step])[0]:
-        reason = _failure(results) + (f", even at relax step {step}" if step else "")
-    else:
-        lacking = [node.text for node in (basket.one_per, basket.within) if node and one.column(node)[0] is None]
-        reason = f"its {lacking[0]} is missing" if lacking else "it has no row in the prices, or is redeemed"
-    reason = f"in the choice for {effective}, from the data of {data_day}, {reason}"
-    if held and not (entry and entry["chosen"]):
-        reason = f"it is being phased out; {reason}"
-    if gone:
-        reason, results = (f"{gone}; {reason}", results) if entry else (gone, [])
-    return Verdict(name, subject, held, reason, results)
+        listing = words.ON_THE_LIST if is_held else words.NOT_ON_THE_LIST
+        return Verdict(name, id, is_held, gone or listing(table=basket.table))
+
+    choice = _Choice(run, basket, security, day)
+    if gone and choice.entry is None:
+        return Verdict(name, id, False, gone)
+    reason, results = choice.why_it_passed() if choice.entry else choice.why_it_did_not_pass()
+    if choice.is_chosen and not is_held and not gone:
+        reason = words.FACE_IS_ZERO(reason=reason)
+    reason = words.IN_THE_CHOICE(effective=choice.effective, data_date=choice.data_date, reason=reason)
+    if is_held and not choice.is_chosen:
+        reason = words.BEING_PHASED_OUT(reason=reason)
+    return Verdict(name, id, is_held, f"{gone}; {reason}" if gone else reason, results)
 
 
-def row_verdicts(run: Calculation, name: str, day: int, wanted: str | None) -> list[Verdict]:
-    """The day's rows of a row set: all, or those with `wanted` as their id, issuer, time or row number."""
-    row_set, rules = run.known.row_sets[name], run.spec.row_sets[name]
-    piece = run.securities.prices if rules.table == "prices" else run.known.market.tables[rules.table]
-    todays = row_set.frame.filter(day=day)
-    rows, _ = rows_of(row_set, todays, run.known)
-    if rules.table == "prices":
-        rows = rows.with_columns(id=rows.field("id"))
-    verdicts = []
-    for row, passed in enumerate(todays["passes"]):
-        place = piece.place(todays["row"][row])
-        labels = [str(rows.own[key][row]) for key in ("time", "id", "issuer") if key in rows.own]
-        if wanted is None or wanted in (*labels, place.rpartition(" ")[2]):
-            results = _results(rows, rules.where, row)
-            shown = results if wanted else [result for result in results if not result.passed]
-            subject = f"{' '.join(labels)} ({place})".strip()
-            verdicts.append(
-                Verdict(name, subject, bool(passed), "it passes every rule" if passed else _failure(results), shown)
-            )
-    return verdicts
+class _Choice:
+    """One security at the rebalance that is in force on a day. It has an `entry` in the `ranking` if it passed."""
+
+    def __init__(self, run: Calculation, basket: Basket, security: int, day: int) -> None:
+        choices = run.known.choices[basket.name]
+        rebalance = rebalance_of(choices, day)
+        self.basket, self.days = basket, RebalanceDays(run.known, choices.rebalances)
+        self.data_date, self.effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
+        self.ranking = choices.frame.filter(rebalance=rebalance)
+        self.entry: dict[str, Any] | None = next(self.ranking.filter(security=security).iter_rows(named=True), None)
+        self.is_chosen = bool(self.entry and self.entry["chosen"])
+        self.step: int = self.entry["relax_step"] if self.entry else choices.steps_needed[rebalance]
+        chosen_before = choices.frame.filter("chosen", pl.col("rebalance") + 1 == rebalance)["security"]
+        was_held = pl.Series([security in chosen_before])
+        self.row: Rows = rows_at(self.days, positions(rebalance), positions(security), held=was_held)
+
+    def _results(self) -> list[RuleResult]:
+        return rule_results(self.row, self.basket.steps[self.step])
+
+    def why_it_passed(self) -> tuple[str, list[RuleResult]]:
+        """Also where it ranks, and why that was not enough, if it was not."""
+        assert self.entry is not None
+        basket, rank = self.basket, self.entry["rank"]
+        passes = words.PASSES_AT_STEP(step=self.step) if self.step else words.PASSES()
+        keys = ", ".join(f"{key.text} = {show(self.row.column(key)[0])}" for key, _ in basket.order)
+        if self.is_chosen:
+            reason = words.RANKS(passes=passes, rank=rank, keys=keys) if basket.order else passes
+        elif basket.one_per and not self.entry["leads"]:
+            leaders = self.ranking.filter("leads")
+            rivals = rows_at(self.days, leaders["rebalance"], leaders["security"], held=leaders["held"])
+            is_its_group = rivals.column(basket.one_per) == self.row.column(basket.one_per)[0]
+            leader = rivals.field("id").filter(is_its_group)[0]
+            reason = words.ANOTHER_LEADS(passes=passes, id=leader, group=basket.one_per.text, keys=keys)
+        else:
+            assert basket.count is not None
+            count = whole_places(self.row.column(basket.count))[0]
+            reason = words.RANKS_TOO_LOW(passes=passes, rank=rank, keys=keys, count=count)
+        return reason, self._results()
+
+    def why_it_did_not_pass(self) -> tuple[str, list[RuleResult]]:
+        issue_date = self.row.field("issue_date")[0]
+        if issue_date and issue_date > self.data_date:
+            return words.NOT_YET_ISSUED(date=issue_date), []
+        results = self._results()
+        if not all(result.passed for result in results):
+            reason = failure(results)
+            return words.EVEN_AT_STEP(failure=reason, step=self.step) if self.step else reason, results
+        for group in filter(None, (self.basket.one_per, self.basket.within)):
+            if self.row.column(group)[0] is None:
+                return words.GROUP_IS_MISSING(group=group.text), results
+        return words.NO_CANDIDATE(), results

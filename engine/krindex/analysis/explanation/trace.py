@@ -8,6 +8,7 @@ from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.review.gaps import rows_behind
 from krindex.evaluator.review.series import describe_value
 from krindex.language.tree import DTYPES, Grain, Node, show
+from krindex.words import explaining as words
 
 
 @dataclass
@@ -51,12 +52,12 @@ def leaves(node: Node, scope: Scope | None = None, row: int = 0) -> Iterator[Nod
 
 
 def filled_in(scope: Scope, node: Node, row: int) -> str:
-    text, parts, at = node.source.text, [], node.start
+    text, parts, position = node.source.text, [], node.start
     for leaf in leaves(node):
         value = show(value_at(scope, leaf, row))
-        parts += [text[at : leaf.start], f"({value})" if value.startswith("-") else value]
-        at = leaf.end
-    return " ".join("".join([*parts, text[at : node.end]]).split())
+        parts += [text[position : leaf.start], f"({value})" if value.startswith("-") else value]
+        position = leaf.end
+    return " ".join("".join([*parts, text[position : node.end]]).split())
 
 
 def _feed_note(scope: Scope, node: Node, row: int) -> str:
@@ -66,43 +67,55 @@ def _feed_note(scope: Scope, node: Node, row: int) -> str:
         day -= 1
     served = run.feeds[node.name].frame.row(day, named=True)
     if served["value"] is None:
-        return "no value"
+        return words.NO_VALUE()
     note = describe_value(feed, served["fallback_step"], served["fixed_on"], served["spread"])
     if feed.index:
         return f"{feed.index.id}: {note}"
-    return f"fallback {served['fallback_step']} for {feed.series}: {note}" if served["fallback_step"] else note
+    if served["fallback_step"]:
+        return words.FROM_FALLBACK(number=served["fallback_step"], series=feed.series, source=note)
+    return note
 
 
 def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> Step:
     """`seen` are the formulas that have been opened already, and are not opened again."""
     seen = set() if seen is None else seen
-    run, step = scope.known, Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
+    step = Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
         row, scope = scope.slot[row], scope.days
-    if node.kind == "formula" and node.name in seen:
-        step.note = "see above"
-    elif node.kind in ("formula", "call"):
-        body = node
-        if node.kind == "formula":
-            seen.add(node.name)
-            formula = run.spec.formulas[node.name, node.rows]
-            starts = scope.day[row] == run.timeline.base
-            body, step.note = (formula.start, "its start") if formula.start and starts else (formula.body, "")
-        step.formula = body.text
-        step.filled = filled_in(scope, body, row) if body.kind == "call" else ""
-        below = {leaf.identity + leaf.name: leaf for leaf in leaves(body, scope, row) if leaf.text != "date"}
-        step.steps = [trace(scope, leaf, row, seen) for leaf in below.values()]
-    elif node.kind == "feed":
-        step.note = _feed_note(scope, node, row)
-    elif node.kind == "prev":
+    if node.kind not in ("formula", "call"):
+        step.note = _leaf_note(scope, node, row)
+        return step
+    body = node
+    if node.kind == "formula":
+        if node.name in seen:
+            step.note = words.SEE_ABOVE()
+            return step
+        seen.add(node.name)
+        formula = scope.known.spec.formulas[node.name, node.rows]
+        body = formula.body
+        if formula.start and scope.day[row] == scope.known.timeline.base:
+            body, step.note = formula.start, words.ITS_START()
+    step.formula = body.text
+    step.filled = filled_in(scope, body, row) if body.kind == "call" else ""
+    below = {leaf.identity + leaf.name: leaf for leaf in leaves(body, scope, row) if leaf.text != "date"}
+    step.steps = [trace(scope, leaf, row, seen) for leaf in below.values()]
+    return step
+
+
+def _leaf_note(scope: Scope, node: Node, row: int) -> str:
+    """Where a value that is not opened came from."""
+    if node.kind == "feed":
+        return _feed_note(scope, node, row)
+    if node.kind == "prev":
         assert isinstance(node.back, int)
         before, inner = scope.earlier(node.back), node.args[0]
-        day = before.day[row]
-        step.note = "before the data" if day is None else f"on {run.timeline.date_of(day)}"
-        if inner.kind == "feed" and day is not None:
-            step.note = _feed_note(before, inner, row)
-    elif node.kind == "aggregate" and isinstance(scope, Days) and node.args:
-        step.note = f"over {rows_behind(scope, node.rows, row).height:,} rows"
-    elif node.kind in ("constant", "dated") and node.name in run.spec.parameters:
-        step.note = "parameter"
-    return step
+        if before.day[row] is None:
+            return words.BEFORE_THE_DATA()
+        if inner.kind == "feed":
+            return _feed_note(before, inner, row)
+        return words.ON_DATE(date=scope.known.timeline.date_of(before.day[row]))
+    if node.kind == "aggregate" and isinstance(scope, Days) and node.args:
+        return words.OVER_ROWS(count=rows_behind(scope, node.rows, row).height)
+    if node.kind in ("constant", "dated") and node.name in scope.known.spec.parameters:
+        return words.A_PARAMETER()
+    return ""
