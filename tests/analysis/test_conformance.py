@@ -232,3 +232,8 @@ def test_an_evaluator_that_keeps_the_price_of_a_redeemed_bond(spec, monkeypatch)
     honest = Quotes.price.func
     monkeypatch.setattr(Quotes, "price", property(lambda quotes: honest(quotes).replace(0.0, 10_000.0)))
     assert "b returns +" in failed_property(spec(EVERY_BOND), NO_JUMPS, markets=1)
+
+
+def test_an_inner_index_has_rates_on_its_own_business_days(spec):
+    spec(RATE, "inner.yaml")
+    assert not failed(spec("calendar: {add_holidays: [2024-03-05]}\nindices: {i: inner.yaml}\noutputs: {y: i}"))

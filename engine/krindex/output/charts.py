@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from krindex.errors import missing_extra
+from krindex.words import summaries as words
 
 INK = "#14365c"
 _PALETTE = [INK, "#2a8c82", "#d9972b", "#8aa6c4", "#a4485a", "#6b5ca5", "#7d8b48", "#b9bfc7"]
@@ -39,6 +40,19 @@ def _legible(name: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], name)
 
 
+def _date_axis(dates: pl.Series, width: int) -> dict[str, Any]:
+    days = (dates.sort()[-1] - dates.sort()[0]).days
+    ticks: str | int
+    if days > 1100:
+        has_room_for_each_year = days <= width * 8
+        shown, ticks = "%Y", "year" if has_room_for_each_year else 6
+    elif days > 180:
+        shown, ticks = "%Y-%m", 5
+    else:
+        shown, ticks = "%m-%d", min(max(days, 1), 5)
+    return {"grid": False, "format": shown, "tickCount": ticks, "labelFlush": False}
+
+
 def _drawn(
     frame: pl.DataFrame, size: tuple[int, int], mark: dict[str, Any], y: dict[str, Any], series: list[str]
 ) -> str:
@@ -46,27 +60,30 @@ def _drawn(
     try:
         import vl_convert
     except ImportError:
-        raise missing_extra("report", "a report") from None
+        raise missing_extra("report", words.A_REPORT()) from None
     if series:  # the chart library aborts the whole process on a character that XML does not allow
         frame = frame.with_columns(pl.col("series").replace(series, list(map(_legible, series))))
         series = list(map(_legible, series))
-    days = (frame["date"].sort()[-1] - frame["date"].sort()[0]).days
-    shown, ticks = ("%Y", "year") if days > 1100 else ("%Y-%m", 5) if days > 180 else ("%m-%d", min(max(days, 1), 5))
-    if ticks == "year" and days > size[0] * 8:
-        ticks = 6
-    axis = {"grid": False, "format": shown, "tickCount": ticks, "labelFlush": False}
-    color = {"field": "series", "type": "nominal", "scale": {"domain": series, "range": _PALETTE}}
+    encoding = {
+        "x": {
+            "field": "date",
+            "type": "temporal",
+            "scale": {"type": "utc"},
+            "axis": _date_axis(frame["date"], size[0]),
+        },
+        "y": {"field": "value", "type": "quantitative", **y},
+    }
+    if series:
+        encoding["color"] = {"field": "series", "type": "nominal", "scale": {"domain": series, "range": _PALETTE}}
+    if len(series) == 1:
+        encoding["color"]["legend"] = None
     chart = {
         "width": size[0],
         "height": size[1],
         "background": None,
         "data": {"values": frame.with_columns(pl.col("date").cast(pl.String)).to_dicts()},
         "mark": mark,
-        "encoding": {
-            "x": {"field": "date", "type": "temporal", "scale": {"type": "utc"}, "axis": axis},
-            "y": {"field": "value", "type": "quantitative", **y},
-            **({"color": color | ({} if len(series) > 1 else {"legend": None})} if series else {}),
-        },
+        "encoding": encoding,
         "config": _CONFIG,
     }
     return "data:image/svg+xml;base64," + base64.b64encode(vl_convert.vegalite_to_svg(chart).encode()).decode()

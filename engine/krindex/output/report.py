@@ -1,5 +1,6 @@
 """A factsheet as one HTML file, with no script and nothing to fetch."""
 
+import datetime as dt
 from collections.abc import Mapping
 from importlib import resources
 from typing import Any
@@ -15,6 +16,7 @@ from krindex.output import charts
 from krindex.output.rulebook import rulebook
 from krindex.spec.document import packaged
 from krindex.spec.reader import prose
+from krindex.words import summaries as words
 
 LANGUAGES = ("en", "ko")
 _TOP_HOLDINGS, _LOG_ENTRIES, _SLICES = 10, 40, 7
@@ -57,10 +59,15 @@ def _duration(run: Calculation, levels: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(frames).filter(_c("date").is_in(levels["date"].implode())).drop_nulls()
 
 
+def _stretch_for(days: int) -> str:
+    if days > 1000:
+        return "1q"
+    return "1mo" if days > 200 else "1d"
+
+
 def _composition(held: pl.DataFrame, other: str) -> str:
     """A basket's mean weights in each quarter, month or day, by the first attribute that tells its securities apart."""
-    days = held["date"].n_unique()
-    stretch = _c("date").dt.truncate("1q" if days > 1000 else "1mo" if days > 200 else "1d")
+    stretch = _c("date").dt.truncate(_stretch_for(held["date"].n_unique()))
     by = next((name for name in ("kind", "sector", "issuer") if name in held.columns and held[name].n_unique() > 1), "")
     if by:
         held = held.with_columns(series=_c(by).fill_null(other))
@@ -92,19 +99,47 @@ def _monthly(series: pl.DataFrame) -> list[tuple[int, list[float | None], float]
     ]
 
 
+def _small_charts(
+    run: Calculation,
+    levels: pl.DataFrame,
+    main_level: pl.DataFrame | None,
+    holdings: pl.DataFrame,
+    wording: Mapping[str, str],
+) -> list[tuple[str, str]]:
+    """Each with its title. `main_level` is None if it does not stay above zero, and so has no drawdown."""
+    found = []
+    if main_level is not None:
+        falls = main_level.select("date", value=statistics.drawdown(main_level) * 100)
+        found.append((wording["drawdown"], charts.shortfall(falls, _SMALL)))
+    if (duration := _duration(run, levels)).height:
+        found.append((wording["duration"], charts.lines(duration, _SMALL, from_zero=True)))
+    for (name,), held in holdings.group_by("basket", maintain_order=True):
+        found.append((f"{wording['composition']}: {name}", _composition(held, wording["other"])))
+    return found
+
+
+def _top_holdings(holdings: pl.DataFrame, date: dt.date) -> list[tuple[str, int, list[dict[str, Any]]]]:
+    """Each basket that holds anything on a date: its name, how many it holds, and the largest."""
+    found = []
+    for (name,), held in holdings.filter(_c("date") == date).group_by("basket", maintain_order=True):
+        largest = held.sort("weight", "id", descending=[True, False], nulls_last=True).head(_TOP_HOLDINGS)
+        found.append((name, held.height, largest.to_dicts()))
+    return found
+
+
 def factsheet(
     run: Calculation, levels: pl.DataFrame, holdings: pl.DataFrame, fingerprints: Mapping[str, str], language: str
 ) -> str:
     if language not in LANGUAGES:
-        raise UsageError(f"a report is in {' or '.join(LANGUAGES)}, not `{language}`")
+        raise UsageError(words.REPORT_LANGUAGE(language=language))
     try:
         import jinja2
     except ImportError:
-        raise missing_extra("report", "a report") from None
+        raise missing_extra("report", words.A_REPORT()) from None
     spec, root, main = run.spec, run.spec.document.root, run.spec.output_named(None)
     if spec.outputs[main].node.type != "number":
-        raise UsageError(f"{spec.id} has no level to report on")
-    words = {
+        raise UsageError(words.NO_LEVEL_TO_REPORT(index=spec.id))
+    wording = {
         key: both[LANGUAGES.index(language)] for key, both in packaged("krindex.output", "wording.yaml").plain().items()
     }
     labels = {name: output.label.text(language) or name for name, output in spec.outputs.items()}
@@ -114,7 +149,7 @@ def factsheet(
         if output.level or name == main
     }
     if series[main].is_empty():
-        raise UsageError("the run has no day to report on")
+        raise UsageError(words.NO_DAY_TO_REPORT())
     summaries = {name: statistics.summary(values) for name, values in series.items()}
     growing = {name: values for name, values in series.items() if summaries[name]["return"] is not None}
     first, last = levels["date"][0], levels["date"][-1]
@@ -123,17 +158,6 @@ def factsheet(
     curves = pl.concat(
         values.select("date", series=pl.lit(labels[name]), value="level") for name, values in series.items()
     )
-    small = []
-    if main in growing:
-        falls = series[main].select("date", value=statistics.drawdown(series[main]) * 100)
-        small.append((words["drawdown"], charts.shortfall(falls, _SMALL)))
-    if (duration := _duration(run, levels)).height:
-        small.append((words["duration"], charts.lines(duration, _SMALL, from_zero=True)))
-    baskets = []
-    for (name,), held in holdings.group_by("basket", maintain_order=True):
-        small.append((f"{words['composition']}: {name}", _composition(held, words["other"])))
-        today = held.filter(_c("date") == last).sort("weight", "id", descending=[True, False], nulls_last=True)
-        baskets += [(name, today.height, today.head(_TOP_HOLDINGS).to_dicts())] * bool(today.height)
     log = run.findings.log().filter(_c("date") >= first)
     notices = {name: message.text(language) for name, (_, message) in spec.warnings.items()}
 
@@ -142,7 +166,7 @@ def factsheet(
     return page.from_string(_resource("templates", "report.html.jinja")).render(
         style=_resource("templates", "report.css"),
         language=language,
-        t=words,
+        t=wording,
         spec=spec,
         name=spec.name.text(language),
         description=prose(root["description"]).text(language),
@@ -157,14 +181,14 @@ def factsheet(
         summary=summaries[main],
         yearly=whole == "annual_return",
         chart=charts.lines(curves, (420, 225)),
-        small=small,
+        small=_small_charts(run, levels, growing.get(main), holdings, wording),
         returns={
             name: [*statistics.trailing_returns(values).values(), summaries[name][whole]]
             for name, values in growing.items()
         },
         monthly=_monthly(series[main]) if main in growing else [],
         turnover=statistics.turnover(run, first),
-        baskets=baskets,
+        baskets=_top_holdings(holdings, last),
         columns=[name for name in ("name", "issuer", "kind", "maturity") if name in holdings.columns],
         warnings=run.findings.messages,
         log=[

@@ -24,32 +24,37 @@ class Clause:
 
 
 def _inline(item: Item) -> str:
-    if isinstance(item.value, dict):
-        parts = {key: part for key, part in item.value.items() if key not in _NOTES}
-        return (
-            _inline(parts["formula"])
-            if list(parts) == ["formula"]
-            else ", ".join(f"{k}: {_inline(v)}" for k, v in parts.items())
-        )
-    return ", ".join(map(_inline, item.value)) if isinstance(item.value, list) else " ".join(item.text.split())
+    """An entry on one line, without its notes."""
+    if isinstance(item.value, list):
+        return ", ".join(map(_inline, item.value))
+    if not isinstance(item.value, dict):
+        return " ".join(item.text.split())
+    parts = {key: part for key, part in item.value.items() if key not in _NOTES}
+    if list(parts) == ["formula"]:
+        return _inline(parts["formula"])
+    return ", ".join(f"{key}: {_inline(part)}" for key, part in parts.items())
+
+
+def _numbered(key: str, steps: Item) -> Iterator[str]:
+    return (f"{key} {number}: {_inline(step)}" for number, step in enumerate(steps.elements(), 1))
 
 
 def _lines(item: Item) -> Iterator[str]:
     if not isinstance(item.value, dict):
         yield _inline(item)
     for key, part in item.entries().items():
-        if key in ("formula", "series", "spec"):
-            yield _inline(part) if key != "spec" else part.text
+        if key == "spec":
+            yield part.text
+        elif key in ("formula", "series"):
+            yield _inline(part)
         elif key in ("universe", "where", "select"):
-            yield from (
-                f"{name}: {_inline(rule)}" for name, rule in part.entries().items() if name not in (*_NOTES, "relax")
-            )
-            yield from (
-                f"relax {n}: {_inline(step)}"
-                for n, step in enumerate(part["relax"].elements() if key == "select" else (), 1)
-            )
+            for name, rule in part.entries().items():
+                if name not in (*_NOTES, "relax"):
+                    yield f"{name}: {_inline(rule)}"
+            if key == "select":
+                yield from _numbered("relax", part["relax"])
         elif key == "fallback":
-            yield from (f"fallback {n}: {_inline(step)}" for n, step in enumerate(part.elements(), 1))
+            yield from _numbered(key, part)
         elif key not in _UNWRITTEN:
             yield f"{key}: {_inline(part)}"
 
@@ -69,23 +74,21 @@ def _clause(name: str, item: Item, language: str, lines: list[str] | None = None
     )
 
 
+def _parameter_clauses(spec: Methodology, language: str) -> Iterator[Clause]:
+    """With the values in force, which a run may have set."""
+    set_by_run = {key.partition("@")[0].partition(".")[0] for key in spec.overrides}
+    for name, parameter in spec.parameters.items():
+        lines = [parameter.written, *(f"{date}: {show(value)}" for date, value in parameter.changes.items())]
+        yield _clause(name, spec.document.root["parameters"][name], language, lines, changed=name in set_by_run)
+
+
 def rulebook(spec: Methodology, language: str) -> dict[str, list[Clause]]:
     """The clauses of each section that the spec has."""
     root, found = spec.document.root, {}
     for section in ("calendar", "base", *_NAMED, "events", "formulas", "outputs", "intraday"):
         item = root[section]
         if section == "parameters":
-            changed = {key.partition("@")[0].partition(".")[0] for key in spec.overrides}
-            found[section] = [
-                _clause(
-                    name,
-                    item[name],
-                    language,
-                    [p.written, *(f"{day}: {show(v)}" for day, v in p.changes.items())],
-                    name in changed,
-                )
-                for name, p in spec.parameters.items()
-            ]
+            found[section] = list(_parameter_clauses(spec, language))
         elif section in (*_NAMED, "formulas", "outputs"):
             found[section] = [_clause(name, entry, language) for name, entry in item.entries().items()]
         elif section in ("events", "intraday") or set(item.entries()) - {"date", "level", "book"}:

@@ -4,11 +4,12 @@ import datetime as dt
 
 import polars as pl
 
-from krindex.errors import DataError, Problem, UsageError
+from krindex.errors import DataError, UsageError
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.scopes import MissingValueError
 from krindex.evaluator.pipeline import Calculation, missing_values_explained
 from krindex.evaluator.values.columns import counting, positions, shifted
+from krindex.words import summaries as words
 
 _SCHEMA = {"date": pl.Date(), "basket": pl.String(), "id": pl.String(), "face": pl.Float64(), "weight": pl.Float64()}
 _DETAILS = ("name", "issuer", "kind", "sector", "maturity")
@@ -18,10 +19,10 @@ def day_of(run: Calculation, date: dt.date) -> int:
     """The timeline row of an index day."""
     timeline = run.timeline
     if not timeline.base_date <= date <= timeline.end_date:
-        raise UsageError(f"{date} is outside the run, which goes from {timeline.base_date} to {timeline.end_date}")
+        raise UsageError(words.OUTSIDE_THE_RUN(date=date, first=timeline.base_date, last=timeline.end_date))
     if date not in timeline.dates:
-        nearest = f"{run.timeline.calendar.preceding(date)} and {run.timeline.calendar.following(date)}"
-        raise UsageError(f"{date} is not an index day; the nearest are {nearest}")
+        before, after = timeline.calendar.preceding(date), timeline.calendar.following(date)
+        raise UsageError(words.NOT_AN_INDEX_DAY(date=date, before=before, after=after))
     return timeline.dates.search_sorted(date)
 
 
@@ -33,7 +34,7 @@ def _table(name: str, run: Calculation, days: pl.Series) -> pl.DataFrame:
     is_priced = run.securities.has("price") or run.securities.has("ytm")
     if is_priced and not run.spec.baskets[name].table and price.has_nulls():
         with missing_values_explained():
-            raise MissingValueError(opening, "price", price.is_null().arg_true()[0], f"the weights of {name}")
+            raise MissingValueError(opening, "price", price.is_null().arg_true()[0], words.THE_WEIGHTS_OF(basket=name))
     value = pl.col("face") * pl.col("previous_price")
     frame = pl.DataFrame(
         {"date": run.timeline.dates.gather(rows.day), "face": rows.field("face"), "previous_price": price}
@@ -60,9 +61,9 @@ def all_holdings(run: Calculation) -> pl.DataFrame:
 def holdings_on(run: Calculation, date: dt.date) -> pl.DataFrame:
     """One day's baskets. They need no data of that day, so the day after the last close gives the pro-forma ones."""
     if not run.baskets:
-        raise UsageError(f"{run.spec.id} has no baskets")
+        raise UsageError(words.NO_BASKETS(index=run.spec.id))
     day = day_of(run, date)
     span = run.securities.span
     if span and date > (latest := run.timeline.calendar.add(span[1], 1)):
-        raise DataError(Problem(f"the prices end on {span[1]}, so the last basket that is known is that of {latest}"))
+        raise DataError(words.BASKET_NOT_YET_KNOWN(last=span[1], date=latest))
     return pl.concat(_table(name, run, positions(day)) for name in run.baskets).drop("date")

@@ -74,10 +74,15 @@ def turnover(run: Calculation, first: dt.date) -> dict[str, float | None]:
 def trailing_returns(levels: pl.DataFrame) -> dict[str, float | None]:
     """The return over each usual period that the history covers. Those over a year are yearly rates."""
     last, level = levels.row(-1)
-    starts = {text: Period(int(text[:-1]), text[-1]).after(last, -1) for text in ("1M", "3M", "6M", "1Y", "3Y", "5Y")}
-    if (last + DAY).day == 1:  # from a month's end, periods reach back to months' ends
-        starts = {text: clamped_date(day.year, day.month, 31) for text, day in starts.items()}
-    starts = dict(list(starts.items())[:3]) | {"YTD": dt.date(last.year - 1, 12, 31)} | starts
+
+    def months_back(count: int) -> dt.date:
+        date = Period(count, "M").after(last, -1)
+        is_month_end = (last + DAY).day == 1  # from a month's end, periods reach back to months' ends
+        return clamped_date(date.year, date.month, 31) if is_month_end else date
+
+    starts = {f"{count}M": months_back(count) for count in (1, 3, 6)}
+    starts["YTD"] = dt.date(last.year - 1, 12, 31)
+    starts |= {f"{count}Y": months_back(12 * count) for count in (1, 3, 5)}
     found: dict[str, float | None] = {}
     for name, start in starts.items():
         before = levels.filter(pl.col("date") <= start)["level"].last()

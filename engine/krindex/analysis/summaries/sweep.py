@@ -10,12 +10,13 @@ import polars as pl
 
 from krindex.analysis.summaries import statistics
 from krindex.data.store.dataset import Dataset
-from krindex.errors import KrindexError, Problem, UsageError, missing_extra
+from krindex.errors import KrindexError, UsageError, missing_extra
 from krindex.evaluator.pipeline import Prepared, evaluate, prepare
 from krindex.evaluator.values.timeline import Options
 from krindex.messages import Finding
 from krindex.spec.loader import with_parameters
 from krindex.spec.model import Methodology
+from krindex.words import summaries as words
 
 MAX_RUNS = 100_000
 _FIGURES = ("level", "return", "annual_return", "volatility", "max_drawdown", "turnover")
@@ -27,7 +28,7 @@ def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, sta
         run = evaluate(spec, dataset, options)
         levels = run.levels.select("date", level=output).drop_nulls().filter(pl.col("date") >= (start or dt.date.min))
         if levels.is_empty():
-            raise UsageError(f"the run has no levels from {start}")
+            raise UsageError(words.SWEPT_RUN_ENDS_EARLY(start=start))
         traded = list(statistics.turnover(run, levels["date"][0]).values())
         turnover = sum(value or 0 for value in traded) / len(traded) if traded and None not in traded else None
         return {
@@ -61,10 +62,10 @@ def _on_cluster(
     try:
         client = dask.Client(address, timeout="10s", set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
-        raise UsageError(Problem(f"cannot reach a Dask scheduler at {address}", notes=(str(error),))) from None
+        raise UsageError(words.SCHEDULER_UNREACHABLE(address=address, notes=[str(error)])) from None
     with client:
         if not (threads := sum(client.nthreads().values())):
-            raise UsageError(f"the Dask scheduler at {address} has no workers")
+            raise UsageError(words.NO_WORKERS(address=address))
         frames = client.scatter([[dataset.frames()]], hash=False)[0]
         numbers = list(specs)
         batches = [numbers[n :: threads * 4] for n in range(min(threads * 4, len(numbers)))]
@@ -78,8 +79,11 @@ def _on_cluster(
             for batch in batches
         }
         for future in dask.as_completed(futures, loop=client.loop):
-            lost = future.status != "finished" and {"error": f"the worker failed: {future.exception()}"}
-            yield from zip(futures[future], [lost] * len(futures[future]) if lost else future.result(), strict=True)
+            if future.status == "finished":
+                yield from zip(futures[future], future.result(), strict=True)
+            else:
+                failure = {"error": words.WORKER_FAILED(reason=str(future.exception()))}
+                yield from ((number, failure) for number in futures[future])
 
 
 def _first_to_start(specs: Iterable[Methodology], dataset: Dataset, options: Options) -> Prepared:
@@ -111,7 +115,7 @@ def run_sweep(
 ) -> tuple[pl.DataFrame, list[Finding], Prepared]:
     """A row for each run, their distinct warnings, and one of them. A run that fails has only its `error`."""
     if not vary or not 0 < math.prod(map(len, vary.values())) <= MAX_RUNS:
-        raise UsageError(f"a sweep takes from 1 to {MAX_RUNS:,} combinations, as in --vary NAME=A,B,C")
+        raise UsageError(words.SWEEP_SIZE(limit=MAX_RUNS))
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
     rows: dict[int, Row] = {}
     specs, refusals = {}, []

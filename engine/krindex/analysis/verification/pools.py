@@ -131,6 +131,8 @@ class PoolMaker:
     def _rates(self, days: list[dt.date], random: Random, outage: dt.date | None) -> pl.DataFrame:
         members = zip(self.family, self.needs, strict=True)
         feeds = [member.feeds[name] for member, needs in members for name in needs.feeds]
+        # An inner index may be open when the outer one is closed.
+        days = sorted({day for member in self.family for day in member.calendar.business_days(days[0], days[-1])})
         columns = {}
         for series in sorted(set().union(*(needs.series for needs in self.needs))):
             users = [feed for feed in feeds if series in (feed.series, *(step.series for step in feed.fallback))]
