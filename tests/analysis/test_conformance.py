@@ -237,3 +237,10 @@ def test_an_evaluator_that_keeps_the_price_of_a_redeemed_bond(spec, monkeypatch)
 def test_an_inner_index_has_rates_on_its_own_business_days(spec):
     spec(RATE, "inner.yaml")
     assert not failed(spec("calendar: {add_holidays: [2024-03-05]}\nindices: {i: inner.yaml}\noutputs: {y: i}"))
+
+
+def test_two_specs_of_a_family_may_key_a_table_differently(spec):
+    scores = "tables: {scores: {key: [id], columns: {score: number}}}\n"
+    spec(scores + "baskets: {b: {face: 1}}\noutputs: {y: b.sum(scores.score)}", "inner.yaml")
+    path = spec(scores.replace("[id]", "[date, id]") + "indices: {i: inner.yaml}\noutputs: {y: i}")
+    assert krindex.test(path, markets=1).passed

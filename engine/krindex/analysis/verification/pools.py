@@ -73,7 +73,8 @@ class PoolMaker:
         dataset = Dataset(self.with_quotes(pool.tables, days, random), self.tables)
         for member in self.family:
             with contextlib.suppress(KrindexError):  # the markets will fail in the same way, and say why
-                for step, known in take_steps(prepare(member, dataset, Options(days[-1], start))):
+                run = prepare(member, dataset.typed_as(member.all_tables()), Options(days[-1], start))
+                for step, known in take_steps(run):
                     if step.job is Job.ROW_SET:
                         passing = sift(step.name, known)[0].frame.filter("passes")["row"]
                         pool.passing[member.row_sets[step.name].table].append(passing.to_list())
