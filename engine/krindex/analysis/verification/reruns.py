@@ -26,10 +26,13 @@ def shorter_run(trial: Trial) -> str:
 def later_data(trial: Trial) -> str:
     is_later = _c("date") > trial.cut
     changed = dict(trial.market)
+    # A table that any spec of the family keys without a date has one value for all days.
+    tables = [table for member in trial.run.spec.family() for table in member.tables.values()]
+    undated = {table.name for table in tables if table.key and "date" not in table.key}
     for name, frame in trial.market.items():
         if name == "events":
             changed[name] = frame.filter(~is_later)
-        elif "date" in frame.columns:
+        elif "date" in frame.columns and name not in undated:
             numbers = _c(pl.Float64)
             changed[name] = frame.with_columns(pl.when(is_later).then(numbers * 1.01).otherwise(numbers).name.keep())
     shortened = trial.until_cut()

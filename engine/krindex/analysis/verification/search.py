@@ -3,7 +3,7 @@
 import tempfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from krindex.analysis.verification.markets import MarketMaker, Recipe
@@ -57,6 +57,10 @@ class Search:
             return bool(failures.get(recipe))
 
         smallest = self._find(fails, len(self.outcomes)) or first
+        # Hypothesis shrinks toward the first market, which has payments. The failure may not need them.
+        without_payments = replace(smallest, payments=False)
+        if failure := self._try(without_payments, [name]).failures.get(name):
+            return without_payments, failure
         return smallest, failures[smallest]
 
     def _try(self, recipe: Recipe, names: list[str]) -> Outcome:
