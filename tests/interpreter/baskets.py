@@ -38,7 +38,7 @@ class Basket:
         if isinstance(schedule, str):
             schedule = self.index.spec["schedules"][schedule]
         days = schedule_days(self.index, schedule) if schedule else {}
-        later = {day: due for day, due in days.items() if self.first_day < day <= self.index.end}
+        later = {day: due for day, due in sorted(days.items()) if self.first_day < day <= self.index.end}
         return {self.first_day: days.get(self.first_day, self.first_day)} | later
 
     def choices(self):
