@@ -59,8 +59,20 @@ rows:
   eligible:
     table: trades
     book: "2.1"
+    corrections:
+      flag: correction
+      same: [issuer, maturity, amount]
+      reading:
+        en: >-
+          The book removes corrections. Each also removes the report that it corrects: the day's last earlier one with
+          the same issuer, maturity and amount. One that matches nothing is logged.
+        ko: >-
+          정정공시를 제거할 때 정정 대상 공시도 함께 제거한다. 정정 대상은 발행사, 만기, 금액이 같은 당일의 직전 공시로 보며,
+          대상이 없는 정정공시는 기록에 남긴다.
+    accept: [correction-unmatched]
     where:
       original: not correction
+      uncorrected: not corrected
       sale: side == "sell"
       hours: time between 09:00 and 17:00
       size: amount >= least_amount
@@ -140,3 +152,19 @@ examples:
           1000 * (1 + 3.60% * 91 / 365)
           * (1 / (1 + (3.40% + 0.35% * 90 / 110) * 91 / 365) + 1 - 1 / (1 + (3.40% + 0.35% * 90 / 110) / 365))
       2024-03-06: {cd_rate: 3.40 + (3.79 - 3.40) * 90 / 110}
+  - name: A correction removes the last earlier report that it matches, and no other
+    base: {date: 2024-03-04, level: 1000}
+    data:
+      rates: |
+        date,CD91,KOFR
+        2024-02-29,3.60,3.40
+        2024-03-04,3.60,3.40
+        2024-03-05,3.60,3.40
+      trades: |
+        date,time,issuer,rating,side,maturity,ytm,amount,correction
+        2024-03-05,09:30:00,우리은행,AAA,sell,2024-06-04,3.62,20000000000,false
+        2024-03-05,10:30:00,우리은행,AAA,sell,2024-06-04,4.62,20000000000,false
+        2024-03-05,10:45:00,우리은행,AAA,sell,2024-06-04,3.64,20000000000,true
+        2024-03-05,14:00:00,우리은행,AAA,sell,2024-06-04,3.66,20000000000,false
+    expect:
+      2024-03-05: {cd_rate: (3.62 + 3.66) / 2}

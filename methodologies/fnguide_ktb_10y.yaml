@@ -38,3 +38,26 @@ examples:
         total_return: 100 * 10170 / 10149 * 10041 / 10020
         reinvest_zero: 100 * (10041 + 150) / 10149
         reinvest_call: 100 * (10041 + 150 * 1.0001 ^ 2) / 10149
+  - name: The two sides of a mistyped quote move nothing, and a real jump is followed once a second quote confirms it
+    base: {date: 2024-12-09, level: 100}
+    data:
+      rates: |
+        date,CALL
+        2024-12-09,3.65
+      securities: |
+        id,kind,issue_date,maturity,coupon,frequency
+        A,KTB,2024-06-10,2034-06-10,3,2
+      prices: |
+        date,id,price,accrued,ytm,volume
+        2024-12-09,A,10149,149,3,1000000000
+      ticks: |
+        date,time,id,type,ytm
+        2024-12-10,09:30:10,A,bid,2.01
+        2024-12-10,09:30:11,A,ask,1.99
+        2024-12-10,11:00:10,A,bid,4.01
+        2024-12-10,11:00:10,A,ask,3.99
+        2024-12-10,11:00:40,A,bid,4.01
+        2024-12-10,11:00:40,A,ask,3.99
+    expect:
+      2024-12-10 09:31: {clean_price: 100}
+      2024-12-10 11:01: {clean_price: 75 + 25 / 1.02 ^ 19}

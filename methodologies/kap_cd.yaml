@@ -43,15 +43,22 @@ rates:
     book: 3 (1), 4 (2)
     reading:
       en: >-
-        The book changes rate when an emergency is declared, which data does not show. Here any gap does it, with a
+        The book changes rate when an emergency is declared. Here a gap with no declaration does it too, with a
         warning. KOFR comes out the next morning, so the previous business day's is used.
       ko: >-
-        방법론은 비상사태가 선언되면 대체금리로 바꾸지만 여기서는 값이 없는 모든 날에 바꾸고 경고한다.
+        방법론은 비상사태가 선언되면 대체금리로 바꾸지만 여기서는 선언 없이 값이 빠진 날에도 바꾸고 경고한다.
         KOFR는 다음 날 아침에 공시되므로 전 영업일 값을 쓴다.
     fallback:
       - {series: KAP_CD_AAA_3M}
       - {series: KAP_BANK_AAA_3M, spread: {mean_of_last: spread_days}}
       - {series: KOFR, lag: 1, spread: {mean_of_last: spread_days}}
+
+outages:
+  table: outages
+  book: 4 (1), (2), (3)
+  doc:
+    en: The index committee suspends the CD rate between two dates, and may name its substitute.
+    ko: 지수위원회가 CD 수익률의 중단 기간을 정하고 대체금리를 지정할 수 있다.
 
 formulas:
   ahead:
@@ -115,3 +122,23 @@ examples:
       2024-03-13: {cd: 3.58% + 0.07%}
       2024-03-14: {cd: 3.45% + 0.20%, total_return: 100 * 1.0001 ^ 3}
       2024-03-12 09:00: {total_return: 100 * (1 + 3.60% / 365)}
+  - name: A declared outage sets printed values aside, names the substitute, and fixes its spread before the start
+    base: {date: 2024-03-11, level: 100}
+    data:
+      rates: |
+        date,CD91,KAP_CD_AAA_3M,KAP_BANK_AAA_3M
+        2024-03-05,3.60,3.61,3.50
+        2024-03-06,3.60,3.61,3.50
+        2024-03-07,3.60,3.61,3.55
+        2024-03-08,3.60,3.61,3.55
+        2024-03-11,3.60,3.61,3.55
+        2024-03-12,3.90,3.61,3.58
+        2024-03-13,3.90,3.61,3.59
+        2024-03-14,3.62,3.61,3.59
+      outages: |
+        series,start,end,substitute,declaration
+        CD91,2024-03-12,2024-03-13,KAP_BANK_AAA_3M,Notice 1
+    expect:
+      2024-03-12: {cd: 3.58% + 0.07%}
+      2024-03-13: {cd: 3.59% + 0.07%}
+      2024-03-14: {cd: 3.62%}

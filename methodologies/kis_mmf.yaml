@@ -52,8 +52,19 @@ parameters:
       CCC-: 0.265, CC: 0.455, C: 0.655, D: 1}
     min: 0%
     max: 100%
-    doc: {en: "The share cut from each remaining payment, by rating.", ko: 등급별 현금흐름 상각률.}
+    doc:
+      en: The share cut from each remaining payment, by rating. The book does not fix these, so they may change by date.
+      ko: 등급별 현금흐름 상각률. 고정값이 아니므로 날짜별로 바꿀 수 있다.
     book: III.1
+  junk_spreads:
+    default: {BB+: 0bp, BB0: 0bp, BB-: 0bp, B+: 0bp, B0: 0bp, B-: 0bp, CCC+: 0bp, CCC: 0bp, CCC-: 0bp, CC: 0bp,
+      C: 0bp, D: 0bp}
+    min: 0%
+    max: 100%
+    book: III.1
+    reading:
+      en: The book adds a junk spread by rating and does not print it, so each is 0 until it is set.
+      ko: 방법론에 등급별 정크 스프레드 수치가 없어, 따로 정하지 않으면 0으로 한다.
 
 rates:
   kofr: {series: KOFR, lag: 1, fallback: [{previous: true}], book: "I.3, II.3"}
@@ -98,8 +109,20 @@ baskets:
 events:
   cutoff: event_cutoff
   book: III
+  in_prices:
+    default: {formula: rating == "D", book: III.1}
+    suspension:
+      formula: rating_withdrawn or outstanding == 0
+      book: III.1
+      reading:
+        en: >-
+          A rating of D, a withdrawn rating or nothing outstanding in the prices is an event of that day, at that day's
+          price if there is one. An empty cell is only a gap.
+        ko: 가격 자료의 D등급, 등급 소멸, 발행잔액 0은 그날의 이벤트로 보고, 그날 가격이 있으면 그 가격을 쓴다. 빈칸은 결측으로만 본다.
   leave:
-    formula: type in ["default", "suspension"] or (type == "rating" and not investment_grade(rating))
+    formula: >-
+      type in ["default", "suspension"]
+      or (type == "rating" and ((rating_withdrawn ?? false) or not investment_grade(rating)))
     reading:
       en: >-
         A fall below investment grade is a credit event, since the write-off table covers those grades. Events are
@@ -111,10 +134,10 @@ events:
       en: A default is rated D. A suspension that gives no rating keeps the last one; unrated paper loses nothing.
       ko: 부도는 D등급으로 본다. 등급이 없는 평가 중단은 직전 등급을 쓰고, 무등급 종목은 상각하지 않는다.
   yield:
-    formula: prev(ytm) + (spread ?? 0)
+    formula: prev(ytm) + (spread ?? (if investment_grade(new_rating) then 0 else lookup(junk_spreads, new_rating)))
     reading:
-      en: The book adds a junk spread that it does not print. The event gives it, and it is 0 if absent.
-      ko: 방법론에 정크 스프레드 수치가 없어 이벤트의 spread를 쓰고, 없으면 0으로 한다.
+      en: An event's own spread wins over the junk spread of its rating.
+      ko: 이벤트에 spread가 있으면 등급별 정크 스프레드보다 우선한다.
 
 formulas:
   new_rating: if type == "default" then "D" else rating ?? prev(rating) ?? "AAA"
@@ -134,6 +157,15 @@ formulas:
       en: A part with no securities earns nothing, with a warning.
       ko: 편입 종목이 없는 자산군의 수익률은 0으로 하고 경고한다.
   market_value: price * face
+  kofr_index:
+    start: 100
+    formula: prev(kofr_index) * (1 + kofr * ahead / 365)
+    doc: {en: Each of the five parts is also an index from 100., ko: 다섯 자산은 각각 100에서 시작하는 지수로도 산출한다.}
+    book: II.3
+  call_index: {start: 100, formula: prev(call_index) * (1 + call * ahead / 365), book: II.3}
+  cd_index: {start: 100, formula: prev(cd_index) * (1 + cd * ahead / 365), book: II.3}
+  cp_index: {start: 100, formula: prev(cp_index) * (1 + cp.total_return), book: II.3}
+  bond_index: {start: 100, formula: prev(bond_index) * (1 + bonds.total_return), book: II.3}
 
 outputs:
   total_return:
@@ -226,4 +258,56 @@ examples:
         bonds: [B1, B2]
         total_return: 100 * (1 + 30% * 3.65% * 3 / 365 + 30% * (28806 / 29750 - 1) + 40% * (9904 / 9900 - 1))
         count: 5
+        kofr_index: 100 * (1 + 3.65% * 3 / 365)
+        call_index: 100.03
+        cd_index: 100.03
+        cp_index: 100 * 28806 / 29750
+        bond_index: 100 * 9904 / 9900
       2024-03-11: {cp: [P2, P4], count: 4}
+  - name: The prices show a default, a withdrawn rating and nothing outstanding. Each is held that day, and then out
+    base: {date: 2024-03-05, level: 100}
+    data:
+      rates: &rates |
+        date,KOFR,CALL,CD91
+        2024-03-04,3.65,3.65,3.65
+        2024-03-05,3.65,3.65,3.65
+        2024-03-06,3.65,3.65,3.65
+        2024-03-07,3.65,3.65,3.65
+      securities: &securities |
+        id,issuer,kind,sector,issue_date,maturity,coupon,frequency,guaranteed
+        P1,one,CP,PUBLIC,2024-02-20,2024-05-19,0,0,false
+        P2,two,CP,PUBLIC,2024-02-20,2024-05-19,0,0,false
+        P3,three,CP,PUBLIC,2024-02-20,2024-05-19,0,0,false
+        B1,state,MSB,GOVERNMENT,2024-02-20,2024-05-19,0,0,false
+      prices: |
+        date,id,price,ytm,outstanding,rating
+        2024-03-05,P1,9920,4,50000000000,A1
+        2024-03-05,P2,9920,4,50000000000,A1
+        2024-03-05,P3,9920,4,50000000000,A1
+        2024-03-05,B1,9920,4,50000000000,
+        2024-03-06,P1,3000,,50000000000,D
+        2024-03-06,P2,,,50000000000,취소
+        2024-03-06,P3,9921,4,0,A1
+        2024-03-06,B1,9921,4,50000000000,
+        2024-03-07,B1,9922,4,50000000000,
+    expect:
+      2024-03-06: {cp: [P1, P2, P3], cp_index: 100 * (3000 + 10000 / 1.008 + 9921) / (3 * 9920)}
+      2024-03-07: {count: 1}
+  - name: With no event price, the write-off in force on the day cuts the payment, and the junk spread discounts it
+    base: {date: 2024-03-05, level: 100}
+    parameters: {junk_spreads.B0: 600bp, write_offs.B0@2024-03-06: 10%, write_offs.B0@2024-03-07: 20%}
+    data:
+      rates: *rates
+      securities: *securities
+      prices: |
+        date,id,price,ytm,outstanding,rating
+        2024-03-05,P1,9920,4,50000000000,A1
+        2024-03-05,P2,9920,4,50000000000,A1
+        2024-03-05,B1,9920,4,50000000000,
+        2024-03-06,B1,9921,4,50000000000,
+      events: |
+        id,date,time,type,rating,spread
+        P1,2024-03-06,11:00:00,rating,B,
+        P2,2024-03-06,11:00:00,rating,B,1
+    expect:
+      2024-03-06: {cp_index: 100 * (9000 / (1 + 10% * 73 / 365) + 9000 / (1 + 5% * 73 / 365)) / (2 * 9920)}

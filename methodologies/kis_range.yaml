@@ -39,13 +39,20 @@ rates:
     series: CD91
     book: III.1
     reading:
-      en: Any gap brings in a substitute, with a warning, whether or not an emergency was declared.
+      en: A gap brings in a substitute, with a warning, even if no emergency was declared.
       ko: 비상사태 선언 여부와 관계없이 값이 없는 날에는 대체금리를 쓰고 경고한다.
     fallback:
       - {series: KIS_CD_AAA_3M}
       - {series: KIS_BANK_AAA_3M, spread: {mean_of_last: spread_days}}
       - {series: KOFR, lag: 1}
   ktb: {series: KTB3M, book: II.1}
+
+outages:
+  table: outages
+  book: III.1, III.2
+  doc:
+    en: An emergency suspends the CD rate between two dates, and its notice may name the substitute.
+    ko: 비상사태 공시로 CD 수익률의 중단 기간을 정하고 대체금리를 지정할 수 있다.
 
 formulas:
   in_range:
@@ -84,4 +91,18 @@ examples:
       2024-01-03: {total_return: 10000 + 1 / 366}
       2024-01-04: {total_return: 10000 + 1 / 366}
       2024-01-05: {total_return: 10000 + 4 / 366}
+    tolerance: 1e-14
+  - name: In a declared outage the first substitute is observed, though the CD rate is still printed
+    data:
+      rates: |
+        date,CD91,KIS_CD_AAA_3M,KTB3M
+        2024-01-02,3.53,3.39,3.40
+        2024-01-03,3.53,3.39,3.40
+        2024-01-04,3.53,3.39,3.40
+      outages: |
+        series,start,end
+        CD91,2024-01-03,2024-01-03
+    expect:
+      2024-01-03: {cd: 3.39%, total_return: 10000}
+      2024-01-04: {total_return: 10000 + 1 / 366}
     tolerance: 1e-14

@@ -26,7 +26,7 @@ from krindex.evaluator import pipeline
 from krindex.output import files
 from krindex.request import Date, Request, accepted_codes, open_data, optional_date, refuse_warnings, run_options
 from krindex.result import IntradayResult, Result
-from krindex.spec.loader import load_spec
+from krindex.spec.loader import load_spec, showing
 from krindex.words import calls as words
 
 if TYPE_CHECKING:
@@ -51,12 +51,14 @@ def evaluate(
     base_level: float | None = None,
     strict: bool = False,
     accept: Collection[str] = (),
+    show: Collection[str] = (),
 ) -> Result:
-    """Calculate an index's closing levels."""
+    """Calculate an index's closing levels. `show` names daily formulas, inputs or basket values to add after them."""
     first = optional_date(start, words.THE_START_DATE())
     request = Request.of(spec, data, parameters, names, end, base_date, base_level)
     codes = accepted_codes(accept, request.spec)
-    run = pipeline.evaluate(*request)
+    spec_showing = showing(request.spec, [show] if isinstance(show, str) else show)
+    run = pipeline.evaluate(spec_showing, request.dataset, request.options)
     result = Result(replace(run, findings=run.findings.accepting(codes)), first)
     refuse_warnings(result._findings.distinct, strict)
     return result

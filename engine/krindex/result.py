@@ -73,9 +73,13 @@ class _Levels:
 
         return fingerprints(self._run)
 
-    def _write(self, path: Path, raw: bool, details: Callable[[], dict[str, pl.DataFrame]]) -> None:
+    def _write(
+        self, path: Path, raw: bool, details: Callable[[], dict[str, pl.DataFrame]], levels: pl.DataFrame | None = None
+    ) -> None:
         files.check_target(path, input_files(self._run, path, self.levels.columns))
-        sheets = {"levels": self.levels if raw else self.published}
+        if levels is None:
+            levels = self.levels if raw else self.published
+        sheets = {"levels": levels}
         if path.suffix.lower() == ".xlsx":
             about = {"index": self._run.spec.name.en, **self.fingerprints}
             about |= {"notice": files.SIMULATED} if self.simulated else {}
@@ -128,7 +132,7 @@ class IntradayResult(_Levels):
     """One day's intraday levels, by `time`."""
 
     def __init__(self, replayed: "Replay", accept: Collection[str] = ()) -> None:
-        super().__init__(replayed.live.run, replayed.levels, replayed.live.findings.accepting(accept))
+        super().__init__(replayed.live.run, replayed.levels, replayed.findings.accepting(accept))
         self._replayed = replayed
         self.dropped = replayed.dropped
         """Each tick that was dropped, with its `reason`."""
@@ -143,5 +147,12 @@ class IntradayResult(_Levels):
 
         return explain_moment(self._replayed, as_time(time), id, output)
 
-    def write(self, path: str | Path, *, raw: bool = False) -> None:
-        self._write(Path(path), raw, lambda: {"dropped ticks": self.dropped})
+    def write(self, path: str | Path, *, raw: bool = False, prices: bool = False) -> None:
+        """Write CSV, Parquet, JSON or xlsx, by the ending. With `prices`, each level has a row for each holding."""
+        levels = self._with_prices(raw) if prices else None
+        self._write(Path(path), raw, lambda: {"dropped ticks": self.dropped}, levels)
+
+    def _with_prices(self, raw: bool) -> pl.DataFrame:
+        from krindex.intraday.progress import beside_prices
+
+        return beside_prices(self.levels if raw else self.published, self.prices)

@@ -80,11 +80,11 @@ class Market:
             day = KR.add(day, -1)
         return self.rate(name, day)
 
-    def event(self, name):
+    def event(self, name, cutoff=dt.time(19)):
         """A security's event, and the day it falls on."""
         for event in self.events:
             if event["id"] == name:
-                return event, KR.following(event["date"] + DAY * (event["time"] >= dt.time(19)))
+                return event, KR.following(event["date"] + DAY * (event["time"] >= cutoff))
         return None, dt.date.max
 
     def _quote(self, name, day, events=True):
@@ -183,6 +183,17 @@ def _eligible(trade, t, before):
     return bank and sale and paper and round(abs(trade["ytm"] / 100 - before) - before / 2, 12) < 0
 
 
+def _uncorrected(trades):
+    standing, reports = [], []
+    for trade in sorted(trades, key=lambda trade: (trade["time"], trade["correction"])):
+        same = [other for other in reports if all(other[key] == trade[key] for key in ("issuer", "maturity", "amount"))]
+        if trade["correction"] and same:
+            standing = [other for other in standing if other is not same[-1]]
+        reports.append(trade)
+        standing.append(trade)
+    return standing
+
+
 def fnguide_cd(tables, base, end):
     market, levels, published = Market(tables, base, end), [], []
     rate, days, price = None, 91, None
@@ -192,7 +203,8 @@ def fnguide_cd(tables, base, end):
             market.rate("CD91", KR.add(t, -1)),
             market.rate("KOFR", KR.add(t, -1)),
         )
-        trades = [trade for trade in market.trades if trade["date"] == t and _eligible(trade, t, before)]
+        trades = _uncorrected([trade for trade in market.trades if trade["date"] == t])
+        trades = [trade for trade in trades if _eligible(trade, t, before)]
         if total := sum(trade["amount"] for trade in trades):
             rate = sum(trade["ytm"] / 100 * trade["amount"] for trade in trades) / total
             days = sum((trade["maturity"] - t).days * trade["amount"] for trade in trades) / total
@@ -306,13 +318,35 @@ def kis_mmf(tables, base, end):
     return {**out, "total_return": compounded(growths)}
 
 
-def kap_inav(tables, base, end):
-    market, values = Market(tables, base, end, next_day), []
-    for t in market.days:
-        listed = max(row["date"] for row in market.holdings if row["date"] <= t)
-        faces = {row["id"]: row["face"] for row in market.holdings if row["date"] == listed}
-        values.append(market.value(faces, t, events=False) / 10000 / 1e6)
-    return {"inav": values}
+def _fund(price_after_event, cutoff):
+    """A fund keeps a defaulted security, past its maturity too. The markets here have no other event of a holding."""
+
+    def index(tables, base, end):
+        market, values, last_prices = Market(tables, base, end, next_day), [], {}
+        for t in market.days:
+            listed = max(row["date"] for row in market.holdings if row["date"] <= t)
+            faces = {row["id"]: row["face"] for row in market.holdings if row["date"] == listed}
+            for name in faces:
+                event, falls = market.event(name, cutoff)
+                is_due = market.bonds[name]["maturity"] <= next_day(t)
+                close = market.quote(name, t, False)[0] if is_due or name in market.daily[t] else None
+                if falls <= t and market.alive(name, KR.add(falls, -1), t, events=False):
+                    close = price_after_event(event, falls == t, None if is_due else close, last_prices.get(name))
+                last_prices[name] = close
+            values.append(sum(last_prices[name] * face for name, face in faces.items()) / 10000 / 1e6)
+        return {"inav": values}
+
+    return index
+
+
+def _kap_price(event, is_its_day, close, last_price):
+    return min(last_price, 10000) if close is None else close
+
+
+def _kis_price(event, is_its_day, close, last_price):
+    if is_its_day:
+        return event["price"]
+    return last_price if close is None else close
 
 
 def _capped(values, issuers):
@@ -416,6 +450,8 @@ INDICES = {
     "fnguide_ktb_10y": _treasury(10, (1, 1, 1), [(4, 1), (10, 1)]),
     "fnguide_ktb_20y": _treasury(20, (1, 1, 1), [(1, 2)]),
     "fnguide_ktb_30y": _treasury(30, (0.4, 0.4, 0.2), [(1, 2), (7, 1)]),
-    **{index.__name__: index for index in (kap_cd, kis_range, fnguide_cd, kis_mmf, kap_inav, kr_aggregate)},
+    "kap_inav": _fund(_kap_price, dt.time(17)),
+    "kis_inav": _fund(_kis_price, dt.time(19)),
+    **{index.__name__: index for index in (kap_cd, kis_range, fnguide_cd, kis_mmf, kr_aggregate)},
     **{index.__name__: index for index in (target_maturity, ktb_30y_levered, cd_plus, market_value)},
 }

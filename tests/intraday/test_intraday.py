@@ -276,3 +276,37 @@ def test_a_trade_at_an_events_new_spread_is_no_outlier():
 @pytest.mark.parametrize(("time", "ytm"), [("16:00", 4), ("20:00", 5)])
 def test_a_rating_change_after_the_close_acts_from_the_open(time, ytm):
     assert at(fund(events=f"L,2024-03-04,{time},rating,,1,"), "09:00")[0] == pytest.approx(ytm)
+
+
+@pytest.mark.parametrize(
+    "quote",
+    [
+        ["10:00:05,A,bid,4.41", "10:00:05,A,ask,4.39"],
+        ["10:00:05,A,ask,4.39", "10:00:25,A,bid,4.41"],
+        ["10:00:05,A,bid,4.41", "10:00:05,A,ask,4.39"] * 2,
+    ],
+    ids=["together", "apart", "repeated"],
+)
+def test_the_two_sides_of_one_quote_do_not_confirm_each_other(quote):
+    result = treasuries("10:00:01,A,bid,3.41", "10:00:01,A,ask,3.39", *quote)
+    assert at(result, "15:30")[0] == pytest.approx(3.4)
+    assert result.dropped.height == len(quote)
+
+
+def test_a_trade_confirms_a_quote():
+    result = treasuries("10:00:05,A,bid,4.41", "10:00:05,A,ask,4.39", "10:00:50,A,trade,4.42")
+    assert at(result, "10:01")[0] == pytest.approx(4.42)
+
+
+@pytest.mark.parametrize(
+    ("benchmark", "ytm", "reason"),
+    [
+        (3.5, 4.0, "+60 bp from its last yield, and not confirmed"),
+        (3.6, 4.0, "+60 bp from its last yield, and not confirmed"),
+        (3.9, 3.2, "-60 bp from the market, which has moved +40 bp since its last yield, and not confirmed"),
+        (3.1, 6.1, "+310 bp from the market, which has moved -40 bp since its last yield, beyond the limit"),
+    ],
+)
+def test_the_reason_states_the_distance_that_was_judged(benchmark, ytm, reason):
+    result = treasuries(f"10:00:00,B,trade,{benchmark}", f"10:05:00,A,trade,{ytm}")
+    assert result.dropped["reason"].to_list() == [reason]

@@ -50,6 +50,15 @@ def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -
         terminal.show_table(result.levels if raw else result.published, decimals, _title(result._run))
 
 
+def _give_prices(result: IntradayResult, raw: bool, out: Path | None) -> None:
+    if out:
+        result.write(out, raw=raw, prices=True)
+        terminal.tell(words.WROTE_ROWS(rows=result.prices.height, path=out))
+    else:
+        decimals = {} if raw else published_decimals(result._run, result.levels.columns)
+        terminal.show_table(result._with_prices(raw), decimals, _title(result._run))
+
+
 def _give_table(table: pl.DataFrame, name: str, run: Calculation | Prepared, out: Path | None) -> None:
     if out:
         files.check_target(out, input_files(run, out, table.columns))
@@ -67,14 +76,17 @@ def _pass_on(text: str) -> None:
 
 @click.command("eval")
 @o.spec
+@click.option(
+    "--show", multiple=True, metavar="NAME", help="Add a daily formula, input or basket value; repeat it for more."
+)
 @o.raw
 @o.out
 @o.shared
-def evaluate(spec: str, raw: bool, out: Path | None, given: o.Shared) -> None:
+def evaluate(spec: str, show: tuple[str, ...], raw: bool, out: Path | None, given: o.Shared) -> None:
     """Calculate an index's closing levels."""
     if out:
         files.check_target(out)
-    result = api.evaluate(spec, start=given.start, **given.keywords())
+    result = api.evaluate(spec, start=given.start, show=show, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
     if note := _end_note(result._run):
         terminal.tell(f"note: {note}")
@@ -102,14 +114,18 @@ def holdings(spec: str, date: str, out: Path | None, given: o.Shared) -> None:
 @click.command()
 @o.spec
 @o.date
-@click.option("--follow", "follows", is_flag=True, help="Read ticks from standard input, as CSV or JSON lines.")
+@click.option(
+    "--follow", "follows", is_flag=True, help="Read ticks and events from standard input, as CSV or JSON lines."
+)
+@click.option("--prices", is_flag=True, help="Give each holding's yield, price and their source beside each level.")
 @o.raw
 @o.out
 @o.shared
-def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, given: o.Shared) -> None:
+def intraday(spec: str, date: str, follows: bool, prices: bool, raw: bool, out: Path | None, given: o.Shared) -> None:
     """Calculate a day's intraday levels from ticks."""
     from krindex.intraday.day import LiveDay
     from krindex.intraday.follow import follow
+    from krindex.intraday.progress import SOURCES_SCHEMA, beside_prices
     from krindex.intraday.replay import replay
 
     if follows and out:
@@ -118,15 +134,23 @@ def intraday(spec: str, date: str, follows: bool, raw: bool, out: Path | None, g
     if not follows:
         result = IntradayResult(replay(live), given.accept)
         given.announce(result.simulated, result._findings.distinct)
-        _give_levels(result, raw, out)
+        if prices:
+            _give_prices(result, raw, out)
+        else:
+            _give_levels(result, raw, out)
         return
     given.announce(live.run.dataset.simulated, live.findings.distinct)
     decimals = {} if raw else published_decimals(live.run, live.rules.outputs)
-    _pass_on(",".join(("time", *live.rules.outputs)) + "\n")
+    columns = pl.DataFrame(schema={"time": pl.Time} | dict.fromkeys(live.rules.outputs, pl.Float64))
+    if prices:
+        columns = beside_prices(columns, pl.DataFrame(schema=SOURCES_SCHEMA))
+    _pass_on(",".join(columns.columns) + "\n")
     feed = cast(BufferedIOBase, sys.stdin.buffer)
     gc.freeze()
-    for levels in follow(live, feed, lambda warning: given.announce(False, [warning])):
-        _pass_on(files.csv_text(published(levels, decimals), decimals, header=False))
+    for batch in follow(live, feed, lambda warning: given.announce(False, [warning])):
+        levels = published(batch.levels, decimals)
+        rows = beside_prices(levels, batch.sources()) if prices else levels
+        _pass_on(files.csv_text(rows, decimals, header=False))
         gc.collect()  # now that the level is out, so that memory stays flat and no later level waits for it
 
 

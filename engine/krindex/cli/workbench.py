@@ -78,9 +78,8 @@ def explain(
 
     day = given.day(date)
     if time is not None:
-        live = LiveDay(*given.request(spec, day))
-        found = explain_moment(replay(live), as_time(time), id, output)
-        findings = live.findings
+        replayed = replay(LiveDay(*given.request(spec, day)))
+        found, findings = explain_moment(replayed, as_time(time), id, output), replayed.findings
     else:
         # A security can be asked about even where there is no level: on the pro-forma day, or at a gap in the data.
         run = evaluate(*given.request(spec, day)) if id is None else given.calculation(spec, day)

@@ -112,7 +112,7 @@ def evaluate(spec: Methodology, dataset: Dataset, options: Options, extra: Itera
 
 
 def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterable[Node] = ()) -> Prepared:
-    steps = plan(spec, extra)
+    steps = plan(spec, (*extra, *spec.shown.values()))
     market = load(steps, dataset, options.live)
     if market.problems:
         raise DataError(*market.problems)
@@ -136,7 +136,11 @@ def calculate(run: Prepared) -> Calculation:
     with missing_values_explained():
         for step in run.plan.steps:
             known = take_step(step, known, inner)
-    remarks = [*review_parameters(spec, run.dataset.simulated), *run.dataset.notices, *review_inputs(days_read, known)]
+    remarks = [
+        *review_parameters(spec, run.dataset.simulated, run.market.parameters),
+        *run.dataset.notices,
+        *review_inputs(days_read, known),
+    ]
     remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
     findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
     return Calculation(run.dataset, run.options, known, findings)
@@ -176,7 +180,7 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
                 own = inner[name].levels.select("date", value=feed.series).drop_nulls()
             else:
                 own = market.series[feed.series].frame
-            return known.adding(feeds={name: resolve_feed(feed, own, market.series, timeline)})
+            return known.adding(feeds={name: resolve_feed(feed, own, market, timeline)})
         case Job.TABLE:
             return known.adding(tables={name: place_table(name, spec, market, timeline)})
         case Job.PRICING:

@@ -1,95 +1,175 @@
-"""Rating changes, defaults and write-offs, from their time of day."""
+"""Events from their time of day. What each does to a security is the evaluator's to say; only the timing is here."""
 
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
-from krindex.errors import DataError, Problem
-from krindex.evaluator.pricing.events import read_events
-from krindex.evaluator.values.columns import where
+from krindex.errors import DataError
+from krindex.evaluator.pipeline import Calculation
+from krindex.evaluator.pricing.events import place_of
+from krindex.evaluator.pricing.open_day import SET_BY_EVENTS, OpenDay
+from krindex.evaluator.values.columns import INDEX
 from krindex.evaluator.values.findings import Logged
+from krindex.intraday.clock import BEFORE_THE_DAY, nanoseconds
 from krindex.intraday.watchlist import Watchlist
 from krindex.market import bonds
+from krindex.messages import WarningWords
+from krindex.spec.names import LAST_PRICE
+from krindex.words import gaps
 from krindex.words import intraday as words
 
 _c = pl.col
-_LASTING = ("default", "suspension", "write_off")
+_NO_QUOTES = pl.DataFrame(schema={"security": INDEX, "type": pl.String} | dict.fromkeys(SET_BY_EVENTS, pl.Float64))
 
 
-class LiveEvents:
-    """The events of held securities, in order. One from before today acts from the day's first moment."""
+@dataclass(frozen=True, eq=False)
+class TimedEvent:
+    """An event, as a `row` of the events, that acts from the instant `at`. `spread` is all that it adds to a yield."""
 
-    def __init__(self, watchlist: Watchlist) -> None:
-        run, frame = watchlist.run, watchlist.frame
-        self.watchlist, today = watchlist, run.timeline.end_date
-        table = read_events(run.spec, run.known.market)
-        table = table.with_columns(slot=watchlist.slots.gather(table["security"]))
-        # A rating change from before the last close is already in it.
-        after_close = (_c("date") > run.timeline.last_close) | (
-            (_c("date") == run.timeline.last_close) & (_c("time") >= watchlist.rules.close_time)
+    row: pl.DataFrame
+    at: int
+    sets_price: bool
+    spread: float | None
+
+    @property
+    def security(self) -> int:
+        number: int = self.row["security"][0]
+        return number
+
+    @property
+    def acts(self) -> bool:
+        return self.sets_price or self.spread is not None
+
+
+class DayEvents:
+    """The events of held securities that are known at the open. Nothing here changes during the day.
+
+    `at_open` are the quotes that events of earlier dates set from the first moment. `timed` are the rest, in order.
+    """
+
+    def __init__(self, run: Calculation, held: pl.Series) -> None:
+        self._run, self._date = run, run.timeline.end_date
+        self.at_open, self.earlier = _NO_QUOTES, pl.DataFrame()
+        self.timed: list[TimedEvent] = []
+        self.remarks: list[Logged] = []
+        rules = run.spec.intraday.events if run.spec.intraday else None
+        self.open_day = OpenDay(run.known, rules) if rules else None
+        if self.open_day is None:
+            return
+        events = self.open_day.events().filter(_c("security").is_in(held.implode()))
+        self.earlier = events.filter(_c("date") < self._date)
+        if self.earlier.height:
+            self.at_open = self.open_day.quotes_after(self.earlier)
+            self._check_priced(self.at_open, self.earlier)
+        # An event from before the last close is in that close, unless it still sets the price.
+        still_binds = events.join(self.at_open, ["security", "type"], "semi", maintain_order="left")
+        for lasting in still_binds.filter(_c("day") < run.timeline.end).iter_rows(named=True):
+            self.remarks.append(self._logged(words.INTRADAY_EVENT, lasting))
+        for row in events.filter(day=run.timeline.end).iter_slices(1):
+            event = self.judged(row)
+            self.remarks.append(self.remark_on(event))
+            if event.at != BEFORE_THE_DAY or event.spread is not None:
+                self.timed.append(event)
+
+    def row_of(self, cells: Mapping[str, Any]) -> pl.DataFrame:
+        """An event of today that is in no table, as a row like the others."""
+        facts = {**cells, "date": self._date, "day": self._run.timeline.end}
+        return pl.DataFrame([{name: facts.get(name) for name in self.earlier.columns}], self.earlier.schema)
+
+    def judged(self, row: pl.DataFrame) -> TimedEvent:
+        """Raises DataError for an event that ought to set a price, and gives none whatever the last price may be."""
+        assert self.open_day is not None
+        sets_price, adds_spread = self.open_day.verdicts(row).row(0)
+        if sets_price:
+            before = self.earlier.filter(_c("day") < row["day"][0], security=row["security"][0])
+            trial = pl.concat([before, row.with_columns(pl.lit(bonds.PAR, pl.Float64).alias(LAST_PRICE))])
+            self._check_priced(self.open_day.quotes_after(trial), row)
+        at = nanoseconds(row["time"][0]) if row["date"][0] == self._date else BEFORE_THE_DAY
+        return TimedEvent(row, at, sets_price, row["spread"][0] if adds_spread else None)
+
+    def _check_priced(self, quotes: pl.DataFrame, events: pl.DataFrame) -> None:
+        unpriced = events.join(
+            quotes.filter(_c("price").is_null()), ["security", "type"], "semi", maintain_order="left"
         )
-        acts = (_c("date") <= today) & (after_close | _c("type").is_in(_LASTING))
-        table = table.filter(acts & frame["held"].gather(table["slot"]))
-        table = table.with_columns(at=pl.when(_c("date") == today).then(_c("time").to_physical()).otherwise(-1))
-        self.events: list[dict[str, Any]] = table.to_dicts() if watchlist.rules.events else []
-        self._frozen: dict[int, float] = {}
-        self.remarks = [self._checked(event) for event in self.events]
-        # For a tick: the spread that events have added to its bond's yield by its time.
-        self.spreads = pl.sum_horizontal(
-            pl.lit(0.0),
-            *(
-                ((_c("slot") == event["slot"]) & (_c("time") > event["at"])) * event["spread"]
-                for event in self.events
-                if event["type"] == "rating" and event["spread"]
-            ),
-        )
+        for event in unpriced.tail(1).iter_rows(named=True):
+            place = place_of(event, self._run.known.market)
+            if event["type"] == "write_off" and event["write_off"] is None:
+                raise DataError(words.WRITE_OFF_WITHOUT_FRACTION(place=place, id=event["id"]))
+            raise DataError(gaps.EVENT_HAS_NO_PRICE(id=event["id"], date=event["date"], notes=[place]))
 
-    def _checked(self, event: dict[str, Any]) -> Logged:
-        run, kind = self.watchlist.run, event["type"]
-        if kind == "write_off" and event["write_off"] is None:
-            place = run.known.market.tables["events"].place(event["row"])
-            raise DataError(Problem(f"{place}: the write-off of {event['id']} has no `write_off` fraction"))
-        acts = kind in _LASTING or (kind == "rating" and (event["price"], event["spread"]) != (None, None))
-        wording = words.INTRADAY_EVENT if acts else words.EVENT_CHANGES_NOTHING
-        facts = {name: event[name] for name in ("id", "type", "date", "time")}
-        finding = wording("events", "tables.events", on=run.timeline.end_date, **facts)
-        return Logged(finding, "event", pl.Series([run.timeline.end_date]), event["id"], finding.message)
+    def remark_on(self, event: TimedEvent) -> Logged:
+        warning = words.INTRADAY_EVENT if event.acts else words.EVENT_CHANGES_NOTHING
+        return self._logged(warning, event.row.row(0, named=True))
 
-    def apply(self, grid: pl.DataFrame, opening: pl.DataFrame) -> pl.DataFrame:
-        """Add to a grid of `time`, `slot`, `ytm`, `at` and `source` the `price` that an event sets, if any.
+    def _logged(self, warning: WarningWords, event: Mapping[str, Any]) -> Logged:
+        time: dt.time | str = words.THE_CLOSE() if event["time"] is None else event["time"]
+        facts = {"id": event["id"], "type": event["type"], "date": event["date"], "time": time}
+        finding = warning("events", "tables.events", on=self._date, **facts)
+        return Logged(finding, "event", pl.Series([self._date]), event["id"], finding.message)
 
-        `opening` is the same for the level before the grid's first, from which a defaulted bond may take its price.
+
+class EventsSoFar:
+    """The events of a day in progress. `quotes` has a row for each time that one has set a security's quotes."""
+
+    def __init__(self, events: DayEvents, watchlist: Watchlist) -> None:
+        self._events, self._watchlist = events, watchlist
+        self._waiting = list(events.timed)
+        self._spreads = [event for event in events.timed if event.spread]
+        self._taken = events.earlier
+        self.quotes = events.at_open.with_columns(since=pl.lit(BEFORE_THE_DAY, pl.Int64))
+
+    def add(self, event: TimedEvent) -> None:
+        self._waiting = sorted([*self._waiting, event], key=lambda waiting: waiting.at)
+        if event.spread:
+            self._spreads.append(event)
+
+    def _is_of(self, event: TimedEvent) -> pl.Expr:
+        return _c("slot") == int(self._watchlist.slots[event.security])
+
+    @property
+    def spread_by_tick(self) -> pl.Expr:
+        """For a tick: the spread that events have added to its bond's yield by its time."""
+        added = ((self._is_of(event) & (_c("time") > event.at)) * event.spread for event in self._spreads)
+        return pl.sum_horizontal(pl.lit(0.0), *added)
+
+    def apply(self, grid: pl.DataFrame, level_before: pl.DataFrame) -> pl.DataFrame:
+        """Add to a grid of `time`, `slot`, `ytm` and tick time `at` the type of any `event` that acts on a cell, and
+        the row of `quotes` that it is `set_by`. `level_before` is the same for the level before the grid's first.
         """
-        grid = grid.with_columns(price=pl.lit(None, pl.Float64), event=pl.lit(None, pl.String))
-        for position, event in enumerate(self.events):
-            since = (_c("slot") == event["slot"]) & (_c("time") >= event["at"])
-            if not grid.select(since.any()).item():
-                continue
-            price = event["price"] if event["type"] == "rating" else None
-            if event["type"] == "write_off":
-                price = bonds.PAR * (1 - event["write_off"])
-            elif event["type"] in _LASTING:
-                if position not in self._frozen:
-                    self._frozen[position] = self._last_price(event, pl.concat([opening, grid], how="diagonal"))
-                price = min(self._frozen[position], bonds.PAR) if event["type"] == "default" else self._frozen[position]
-            if price is not None:
-                changes = {"price": pl.lit(price), "ytm": pl.lit(None, pl.Float64)}
-            elif event["type"] == "rating" and event["spread"] is not None:
-                # A tick after the event has the new spread in it already.
-                since &= (_c("at") <= event["at"]) & _c("price").is_null()
-                changes = {"ytm": _c("ytm") + event["spread"]}
-            else:
-                continue
-            changes["event"] = pl.lit(event["type"])
-            grid = grid.with_columns(
-                pl.when(since).then(new).otherwise(name).alias(name) for name, new in changes.items()
-            )
+        grid = grid.with_columns(set_by=pl.lit(None, INDEX), event=pl.lit(None, pl.String))
+        for event in self._spreads:
+            # A tick after the event has the new spread in it already.
+            is_moved = self._is_of(event) & (_c("time") >= event.at) & (_c("at") <= event.at)
+            grid = _changed(grid, is_moved, ytm=_c("ytm") + event.spread, event=pl.lit("rating"))
+        while self._waiting and grid.height and self._waiting[0].at <= grid["time"][-1]:
+            self._take(self._waiting.pop(0), [level_before, grid])
+        for number, (security, kind, since) in enumerate(self.quotes.select("security", "type", "since").rows()):
+            is_set = (_c("slot") == self._watchlist.slots[security]) & (_c("time") >= since)
+            grid = _changed(grid, is_set, set_by=pl.lit(number, INDEX), event=pl.lit(kind))
         return grid
 
-    def _last_price(self, event: dict[str, Any], grid: pl.DataFrame) -> float:
-        security = self.watchlist.frame.slice(event["slot"], 1)
-        last = grid.filter(_c("slot") == event["slot"], _c("time") <= event["at"]).tail(1)
-        if last.is_empty():
-            return float(security["close_price"][0])
-        derived = bonds.at_yield(security.with_columns(last["ytm"]), ["price"]).to_series()
-        return float(where(last["price"].is_null(), derived, last["price"])[0])
+    def _take(self, event: TimedEvent, levels: list[pl.DataFrame]) -> None:
+        if event.at == BEFORE_THE_DAY:
+            return
+        assert self._events.open_day is not None
+        is_set_already = event.security in self.quotes["security"]
+        last_price = self._live_price(event, levels) if event.sets_price and not is_set_already else None
+        self._taken = pl.concat([self._taken, event.row.with_columns(pl.lit(last_price, pl.Float64).alias(LAST_PRICE))])
+        if event.sets_price or is_set_already:
+            quotes = self._events.open_day.quotes_after(self._taken.filter(security=event.security))
+            self.quotes = pl.concat([self.quotes, quotes.with_columns(since=pl.lit(event.at, pl.Int64))])
+
+    def _live_price(self, event: TimedEvent, levels: list[pl.DataFrame]) -> float | None:
+        """Its price in the last level up to the event's time."""
+        cells = pl.concat(
+            grid.filter(self._is_of(event), _c("time") <= event.at).select("slot", "ytm") for grid in levels
+        )
+        price: float | None = self._watchlist.prices(cells["slot"].tail(1), cells["ytm"].tail(1))[0]
+        return price
+
+
+def _changed(grid: pl.DataFrame, where: pl.Expr, **changes: pl.Expr) -> pl.DataFrame:
+    return grid.with_columns(pl.when(where).then(new).otherwise(name).alias(name) for name, new in changes.items())

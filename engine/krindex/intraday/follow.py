@@ -1,7 +1,8 @@
-"""Follow a feed of ticks, given as lines of CSV under a header or of JSON."""
+"""Follow a feed of ticks and events, given as lines of CSV under a header or of JSON."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from io import BufferedIOBase
 from typing import Any
 
@@ -10,71 +11,163 @@ import polars as pl
 from krindex.data.files.lines import read_lines
 from krindex.data.tables.ticks import QUOTED_CHARACTERS, TickReader
 from krindex.errors import DataError
-from krindex.intraday.day import TICK_SCHEMA, LiveDay, nanoseconds
-from krindex.intraday.outliers import SECOND
+from krindex.evaluator.pricing.screening import LEAST_PRICE
+from krindex.intraday.clock import SECOND, nanoseconds, time_of_day
+from krindex.intraday.day import LiveDay
+from krindex.intraday.progress import TICK_SCHEMA, Batch, DayInProgress
+from krindex.market.tables import CLOSED_VALUES
 from krindex.messages import Finding
 from krindex.words import feed as words
 
+Cells = dict[str, Any]
+_EVENT_TYPES = frozenset(CLOSED_VALUES["events", "type"])
+_HOUR = 3600 * SECOND
 
-def follow(live: LiveDay, feed: BufferedIOBase, report: Callable[[Finding], object]) -> Iterator[pl.DataFrame]:
-    """Each level as soon as a later tick or heartbeat shows that its time has passed; the rest when the feed ends."""
-    reader = TickReader(live.run.dataset.tables["ticks"], live.run.dataset.aliases)
-    waiting: list[tuple[Any, ...]] = []
-    known = {name: number for number, name in enumerate(live.run.securities.ids)} if live.run.baskets else {}
-    closes = live.fixing(live.times[-1])
 
-    def levels(upto: int) -> pl.DataFrame:
-        fixed = live.fixing(live.times[upto - 1])
-        due = [tick for tick in waiting if tick[0] <= fixed]
-        waiting[:] = [tick for tick in waiting if tick[0] > fixed]
-        columns = dict(zip(TICK_SCHEMA, zip(*due, strict=True), strict=False))
-        batch = live.advance(pl.DataFrame(columns or None, TICK_SCHEMA), upto - live.done)
-        for time, name, kind, _, reason in batch.dropped.rows():
-            report(words.FED_TICK_DROPPED("tables.ticks", on=live.date, type=kind, id=name, time=time, reason=reason))
-        return batch.levels
-
-    count = lines_of_today = ticks_given = ticks_taken = 0
+def follow(live: LiveDay, feed: BufferedIOBase, report: Callable[[Finding], object]) -> Iterator[Batch]:
+    """Each level as soon as a later line shows that its time has passed; the rest when the feed ends."""
+    dataset = live.run.dataset
+    reader, follower = (
+        TickReader(dataset.tables["ticks"], dataset.tables["events"], dataset.aliases),
+        _Follower(live, report),
+    )
+    count = 0
     for count, line in enumerate(read_lines(feed), 1):
         try:
-            if not (tick := reader.read(line)):
+            if not (cells := reader.read(line)):
                 continue
-            time = _checked_time(tick, live)
-            lines_of_today += 1
-            beat = tick.get("type") == "heartbeat" or all(tick.get(name) is None for name in ("id", "ytm", "price"))
-            if not beat and known:
-                ticks_given += 1
-                row = _row(tick, time, known, live)
-                ticks_taken += 1
-                if time <= closes:
-                    waiting.append(row)
+            time = follower.take(cells)
         except ValueError as error:
-            report(words.LINE_SKIPPED("tables.ticks", on=live.date, number=count, reason=error.args[0]))
+            follower.report(words.LINE_SKIPPED("tables.ticks", on=live.date, number=count, reason=error.args[0]))
             continue
-        if live.done < len(live.times) and time > live.times[live.done]:
-            yield levels(bisect_left(live.times, time))
-    if not lines_of_today:
+        if follower.next_level < time:
+            yield from follower.levels_before(bisect_left(live.times, time))
+    if not follower.lines_of_today:
         raise DataError(words.NO_USABLE_LINE(count=count))
-    if ticks_given and not ticks_taken:
-        report(words.NO_TICK_TAKEN("tables.ticks", on=live.date))
-    if live.done < len(live.times):
-        yield levels(len(live.times))
+    if follower.ticks_given and not follower.ticks_taken:
+        follower.report(words.NO_TICK_TAKEN("tables.ticks", on=live.date))
+    yield from follower.levels_before(len(live.times))
 
 
-def _checked_time(tick: dict[str, Any], live: LiveDay) -> int:
-    if tick["time"] is None:
-        raise ValueError(words.NO_TIME())
-    if tick.get("date") not in (None, live.date):
-        raise ValueError(words.OTHER_DAY(date=tick["date"], today=live.date))
-    return nanoseconds(tick["time"])
+class _Follower:
+    """Keeps a feed's lines until their level is due. A line that cannot be used raises ValueError with the reason."""
 
+    def __init__(self, live: LiveDay, report: Callable[[Finding], object]) -> None:
+        self._live, self._day, self._report = live, DayInProgress(live), report
+        self._numbers = {id: number for number, id in enumerate(live.run.securities.ids)} if live.market else {}
+        self._last_fixing, self._too_late = live.fixing(live.times[-1]), live.times[-1] + _HOUR
+        self._waiting: list[tuple[Any, ...]] = []
+        timed = live.market.events.timed if live.market else []
+        self._events_seen = [event.row for event in timed]
+        self._last_level: int | None = None
+        self.next_level: float = live.times[0]
+        self.lines_of_today = self.ticks_given = self.ticks_taken = 0
 
-def _row(tick: dict[str, Any], time: int, known: dict[str, int], live: LiveDay) -> tuple[Any, ...]:
-    if tick.get("id") not in known:
-        raise ValueError(words.UNKNOWN_SECURITY(id=(tick.get("id") or "")[:QUOTED_CHARACTERS]))
-    if tick.get("type") is None:
-        raise ValueError(words.NO_TYPE())
-    if time > live.times[-1] + 3600 * SECOND:  # a mistyped hour would end the day, and make every real tick late
-        raise ValueError(words.AFTER_THE_DAY(time=tick["time"]))
-    if live.done and time <= live.times[live.done - 1]:
-        raise ValueError(words.LATE(time=tick["time"]))
-    return time, known[tick["id"]], tick["type"], tick.get("ytm"), tick.get("price"), tick.get("wash")
+    def report(self, finding: Finding) -> None:
+        accepted = self._live.run.spec.accepted
+        self._report(finding.accepting({code for entry in finding.about for code in accepted.get(entry, ())}))
+
+    def take(self, cells: Cells) -> int:
+        """Keep a line's tick or event, and give its time."""
+        if cells["time"] is None:
+            raise ValueError(words.NO_TIME())
+        if cells.get("date") not in (None, self._live.date):
+            raise ValueError(words.OTHER_DAY(date=cells["date"], today=self._live.date))
+        time, kind = nanoseconds(cells["time"]), cells.get("type")
+        self.lines_of_today += 1
+        if not self._numbers or kind == "heartbeat":
+            return time
+        if kind in _EVENT_TYPES:
+            self._take_event(cells, self._security(cells, time), time)
+        elif any(cells.get(name) is not None for name in ("id", "ytm", "price")):
+            self._take_tick(cells, time)
+        return time
+
+    def _security(self, cells: Cells, time: int) -> int:
+        if cells.get("id") not in self._numbers:
+            raise ValueError(words.UNKNOWN_SECURITY(id=(cells.get("id") or "")[:QUOTED_CHARACTERS]))
+        if cells.get("type") is None:
+            raise ValueError(words.NO_TYPE())
+        if time > self._too_late:  # a mistyped hour would end the day, and make every real tick late
+            raise ValueError(words.AFTER_THE_DAY(time=cells["time"]))
+        return self._numbers[cells["id"]]
+
+    def _take_tick(self, cells: Cells, time: int) -> None:
+        self.ticks_given += 1
+        number = self._security(cells, time)
+        if self._last_level is not None and time <= self._last_level:
+            raise ValueError(words.LATE(time=cells["time"]))
+        self.ticks_taken += 1
+        if time <= self._last_fixing:
+            self._waiting.append((time, number, cells["type"], cells.get("ytm"), cells.get("price"), cells.get("wash")))
+
+    def _take_event(self, cells: Cells, security: int, time: int) -> None:
+        """A late tick is soon out of date, but a late event is not. So it acts from the next level."""
+        live = self._live
+        assert live.market is not None and self._day.market is not None
+        events, watchlist = live.market.events, live.market.watchlist
+        if events.open_day is None:
+            raise ValueError(words.EVENTS_ARE_OFF(index=live.run.spec.id))
+        slot = watchlist.slots[security]
+        if slot is None or not watchlist.frame["held"][slot]:
+            return
+        row = events.row_of(self._in_formula_units(cells, security))
+        if self._is_repeat(row):
+            return
+        try:
+            event = events.judged(row)
+        except DataError as error:
+            raise ValueError(error.problems[0].message) from None
+        self._events_seen.append(row)
+        self.report(events.remark_on(event).finding)
+        if self._last_level is not None and time <= self._last_level:
+            event = replace(event, at=self._last_level + 1)
+            facts = {
+                "id": cells["id"],
+                "type": cells["type"],
+                "time": cells["time"],
+                "level": time_of_day(self._last_level),
+            }
+            self.report(words.EVENT_CAME_LATE("events", "tables.events", on=live.date, **facts))
+        self._day.market.events.add(event)
+
+    def _in_formula_units(self, cells: Cells, security: int) -> Cells:
+        run, price, write_off = self._live.run, cells.get("price"), cells.get("write_off")
+        if write_off is not None and not 0 <= write_off <= 1:
+            raise ValueError(words.NOT_A_FRACTION(write_off=write_off))
+        if price and price < LEAST_PRICE and (price < 0 or not run.securities.is_derivative[security]):
+            raise ValueError(words.NOT_A_PRICE(price=price))
+        rates = [name for name, kind in run.spec.tables["events"].columns.items() if kind == "rate"]
+        fractions = {name: cells[name] / 100 for name in rates if cells.get(name) is not None}
+        return cells | fractions | {"security": security}
+
+    def _is_repeat(self, row: pl.DataFrame) -> bool:
+        """A feed that is restarted, or that also fills the events table, gives an event twice. It counts once."""
+        details = ("type", "price", "spread", "write_off", "rating")
+        for seen in self._events_seen:
+            if seen.select("security", "date", "time").equals(row.select("security", "date", "time")):
+                if seen.select(details).row(0) == row.select(details).row(0):
+                    return True
+                if seen["type"][0] == row["type"][0]:
+                    raise ValueError(words.EVENT_DIFFERS(id=row["id"][0], type=row["type"][0], time=row["time"][0]))
+        return False
+
+    def levels_before(self, position: int) -> Iterator[Batch]:
+        """The levels that are not yet out, up to a place among the day's times. A long silence comes in batches."""
+        live = self._live
+        while self._day.done < position:
+            count = min(position - self._day.done, live.levels_in_batch)
+            self._last_level = live.times[self._day.done + count - 1]
+            batch = self._day.advance(self._ticks_up_to(live.fixing(self._last_level)), count)
+            self.next_level = live.times[self._day.done] if self._day.levels_left else float("inf")
+            for time, id, kind, _, reason in batch.dropped.rows():
+                self.report(
+                    words.FED_TICK_DROPPED("tables.ticks", on=live.date, type=kind, id=id, time=time, reason=reason)
+                )
+            yield batch
+
+    def _ticks_up_to(self, fixing: int) -> pl.DataFrame:
+        due = [tick for tick in self._waiting if tick[0] <= fixing]
+        self._waiting = [tick for tick in self._waiting if tick[0] > fixing]
+        columns = dict(zip(TICK_SCHEMA, zip(*due, strict=True), strict=False))
+        return pl.DataFrame(columns or None, TICK_SCHEMA)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
@@ -9,8 +10,9 @@ from krindex.errors import UsageError
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.aggregates import aggregate
 from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.pricing.open_day import SET_BY_EVENTS
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, positions, repeated
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, positions, repeated, where
 from krindex.evaluator.values.known import Known
 from krindex.language.tree import Node
 from krindex.market import bonds
@@ -45,27 +47,44 @@ def opening_holdings(basket: str, known: Known) -> Rows:
     return Rows(closing.days, closing.slot, quotes, closing.own, basket)
 
 
-class _LiveQuotes(Quotes):
-    """The `holding`s of `opening`, each with a live yield or price as its only given quote."""
+class LivePrices(NamedTuple):
+    """`grid` has a row for each moment and watched security, and `slots` each security's place within a moment.
 
-    def __init__(self, opening: _OpeningQuotes, holding: pl.Series, price: pl.Series, ytm: pl.Series) -> None:
+    A row has the live `ytm`, and the row of `set_by_events` that it is `set_by`, if an event sets its quotes.
+    """
+
+    grid: pl.DataFrame
+    slots: pl.Series
+    set_by_events: pl.DataFrame
+
+
+class _LiveQuotes(Quotes):
+    """The `holding`s of `opening`, each with a live yield as its only given quote, or with what an event sets."""
+
+    def __init__(
+        self, opening: _OpeningQuotes, holding: pl.Series, cells: pl.DataFrame, set_by_events: pl.DataFrame
+    ) -> None:
         super().__init__(opening.pricing, opening.day.gather(holding), opening.security.gather(holding))
-        self.opening, self.holding = opening, holding
-        self._live = {"price": price, "ytm": ytm, "duration": nulls(len(holding), pl.Float64)}
+        self.opening, self.holding, self._cells, self._set_by_events = opening, holding, cells, set_by_events
 
     @cached_property
     def terms(self) -> pl.DataFrame:
         return self.opening.schedule[self.holding]
 
     def column(self, name: str) -> pl.Series:
-        return super().column(name) if name in _MOVING else self.opening.column(name).gather(self.holding)
+        values = super().column(name) if name in _MOVING else self.opening.column(name).gather(self.holding)
+        if name not in SET_BY_EVENTS or self._set_by_events.is_empty():
+            return values
+        set_by = self._cells["set_by"]
+        return where(set_by.is_not_null(), self._set_by_events[name].gather(set_by), values)
 
     def given(self, name: str) -> pl.Series:
-        return self._live[name] if name in _MOVING else self.opening.given(name).gather(self.holding)
+        if name == "ytm":
+            return self._cells["ytm"]
+        return nulls(self.height, pl.Float64) if name in _MOVING else self.opening.given(name).gather(self.holding)
 
     def take(self, rows: pl.Series) -> Quotes:
-        price, ytm = (self._live[name].gather(rows) for name in ("price", "ytm"))
-        return _LiveQuotes(self.opening, self.holding.gather(rows), price, ytm)
+        return _LiveQuotes(self.opening, self.holding.gather(rows), self._cells[rows], self._set_by_events)
 
 
 class _LiveRows(Rows):
@@ -87,22 +106,17 @@ class _LiveRows(Rows):
 
 
 class Moments(Days):
-    """`prev` still leads to closes, and a rate stands at its last published value.
+    """`prev` still leads to closes, and a rate stands at its last published value."""
 
-    `grid` has the `price` and `ytm` of each watched security at each moment, and `slots` each security's place there.
-    """
-
-    def __init__(
-        self, known: Known, height: int, opening: Mapping[str, Rows], grid: pl.DataFrame, slots: pl.Series
-    ) -> None:
+    def __init__(self, known: Known, height: int, opening: Mapping[str, Rows], prices: LivePrices) -> None:
         super().__init__(known, repeated(known.timeline.end, height, INDEX))
-        self.opening, self.grid, self.slots = opening, grid, slots
+        self.opening, self.prices = opening, prices
         # Rows refer to their moments. Kept here too, they would hold a batch in memory until a garbage collection.
         self._quoted: dict[str, tuple[pl.Series, _LiveQuotes]] = {}
 
     def cells(self, moment: pl.Series, security: pl.Series) -> pl.Series:
-        """The row of `grid` for each security at each moment."""
-        return moment * (self.grid.height // self.height) + self.slots.gather(security)
+        """The row of the grid for each security at each moment."""
+        return moment * (self.prices.grid.height // self.height) + self.prices.slots.gather(security)
 
     def own_rows(self, group: str) -> Rows:
         if group not in self.opening:
@@ -116,8 +130,8 @@ class Moments(Days):
         assert isinstance(opening.quotes, _OpeningQuotes)
         cells, width = counting(self.height * opening.height), max(opening.height, 1)
         moment, holding = cells // width, cells % width
-        quoted = self.grid.select("price", "ytm")[self.cells(moment, opening.security.gather(holding))]
-        return moment, _LiveQuotes(opening.quotes, holding, quoted["price"], quoted["ytm"])
+        quoted = self.prices.grid.select("ytm", "set_by")[self.cells(moment, opening.security.gather(holding))]
+        return moment, _LiveQuotes(opening.quotes, holding, quoted, self.prices.set_by_events)
 
     def leaf(self, node: Node) -> pl.Series:
         match node.kind:

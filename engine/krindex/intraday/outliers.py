@@ -6,23 +6,50 @@ tick's own fixing. So no verdict rests on a tick that its level could not have s
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
 from krindex.evaluator.values.columns import nulls
+from krindex.intraday.clock import SECOND
 from krindex.language.numeric import TOLERANCE
 from krindex.spec.model import Outliers
+from krindex.words import intraday as words
 
-SECOND = 1_000_000_000
 _c = pl.col
+_OTHER_SIDE = {"bid": "ask", "ask": "bid"}
+_QUOTE_SECONDS = 60  # a bid and an ask no further apart than this may be one quote
+
+
+class _Tick(NamedTuple):
+    time: int
+    type: str
+    ytm: float
 
 
 @dataclass
 class _Suspect:
-    ytm: float
-    time: int
-    type: str
-    confirmed: int = 0
+    """A run of far ticks that agree. The `last` is `unpaired` if it is one side of a quote whose other is to come."""
+
+    last: _Tick
+    unpaired: bool
+    seen: set[_Tick]
+    confirmations: int = 0
+
+    @staticmethod
+    def starting_with(tick: _Tick) -> "_Suspect":
+        return _Suspect(tick, tick.type in _OTHER_SIDE, {tick})
+
+    def add(self, tick: _Tick) -> None:
+        """A repeat confirms nothing, and nor does the other side of a quote: the two are one opinion."""
+        if tick in self.seen:
+            return
+        is_close_behind = tick.time - self.last.time <= _QUOTE_SECONDS * SECOND
+        is_other_side = self.unpaired and is_close_behind and tick.type == _OTHER_SIDE.get(self.last.type)
+        if not is_other_side:
+            self.confirmations += 1
+        self.last, self.unpaired = tick, tick.type in _OTHER_SIDE and not is_other_side
+        self.seen.add(tick)
 
 
 class Filter:
@@ -33,10 +60,24 @@ class Filter:
         self._ytm, self._market = closes.clone(), pl.zeros(len(closes), eager=True)
         self._suspects: dict[int, _Suspect] = {}
 
-    def _far(self, moved: float, market: float, distance: float) -> bool:
+    def _distance(self, moved: float, market: float) -> float:
+        """How far a tick is from where it was expected, given its own move and the market's since its last yield."""
         # A small move of the market is noise, and does not excuse a tick that is far from its own last yield.
-        own = abs(moved) if abs(market) < self.test.threshold / 2 else 0.0
-        return max(abs(moved - market), own) >= distance - TOLERANCE
+        if abs(market) < self.test.threshold / 2:
+            return max(moved, moved - market, key=abs)
+        return moved - market
+
+    def _is_confirmed(self, slot: int, tick: _Tick) -> bool:
+        suspect, test = self._suspects.get(slot), self.test
+        if (
+            suspect is None
+            or abs(tick.ytm - suspect.last.ytm) > test.agreement + TOLERANCE
+            or tick.time - suspect.last.time > test.within_seconds * SECOND
+        ):
+            self._suspects[slot] = _Suspect.starting_with(tick)
+            return False
+        suspect.add(tick)
+        return suspect.confirmations >= test.confirmations
 
     def judge(self, ticks: pl.DataFrame) -> pl.Series:
         """Why each tick is dropped; missing if it counts. `ticks` has `slot`, `time`, `type`, `ytm` and the
@@ -63,7 +104,7 @@ class Filter:
             if row > walked:
                 walked = self._walk(ticks, row, reasons)
         verdicts = nulls(ticks.height, pl.String)
-        verdicts = verdicts.scatter(list(reasons), list(reasons.values())) if reasons else verdicts
+        verdicts = verdicts.scatter(list(reasons), list(map(str, reasons.values()))) if reasons else verdicts
         valid = ticks.filter(verdicts.is_null()) if reasons else ticks
         latest = valid[valid["slot"].is_last_distinct().arg_true()]
         self._ytm.scatter(latest["slot"], latest["ytm"])
@@ -80,20 +121,18 @@ class Filter:
             if owner != slot:
                 return row - 1
             moved, drift = ytm - last_ytm, market - last_market
-            distance = f"{moved * 10_000:+.0f} bp from its last yield"
-            if self._far(moved, drift, test.limit):
-                reasons[row] = f"{distance}, beyond the limit"
-                continue
-            suspect = self._suspects.pop(slot, None)
-            if not self._far(moved, drift, test.threshold):
+            distance = self._distance(moved, drift)
+            if abs(distance) >= test.limit - TOLERANCE:
+                reasons[row] = words.BEYOND_THE_LIMIT(distance=_in_words(distance, moved))
+            elif abs(distance) < test.threshold - TOLERANCE or self._is_confirmed(slot, _Tick(time, kind, ytm)):
+                self._suspects.pop(slot, None)
                 return row
-            agrees = suspect and abs(ytm - suspect.ytm) <= test.agreement + TOLERANCE
-            confirmed = 0
-            if suspect and agrees and time - suspect.time <= test.within_seconds * SECOND:
-                repeated = (ytm, time, kind) == (suspect.ytm, suspect.time, suspect.type)
-                confirmed = suspect.confirmed + (not repeated)
-            if confirmed >= test.confirmations:
-                return row
-            self._suspects[slot] = _Suspect(ytm, time, kind, confirmed)
-            reasons[row] = f"{distance}, and not confirmed"
+            else:
+                reasons[row] = words.NOT_CONFIRMED(distance=_in_words(distance, moved))
         return row
+
+
+def _in_words(distance: float, moved: float) -> str:
+    if abs(distance - moved) < TOLERANCE:
+        return words.FROM_LAST_YIELD(bp=distance * 10_000)
+    return words.FROM_THE_MARKET(bp=distance * 10_000, market=(moved - distance) * 10_000)

@@ -17,40 +17,42 @@ _QUOTED_PER_100_BELOW = 1000
 
 
 class Watchlist:
-    """`frame` has, by slot, each security's `number`, `id`, terms, `close` yield, place `on_curve` in days, and
+    """`frame` has, by slot, each security's `id`, terms, `close` yield, place `on_curve` in days, and
     whether it is `held` and an `anchor`, whose ticks say how the market has moved.
     """
 
-    def __init__(self, run: Calculation, rules: Intraday, holdings: list[Rows]) -> None:
+    def __init__(self, run: Calculation, rules: Intraday, held: pl.Series, set_by_events: pl.Series) -> None:
+        """A security whose price an event sets from the open needs no close, and says nothing of the market."""
         self.run, self.rules = run, rules
         self.remarks: list[Finding] = []
-        self.today = run.timeline.end
-        self.yesterday = run.timeline.first_day_seeing([run.timeline.last_close])[0]
-        held = pl.concat([rows.security for rows in holdings]).unique().sort()
-        members = nulls(0, INDEX)
-        if "curve" in rules.sources and rules.curve_members:
-            everyone = self._quotes(counting(run.securities.count), self.yesterday)
-            members = (self._rows(everyone).column(rules.curve_members) & everyone.price_row.is_not_null()).arg_true()
+        self._yesterday = run.timeline.first_day_seeing([run.timeline.last_close])[0]
+        members = self._curve_members()
         numbers = pl.concat([held, members]).unique().sort()
-        before, now = self._rows(self._quotes(numbers, self.yesterday)), self._quotes(numbers, self.today)
-        is_held = numbers.is_in(held.implode())
+        self.slots = nulls(run.securities.count, INDEX).scatter(numbers, counting(len(numbers)))
+        before, now = self._rows(self._quotes(numbers, self._yesterday)), self._quotes(numbers, run.timeline.end)
+        is_held, trades = numbers.is_in(held.implode()), ~now.redeemed & ~numbers.is_in(set_by_events.implode())
         frame = self._with_futures(now.terms, before).with_columns(
-            number=numbers, id=before.field("id"), held=is_held, redeemed=now.redeemed
+            id=before.field("id"),
+            held=is_held,
+            share_left=pl.lit(now.share_left),
         )
-        for row in (is_held & ~frame["redeemed"] & ~frame["future"] & before.field("ytm").is_null()).arg_true().head(1):
+        for row in (is_held & trades & ~frame["future"] & before.field("ytm").is_null()).arg_true().head(1):
             raise MissingValueError(before, "ytm", row, words.INTRADAY_LEVELS())
-        future_close = self._solved(frame, before.field("price"))
-        self.frame = frame.with_columns(
-            close=pl.when("future").then(future_close).otherwise(before.field("ytm")),
-            close_price=before.field("price"),
+        frame = frame.with_columns(
+            close=pl.when("future").then(self._solved(frame, before.field("price"))).otherwise(before.field("ytm")),
             on_curve=(_c("maturity") - run.timeline.end_date).dt.total_days(),
         )
-        usable = self.frame["close"].is_not_null() & ~frame["redeemed"]
-        self.benchmark = self._benchmark(before, is_held & usable)
-        anchors = numbers.is_in(members.implode()) & usable
+        can_lead = frame["close"].is_not_null() & trades
+        self.benchmark = self._benchmark(before, is_held & can_lead)
+        is_member = numbers.is_in(members.implode()) & can_lead
         is_benchmark = pl.int_range(pl.len()).eq_missing(pl.lit(self.benchmark, pl.Int64))
-        self.frame = self.frame.with_columns(member=anchors, anchor=is_benchmark | anchors)
-        self.slots = nulls(run.securities.count, INDEX).scatter(numbers, counting(len(numbers)))
+        self.frame = frame.with_columns(member=is_member, anchor=is_benchmark | is_member)
+
+    def _curve_members(self) -> pl.Series:
+        if "curve" not in self.rules.sources or self.rules.curve_members is None:
+            return nulls(0, INDEX)
+        everyone = self._quotes(counting(self.run.securities.count), self._yesterday)
+        return (self._rows(everyone).column(self.rules.curve_members) & everyone.price_row.is_not_null()).arg_true()
 
     def _quotes(self, numbers: pl.Series, day: int) -> Quotes:
         return Quotes(self.run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
@@ -69,7 +71,7 @@ class Watchlist:
             "issue_date": _c("settlement"),
         }
         return terms.with_columns(
-            *(pl.when(future).then(v).otherwise(k).alias(k) for k, v in notional.items()), future=future
+            *(pl.when(future).then(term).otherwise(name).alias(name) for name, term in notional.items()), future=future
         )
 
     def _solved(self, rows: pl.DataFrame, price: pl.Series) -> pl.Series:
@@ -80,6 +82,10 @@ class Watchlist:
     def yields(self, slots: pl.Series, price: pl.Series) -> pl.Series:
         """The yields of ticks that give a price."""
         return self._solved(self.frame.select(*bonds.TERMS, "future")[slots], price)
+
+    def prices(self, slots: pl.Series, ytm: pl.Series) -> pl.Series:
+        watched = self.frame[slots]
+        return bonds.at_yield(watched.with_columns(ytm=ytm), ["price"]).to_series() * watched["share_left"]
 
     def _benchmark(self, before: Rows, eligible: pl.Series) -> int | None:
         if "benchmark" not in self.rules.sources or self.rules.benchmark is None:

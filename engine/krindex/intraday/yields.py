@@ -6,6 +6,7 @@ Fixing k is at the first level's time plus k intervals, and takes the ticks afte
 import polars as pl
 
 from krindex.evaluator.values.columns import INDEX, counting, nulls
+from krindex.intraday.clock import BEFORE_THE_DAY
 from krindex.intraday.outliers import Filter
 from krindex.intraday.watchlist import Watchlist
 
@@ -62,7 +63,7 @@ class Yields:
         frame, cells, moves = self.watchlist.frame, counting(own.height), {}
         row, slot = cells // self.width, cells % self.width
         ytm = own.select(
-            pl.coalesce(pl.lit(None, pl.Float64), *(s for s in self.rules.sources if s in _OWN))
+            pl.coalesce(pl.lit(None, pl.Float64), *(name for name in self.rules.sources if name in _OWN))
         ).to_series()
         move = ytm - frame["close"].gather(slot)
         if self.watchlist.benchmark is not None:
@@ -103,11 +104,16 @@ class Yields:
         sources = [source for source in self.rules.sources if source in offers.columns]
         grid = offers.select(
             ytm=pl.coalesce(sources),
-            source=pl.coalesce(pl.when(_c(s).is_not_null()).then(pl.lit(s, SOURCES)) for s in sources),
-            at=pl.coalesce(*(pl.when(_c(s).is_not_null()).then(_c(f"{s} at") if s in _OWN else -1) for s in sources)),
+            source=pl.coalesce(pl.when(_c(name).is_not_null()).then(pl.lit(name, SOURCES)) for name in sources),
+            at=pl.coalesce(pl.when(_c(name).is_not_null()).then(_tick_time(name)) for name in sources),
         )
         judged = pl.concat([anchors, others])
         return grid, judged.filter(judged["reason"].is_not_null())
+
+
+def _tick_time(source: str) -> pl.Expr:
+    """A yield that comes from no tick of the security's own is older than anything today."""
+    return _c(f"{source} at") if source in _OWN else pl.lit(BEFORE_THE_DAY, pl.Int64)
 
 
 def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
@@ -121,10 +127,11 @@ def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
         points = points.group_by("key", maintain_order=True).agg(_c("row", "days").first(), _c("move").mean())
     above = points["key"].search_sorted(grid["key"], side="left").cast(pl.Int64)
 
-    def side(index: pl.Series) -> tuple[pl.Expr, pl.Expr]:
+    def neighbour(index: pl.Series) -> tuple[pl.Expr, pl.Expr]:
         found = points[index.clip(0, points.height - 1).cast(INDEX)]
         there = pl.lit(found["row"] == grid["row"]) & pl.lit(index).is_between(0, points.height - 1)
         return pl.when(there).then(found["days"]), pl.when(there).then(found["move"])
 
-    (x0, y0), (x1, y1) = side(above - 1), side(above)
-    return grid.select(pl.coalesce(y0 + (y1 - y0) * (_c("days") - x0) / (x1 - x0), y0, y1)).to_series()
+    (shorter_days, shorter_move), (longer_days, longer_move) = neighbour(above - 1), neighbour(above)
+    between = shorter_move + (longer_move - shorter_move) * (_c("days") - shorter_days) / (longer_days - shorter_days)
+    return grid.select(pl.coalesce(between, shorter_move, longer_move)).to_series()

@@ -7,6 +7,7 @@ from krindex.language import overloads, suggestions
 from krindex.language.functions import AGGREGATES, FUNCTIONS, OPERATORS, Function
 from krindex.language.functions import bonds as bond_functions
 from krindex.language.functions import overloads as named
+from krindex.language.functions.values import DATED_LOOKUPS
 from krindex.language.leaves import field
 from krindex.language.lookback import LOOKING_BACK, looking_back
 from krindex.language.names import FIXED_COUPON, Names, Rows
@@ -41,6 +42,8 @@ def typed_call(call: Node, rows: Rows, names: Names) -> Node:
     if call.name in bond_functions.NAMES and len(call.args) + len(TERMS) == len(candidates[0].parameters):
         call = replace(call, args=call.args + _own_terms(call, rows, names))
     call = replace(call, grain=max((arg.grain for arg in call.args), default=Grain.RUN))
+    if call.name == "lookup" and len(call.args) == 2 and call.args[0].name in names.table_versions:
+        return _dated_lookup(call, names)
     return looking_back(call) if call.name in LOOKING_BACK else _plain_call(call, candidates)
 
 
@@ -53,6 +56,14 @@ def _plain_call(call: Node, candidates: list[Function]) -> Node:
     if call.value.form == "series":  # it needs the calendar, which data may still change
         return replace(call, grain=max(call.grain, Grain.DAY))
     return call
+
+
+def _dated_lookup(call: Node, names: Names) -> Node:
+    """A table that changes by date is all of its versions, and the number of the one that is in force."""
+    table, key = call.args
+    versions = replace(table, kind="constant", grain=Grain.RUN, value=names.table_versions[table.name])
+    in_force = replace(call, kind="dated", name=table.name, type="number", grain=Grain.DAY, args=())
+    return overloads.resolve(replace(call, args=(versions, key, in_force)), DATED_LOOKUPS)
 
 
 def _own_terms(call: Node, rows: Rows, names: Names) -> tuple[Node, ...]:

@@ -56,6 +56,7 @@ class Draft:
 class Names:
     constants: dict[str, Constant] = field(default_factory=dict)
     dated: dict[str, str] = field(default_factory=dict)
+    table_versions: dict[str, tuple[Mapping[str, float], ...]] = field(default_factory=dict)  # of dated tables
     feeds: set[str] = field(default_factory=set)
     schedules: set[str] = field(default_factory=set)
     drafts: dict[str, Draft] = field(default_factory=dict)

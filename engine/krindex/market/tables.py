@@ -57,13 +57,20 @@ QUOTES: Mapping[str, ColumnType] = {
     "duration": "number",
 }
 
+# A cell of `rating` that marks it as withdrawn has no rating, and makes this column true.
+WITHDRAWN = "rating_withdrawn"
+
 KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE", "OPTION")
 SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")
+_EVENT_TYPES = ("default", "suspension", "rating", "redemption", "write_off")
+_TICK_TYPES = ("trade", "bid", "ask", "heartbeat")
+FEED = "live feed"  # in place of a table's name, for lines that are ticks or events
 # Users may bring other kinds and sectors, but no other value in these columns.
 CLOSED_VALUES: Mapping[tuple[str, str], tuple[str, ...]] = {
     ("trades", "side"): ("buy", "sell"),
-    ("events", "type"): ("default", "suspension", "rating", "redemption", "write_off"),
-    ("ticks", "type"): ("trade", "bid", "ask", "heartbeat"),
+    ("events", "type"): _EVENT_TYPES,
+    ("ticks", "type"): _TICK_TYPES,
+    (FEED, "type"): (*_TICK_TYPES, *_EVENT_TYPES),
 }
 
 STANDARD_TABLES: Mapping[str, Table] = {
@@ -71,14 +78,17 @@ STANDARD_TABLES: Mapping[str, Table] = {
     for table in (
         _table("rates", "date series", date="date", series="text", value="rate"),
         _table("securities", "id", id="text", **ATTRIBUTES, tenor="number"),
-        _table("prices", "date id", date="date", id="text", **QUOTES, **ATTRIBUTES, redemption="number"),
+        _table(
+            "prices", "date id", date="date", id="text", **QUOTES, **ATTRIBUTES,
+            redemption="number", rating_withdrawn="boolean",
+        ),
         _table(
             "trades", "", date="date", time="time", issuer="text", rating="rating", side="text",
             maturity="date", ytm="rate", amount="number", correction="boolean",
         ),
         _table(
             "events", "id date time", id="text", date="date", time="time", type="text",
-            rating="rating", price="number", spread="rate", write_off="number",
+            rating="rating", price="number", spread="rate", write_off="number", rating_withdrawn="boolean",
         ),
         _table(
             "ticks", "", date="date", time="time", id="text", type="text",

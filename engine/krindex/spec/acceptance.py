@@ -7,7 +7,7 @@ from krindex.spec.document import Item
 from krindex.words import spec as words
 from krindex.words import warning_codes
 
-_SINGLE_ENTRIES = ("calendar", "events")
+_SINGLE_ENTRIES = ("calendar", "events", "outages")
 _SECTIONS = ("rates", "series", "indices", "tables", "rows", "baskets", "outputs")
 
 

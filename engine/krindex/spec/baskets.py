@@ -1,6 +1,5 @@
-"""The baskets and events sections of a spec."""
+"""The baskets section of a spec."""
 
-import datetime as dt
 from collections.abc import Mapping
 
 from krindex.errors import SpecError, did_you_mean
@@ -9,8 +8,8 @@ from krindex.language.tree import BROKEN, DTYPES, Node
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.spec.document import Item
-from krindex.spec.model import Basket, Cap, Events, Rules
-from krindex.spec.names import EVENT, choosing, sizing
+from krindex.spec.model import Basket, Cap, Rules
+from krindex.spec.names import choosing, sizing
 from krindex.spec.reader import Reader
 from krindex.spec.timing import read_schedule
 from krindex.words import spec as words
@@ -116,14 +115,3 @@ def read_basket(
         total_face=reader.formula(item["total_face"], chosen, "number"),
         caps=_caps(item["caps"], reader, chosen),
     )
-
-
-def read_events(item: Item, reader: Reader) -> Events | None:
-    if not item:
-        return None
-    if bool(item["write_off"]) != bool(item["yield"]):
-        reader.report(words.WRITE_OFF_AND_YIELD(item.key_span))
-    cutoff = reader.fixed(item["cutoff"], "time", dt.time.max)
-    write_off, discount = (reader.formula(item[key], EVENT, "number") for key in ("write_off", "yield"))
-    leave = reader.formula(item["leave"], EVENT, "boolean")
-    return Events(cutoff, leave, write_off, discount) if leave else None

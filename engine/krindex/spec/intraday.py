@@ -6,10 +6,12 @@ from collections.abc import Collection
 from krindex.errors import did_you_mean
 from krindex.language.tree import Node
 from krindex.spec.document import Item
-from krindex.spec.model import Intraday, Outliers
+from krindex.spec.events import standard_events
+from krindex.spec.model import Events, Intraday, Outliers
 from krindex.spec.names import SECURITY
 from krindex.spec.reader import Reader
 from krindex.words import spec as words
+from krindex.words.language import USE_ONE_OF
 
 _SECONDS_A_DAY = 86_400
 _BEYOND_THE_SECURITY = ("feed", "formula", "lookup", "aggregate", "basket", "prev", "window")
@@ -55,7 +57,20 @@ def _security_rule(item: Item, reader: Reader, wanted: str) -> Node | None:
     return rule
 
 
-def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intraday | None:
+def _event_rules(item: Item, reader: Reader, closing: Events | None, close_time: dt.time) -> Events | None:
+    if not item.value:
+        return None
+    if item.value is True:
+        return closing if closing and closing.reprice else standard_events(close_time)
+    if item.text != "closing":
+        label = USE_ONE_OF(choices="closing, true, false")
+        reader.report(words.NOT_A_CHOICE(item.span, label=label, entry="`events`", text=item.text))
+    elif closing is None:
+        reader.report(words.CLOSING_EVENTS_ABSENT(item.span))
+    return closing
+
+
+def read_intraday(item: Item, reader: Reader, outputs: Collection[str], closing: Events | None) -> Intraday | None:
     if not item:
         return None
     first, last = reader.fixed(item["from"], "time", dt.time.min), reader.fixed(item["to"], "time", dt.time.max)
@@ -74,6 +89,5 @@ def read_intraday(item: Item, reader: Reader, outputs: Collection[str]) -> Intra
         future_coupon=reader.fixed(item["curve"]["future_coupon"], "number", None),
         future_frequency=reader.whole(item["curve"]["future_frequency"], default=2, most=12),
         outliers=_outliers(item["outliers"], reader),
-        events=item["events"].get(False),
-        close_time=reader.fixed(item["close_time"], "time", last),
+        events=_event_rules(item["events"], reader, closing, reader.fixed(item["close_time"], "time", last)),
     )

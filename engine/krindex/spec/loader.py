@@ -1,6 +1,6 @@
 """A spec's file to a checked Methodology, with all of its mistakes reported at once."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,13 @@ from krindex.language.checker import Checker
 from krindex.language.dependencies import Group, Reach, find_reach, find_recurrences
 from krindex.language.lookback import MAX_LOOKBACK_DAYS
 from krindex.language.syntax import Source
-from krindex.language.tree import BROKEN, DTYPES
+from krindex.language.tree import BROKEN, DTYPES, Node
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
+from krindex.market.tables import Table
 from krindex.spec.acceptance import read_accepted
-from krindex.spec.baskets import read_basket, read_events
+from krindex.spec.baskets import read_basket
 from krindex.spec.document import Item
+from krindex.spec.events import read_events
 from krindex.spec.examples import read_examples
 from krindex.spec.feeds import read_index_feed, read_series_feeds
 from krindex.spec.intraday import read_intraday
@@ -23,7 +25,7 @@ from krindex.spec.model import Methodology, Output, Prose, RowSet
 from krindex.spec.names import gather_names
 from krindex.spec.parameters import read_parameters
 from krindex.spec.reader import Reader, prose
-from krindex.spec.tables import read_tables
+from krindex.spec.tables import read_corrections, read_tables, with_implied_tables
 from krindex.spec.timing import read_calendar, read_schedule
 from krindex.words import spec as words
 
@@ -44,6 +46,15 @@ def load_spec(spec: str | Path, parameters: Mapping[str, Any] | None = None) -> 
     return build(read_document(find_spec(spec)), parameters or {})
 
 
+def showing(spec: Methodology, names: Collection[str]) -> Methodology:
+    """The spec, with some more of its daily values to be given after the outputs."""
+    wanted = [name for name in map(str.strip, names) if name != "date" and name not in spec.outputs]
+    try:
+        return _build(spec.document, spec.overrides, _Nesting(), wanted) if wanted else spec
+    except SpecError as error:
+        raise UsageError(*error.problems) from None
+
+
 def with_parameters(spec: Methodology, parameters: Mapping[str, Any]) -> Methodology:
     return build(spec.document, {**spec.overrides, **parameters}) if parameters else spec
 
@@ -52,10 +63,12 @@ def build(document: Document, overrides: Mapping[str, Any]) -> Methodology:
     return _build(document, overrides, _Nesting())
 
 
-def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) -> Methodology:
+def _build(
+    document: Document, overrides: Mapping[str, Any], nesting: _Nesting, show: Collection[str] = ()
+) -> Methodology:
     root, problems = document.root, list(document.problems)
     parameters, notices = read_parameters(document, overrides, problems, nesting.prefix)
-    tables = read_tables(root["tables"], problems)
+    tables = with_implied_tables(root, read_tables(root["tables"], problems), problems)
     checker = Checker(gather_names(root, parameters, tables, problems), problems)
     reader = Reader(checker)
 
@@ -67,10 +80,7 @@ def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) 
             # The outermost spec warns of all parameters, so that each warning is given once.
             notices += index.notices
             feeds[name] = read_index_feed(item, replace(index, notices=()), reader)
-    row_sets = {
-        name: RowSet(item["table"].text, reader.rules(item["where"], name), item.key_span)
-        for name, item in root["rows"].entries().items()
-    }
+    row_sets = {name: _row_set(name, item, reader, tables) for name, item in root["rows"].entries().items()}
     baskets = {
         name: read_basket(name, item, reader, schedules, tables) for name, item in root["baskets"].entries().items()
     }
@@ -82,7 +92,7 @@ def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) 
         if (node := reader.formula(item["when"], "", "boolean"))
     }
     invariants = reader.rules(root["invariants"], "")
-    intraday = read_intraday(root["intraday"], reader, outputs)
+    intraday = read_intraday(root["intraday"], reader, outputs, events)
     examples = read_examples(root["examples"], reader, baskets)
     calendar = read_calendar(root["calendar"], reader)
     accepted = read_accepted(root, problems)
@@ -96,10 +106,12 @@ def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) 
         for name, basket in baskets.items()
         if f"{name}.cash" in checker.names.drafts
     }
+    shown = {name: _shown(name, reader) for name in show}
     checker.finish()
 
     groups = {name: Group(tuple(rows.where.values())) for name, rows in row_sets.items()}
-    on_events = events.formulas if events else ()
+    # Where events only put securities out, they are among the rules of each basket.
+    on_events = events.formulas if events and not events.reprice else ()
     for name, basket in baskets.items():
         groups[name] = Group(basket.formulas + on_events, basket.cutoff, basket.reads_prices, held_cash.get(name))
     recurrences = find_recurrences(checker.formulas, groups, problems)
@@ -138,7 +150,22 @@ def _build(document: Document, overrides: Mapping[str, Any], nesting: _Nesting) 
         examples=examples,
         notices=tuple(notices),
         accepted=accepted,
+        outages=root["outages"].main("table").text,
+        shown=shown,
     )
+
+
+def _row_set(name: str, item: Item, reader: Reader, tables: Mapping[str, Table]) -> RowSet:
+    table = item["table"].text
+    corrections = read_corrections(item["corrections"], tables.get(table), reader.checker.problems)
+    return RowSet(table, reader.rules(item["where"], name), item.key_span, corrections)
+
+
+def _shown(name: str, reader: Reader) -> Node:
+    node = reader.checker.check(Source.alone(name, "--show"))
+    if node.type not in (*DTYPES, BROKEN):
+        reader.report(words.CANNOT_SHOW(node.span, name=name))
+    return node
 
 
 def _output(name: str, item: Item, reader: Reader) -> Output:

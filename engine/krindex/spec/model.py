@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
 from typing import Any
 
 from krindex.errors import Span, UsageError, did_you_mean
@@ -13,6 +14,7 @@ from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.messages import Finding
 from krindex.spec.library import Document
+from krindex.spec.parameter_limits import Range
 from krindex.words import spec as words
 
 Rules = Mapping[str, Node]
@@ -32,11 +34,17 @@ class Prose:
 
 @dataclass(frozen=True)
 class Parameter:
+    """A change of a table has only the entries that it changes. Where the data has the `table` that is named, its
+    column gives each day's value, which must be in `range`.
+    """
+
     value: Any
     type: str
     changes: Mapping[dt.date, Any] = field(default_factory=dict)
     written: str = ""
     placeholder: bool = False
+    table: str = ""
+    range: Range = field(default_factory=Range)
 
 
 @dataclass(frozen=True)
@@ -107,22 +115,53 @@ class Basket:
 
 
 @dataclass(frozen=True)
+class Corrections:
+    """A row whose `flag` column is true corrects the day's last earlier row that has the `same` other columns."""
+
+    flag: str
+    same: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class RowSet:
     table: str
     where: Rules
     span: Span
+    corrections: Corrections | None = None
+
+
+class Until(StrEnum):
+    """How long the price that an event sets stands against the closes that the prices give."""
+
+    CLOSE = auto()  # the first given close replaces it, that of its own day too
+    NEXT_CLOSE = auto()  # it stands at the close of its own day
+    NEXT_EVENT = auto()
 
 
 @dataclass(frozen=True)
+class Repricing:
+    """The events that set the price of a security which stays. `until` gives an `Until`."""
+
+    when: Node
+    price: Node | None
+    until: Node | None
+
+
+@dataclass(frozen=True, eq=False)
 class Events:
+    """`in_prices` has, by type of event, the rule by which a row of the prices shows one."""
+
     cutoff: dt.time
-    leave: Node
-    write_off: Node | None
-    discount_yield: Node | None
+    leave: Node | None = None
+    write_off: Node | None = None
+    discount_yield: Node | None = None
+    reprice: Repricing | None = None
+    in_prices: Rules = field(default_factory=dict)
 
     @property
     def formulas(self) -> tuple[Node, ...]:
-        return tuple(node for node in (self.leave, self.write_off, self.discount_yield) if node)
+        repricing = (self.reprice.when, self.reprice.price, self.reprice.until) if self.reprice else ()
+        return tuple(node for node in (self.leave, self.write_off, self.discount_yield, *repricing) if node)
 
 
 @dataclass(frozen=True)
@@ -145,6 +184,8 @@ class Outliers:
 
 @dataclass(frozen=True)
 class Intraday:
+    """`events` are the spec's own rules, or the standard ones, which act on the live day alone."""
+
     first: dt.time
     last: dt.time
     step_seconds: int
@@ -156,8 +197,7 @@ class Intraday:
     future_coupon: float | None
     future_frequency: int
     outliers: Outliers
-    events: bool
-    close_time: dt.time
+    events: Events | None
 
     @property
     def formulas(self) -> tuple[Node, ...]:
@@ -217,6 +257,8 @@ class Methodology:
     examples: tuple[Example, ...]
     notices: tuple[Finding, ...]
     accepted: Mapping[str, frozenset[str]]  # warning codes by entry, such as `rates.cd` or `calendar`
+    outages: str = ""  # the table that declares them
+    shown: Rules = field(default_factory=dict)  # daily values that a run was asked to give after the outputs
 
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""

@@ -1,8 +1,10 @@
 """Gather the names that a spec defines, and the columns that each kind of row has."""
 
+import operator
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import accumulate
 
 from krindex.errors import Problem, did_you_mean
 from krindex.language.names import BUILTINS, FIXED_COUPON, Constant, Draft, Names, Rows, formula_type
@@ -10,10 +12,13 @@ from krindex.language.syntax import KEYWORDS
 from krindex.market.tables import STANDARD_TABLES, Table
 from krindex.spec.document import Item
 from krindex.spec.model import Parameter
+from krindex.spec.parameter_values import TABLE
 from krindex.spec.returns import return_formulas
 from krindex.words import spec as words
 
 SECURITY, EVENT = ":security", ":event"
+CORRECTED = "corrected"  # a column that a row set with `corrections` works out
+LAST_PRICE = "last_price"  # of a security just before an event that reprices it
 CHANGE_FIELDS = {"effective": "date", "scheduled": "date"}
 _SECTIONS = ("parameters", "rates", "series", "indices", "schedules", "rows", "baskets", "formulas", "outputs")
 
@@ -63,14 +68,24 @@ def _row_set_rows(name: str, table: Table, security: Mapping[str, str]) -> Rows:
     return Rows(name, fields, before=SECURITY, table=table)
 
 
+def event_rows(security: Mapping[str, str], table: Table, has_last_price: bool) -> Rows:
+    """An event's own columns stand before its security's."""
+    if has_last_price:
+        table = replace(table, columns={**table.columns, LAST_PRICE: "number"})
+    return Rows(EVENT, {**security, **_columns(table)}, before=SECURITY, table=table)
+
+
 def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> list[Rows]:
     security = _columns(tables["securities"]) | _columns(tables["prices"])
     security |= {"redemption": "number", FIXED_COUPON: "number"}
     kinds = [rows for name in root["baskets"].entries() for rows in _basket_rows(name, security)]
     for name, entry in root["rows"].entries().items():
-        kinds.append(_row_set_rows(name, _dated_table(entry["table"], tables, problems), security))
+        table = _dated_table(entry["table"], tables, problems)
+        if entry["corrections"]:
+            table = replace(table, columns={**table.columns, CORRECTED: "boolean"})
+        kinds.append(_row_set_rows(name, table, security))
     if root["events"]:
-        kinds.append(Rows(EVENT, security | _columns(tables["events"]), before=SECURITY, table=tables["events"]))
+        kinds.append(event_rows(security, tables["events"], has_last_price=bool(root["events"]["reprice"])))
     if root["intraday"]["benchmark"] or root["intraday"]["curve"] or any(kind.before for kind in kinds):
         kinds.append(Rows(SECURITY, security, before=SECURITY))
     return kinds
@@ -100,8 +115,11 @@ def gather_names(
     names = Names(tables={name: table for name, table in tables.items() if name not in STANDARD_TABLES and table.key})
     _check_names(root, names.tables, problems)
     for name, parameter in parameters.items():
-        if parameter.changes:
+        if parameter.changes or parameter.table:
             names.dated[name] = parameter.type
+            if parameter.type == TABLE:
+                versions = accumulate(parameter.changes.values(), operator.or_, initial=parameter.value)
+                names.table_versions[name] = tuple(versions)
         else:
             names.constants[name] = Constant(parameter.value, parameter.type)
     names.feeds = {name for section in ("rates", "series", "indices") for name in root[section].entries()}

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,7 +23,6 @@ from krindex.spec.parameter_values import (
     element_type,
     elements,
     inferred_type,
-    is_single,
     literal,
 )
 from krindex.words import spec as words
@@ -128,29 +127,61 @@ def _declared(name: str, item: Item, declaration: _Declaration, checks: _Checks)
     value, changes = checked(name, default), {}
     for day, change in item["changes"].entries().items():
         date = literal(day)
-        if not isinstance(date, dt.date) or not is_single(declaration.type):
+        if not isinstance(date, dt.date) or declaration.type.startswith(LIST_OF):
             raise SpecError(words.WRONG_CHANGE(change.key_span))
         changes[date] = checked(f"{name}@{day}", change)
+        if declaration.type == TABLE and not changes[date].keys() <= value.keys():
+            wanted = words.SET_FOR_ONE_OF(keys=", ".join(value))
+            raise SpecError(words.WRONG_DEFAULT(change.span, name=name, wanted=wanted))
+    if item["table"] and declaration.type != "number":
+        raise SpecError(words.TABLE_GIVES_NUMBERS(item["table"].key_span, name=name))
     return Parameter(
-        value, declaration.type, dict(sorted(changes.items())), as_written(default), item["placeholder"].get(False)
+        value=value,
+        type=declaration.type,
+        changes=dict(sorted(changes.items())),
+        written=as_written(default),
+        placeholder=item["placeholder"].get(False),
+        table=item["table"].text,
+        range=declaration.range,
     )
 
 
 def _overridden(parameter: Parameter, key: str, raw: Any, declaration: _Declaration, checks: _Checks) -> Parameter:
-    """`key` is NAME, NAME@DATE or NAME.KEY."""
+    """`key` is NAME, NAME@DATE, NAME.KEY or NAME.KEY@DATE."""
     _, separator, part = _split(key)
     if separator == "." and parameter.type == TABLE:
-        if part not in parameter.value:
-            raise UnfitError(words.SET_FOR_ONE_OF(keys=", ".join(parameter.value)))
-        table = {**parameter.value, part: checks.value(key, raw, declaration.of_one_entry())}
-        return replace(parameter, value=table, written=show(table))
+        entry, _, day = (part, "", "") if part in parameter.value else part.partition("@")
+        _check_entries([entry], parameter)
+        entries = {entry: checks.value(key, raw, declaration.of_one_entry())}
+        return _changed_on(day, entries, parameter) if day else _with_entries_for_all_dates(entries, parameter)
     value = checks.value(key, raw, declaration)
     if not separator:
         return Parameter(value, parameter.type, written=raw if isinstance(raw, str) else show(value))
-    day = literal(part)
-    if separator != "@" or not isinstance(day, dt.date) or not is_single(parameter.type):
+    if separator != "@" or parameter.type.startswith(LIST_OF):
         raise UnfitError(words.FORMS_OF_SETTING())
-    return replace(parameter, changes=dict(sorted({**parameter.changes, day: value}.items())))
+    return _changed_on(part, value, parameter)
+
+
+def _check_entries(entries: Iterable[str], parameter: Parameter) -> None:
+    if not set(entries) <= parameter.value.keys():
+        raise UnfitError(words.SET_FOR_ONE_OF(keys=", ".join(parameter.value)))
+
+
+def _with_entries_for_all_dates(entries: Mapping[str, Any], parameter: Parameter) -> Parameter:
+    table = {**parameter.value, **entries}
+    changes = {day: {**change, **entries} for day, change in parameter.changes.items()}
+    return replace(parameter, value=table, changes=changes, written=show(table))
+
+
+def _changed_on(written_day: str, value: Any, parameter: Parameter) -> Parameter:
+    """What a run sets is used in place of any table in the data."""
+    day = literal(written_day)
+    if not isinstance(day, dt.date):
+        raise UnfitError(words.FORMS_OF_SETTING())
+    if parameter.type == TABLE:
+        _check_entries(value, parameter)
+        value = {**parameter.changes.get(day, {}), **value}
+    return replace(parameter, changes=dict(sorted({**parameter.changes, day: value}.items())), table="")
 
 
 def _split(key: str) -> tuple[str, str, str]:

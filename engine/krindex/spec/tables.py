@@ -1,16 +1,25 @@
 """The tables section of a spec: tables of its own, and more columns for the standard ones."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from krindex.errors import Problem
+from krindex.errors import Problem, did_you_mean
 from krindex.market.tables import STANDARD_TABLES, ColumnType, Table
 from krindex.spec.document import Item
-from krindex.spec.names import is_name
+from krindex.spec.model import Corrections
+from krindex.spec.names import CORRECTED, is_name
 from krindex.words import spec as words
 
 _OF_SECURITIES = ("securities", "prices")  # a column that is declared for one of these may stand in either
 
 Columns = dict[str, ColumnType]
+_OUTAGE_COLUMNS: Columns = {
+    "series": "text",
+    "start": "date",
+    "end": "date",
+    "substitute": "text",
+    "declaration": "text",
+}
 
 
 def _fixed_types(table: Table) -> Columns:
@@ -52,3 +61,35 @@ def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
         if entry["key"] or entry["carry"]:
             problems.append(words.STANDARD_TABLE(entry.key_span, table=name))
     return tables
+
+
+def with_implied_tables(root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> dict[str, Table]:
+    """`tables`, and those whose columns follow from their use: the outages, and parameters' daily values."""
+    found = dict(tables)
+    for name, parameter in root["parameters"].entries().items():
+        if link := parameter["table"]:
+            table = found.get(link.text, Table(link.text, ("date",), {"date": "date"}))
+            if table.key != ("date",) or link.text in STANDARD_TABLES or table.columns.get(name, "number") != "number":
+                problems.append(words.TABLE_NAME_TAKEN(link.span, table=link.text))
+            else:
+                found[link.text] = replace(table, columns={**table.columns, name: "number"})
+    if link := root["outages"].main("table"):
+        if link.text in found:
+            problems.append(words.TABLE_NAME_TAKEN(link.span, table=link.text))
+        else:
+            found[link.text] = Table(link.text, (), _OUTAGE_COLUMNS)
+    return found
+
+
+def read_corrections(item: Item, table: Table | None, problems: list[Problem]) -> Corrections | None:
+    if not item or table is None:
+        return None
+    flag, same = item["flag"], item["same"].elements()
+    for column in (flag, *same):
+        if column and column.text not in table.columns:
+            label = did_you_mean(column.text, table.columns)
+            problems.append(words.NOT_A_MATCHING_COLUMN(column.span, label=label, table=table.name, column=column.text))
+    is_flag = table.columns.get(flag.text, "boolean") == "boolean"
+    if not is_flag or table.columns.get("time") != "time" or CORRECTED in table.columns:
+        problems.append(words.CORRECTIONS_NEED_COLUMNS(item.key_span))
+    return Corrections(flag.text, tuple(dict.fromkeys(column.text for column in same)))

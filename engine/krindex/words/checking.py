@@ -14,6 +14,7 @@ SECURITIES_OR_PRICES = Phrase("securities or prices")
 TO_DERIVE = Phrase("to derive any of {columns}")
 EITHER_COLUMN = Phrase("{one} or {other}")
 EVENTS_IF_ANY = Phrase("events, if there are any")
+IF_THERE_IS_ONE = Phrase("{table}, if there is such a table")
 TICKS_FOR_INTRADAY = Phrase("ticks, for intraday levels")
 
 # These stand in a run's errors for the security or the date that only data could name.

@@ -66,6 +66,8 @@ PRICES_START_LATE = ErrorWords(
     help="add earlier data, or restart the index with --base-date {restart}",
 )
 
+GIVEN_OUT_OF_RANGE = ErrorWords("given-out-of-range", "{place}: `{name}` must be {range}, not {value:g}")
+
 # Events
 EVENT_PRICE_PER_100 = ErrorWords(
     "event-price-per-100",
@@ -77,6 +79,7 @@ EVENT_UNDECIDED = ErrorWords(
     "cannot tell whether the {type} event of {id} on {date} puts it out",
     help="fill in the columns that the rule reads; enter a withdrawn rating as a suspension",
 )
+THE_FEED = Phrase("the feed")
 THE_EVENT = Phrase("the event: {place}")
 THE_RULE = Phrase("the rule: {rule}, {place}")
 

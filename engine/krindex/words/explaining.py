@@ -71,8 +71,10 @@ NOT_ON_THE_LIST = Phrase("the list in {table} does not have it")
 HAS_NO_ROW = Phrase("it has no row in {table} that day")
 
 # Why a security can no longer be held
-OUT_FOR_GOOD = Phrase("it is out for good through its {type} of {date} at {time}")
-LEFT_THROUGH_EVENT = Phrase("it left on {left} through its {type} of {date} at {time}, which counted on {counted}")
+OUT_FOR_GOOD = Phrase("it is out for good through {event}")
+ITS_EVENT = Phrase("its {type} of {date} at {time}")
+ITS_EVENT_IN_PRICES = Phrase("its {type} of {date} in the prices")
+LEFT_THROUGH_EVENT = Phrase("it left on {left} through {event}, which counted on {counted}")
 HAS_EXPIRED = Phrase("it has expired, on {date}")
 HAS_BEEN_REPAID = Phrase("it has been repaid in full, on {date}")
 HAS_MATURED = Phrase("it has been redeemed: it matures on {date}")

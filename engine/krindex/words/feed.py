@@ -14,6 +14,14 @@ NO_TICK_TAKEN = WarningWords(
     "no-tick-taken", "every tick of the feed was skipped, so the levels are at unchanged yields"
 )
 
+EVENT_CAME_LATE = WarningWords(
+    "event-came-late", "{id}: its {type} at {time} came after the level of {level} was out, so it acts from the next"
+)
+
+EVENTS_ARE_OFF = Phrase("it is an event, and {index} does not apply events during the day")
+NOT_A_FRACTION = Phrase("a `write_off` is a fraction from 0 to 1, not {write_off:g}")
+NOT_A_PRICE = Phrase("{price:g} cannot be a price per 10,000 face; give a near-total loss as a `write_off`")
+EVENT_DIFFERS = Phrase("{id} already has a {type} at {time}, with other values; send a change with a later time")
 LINE_TOO_LONG = Phrase("it is longer than {limit:,} bytes, which is the limit")
 LINE_NOT_TEXT = Phrase("it is not UTF-8, UTF-16, CP949 or Latin-1 text")
 LINE_NOT_JSON = Phrase("it is not valid JSON: {reason}")

@@ -11,6 +11,18 @@ ROW_SET_HAS_NO_INTRADAY = ErrorWords(
 WINDOW_HAS_NO_INTRADAY = ErrorWords(
     "window-has-no-intraday", "a window that ends today has no intraday value", label="put it inside prev(...)"
 )
+NOT_AFTER_BASE = ErrorWords("intraday-before-base", "{index} has intraday levels only after its base date, {base}")
+OUTSIDE_LIFE = ErrorWords(
+    "intraday-outside-life", "{index} has intraday levels only after its base date, {base}, and up to {end}"
+)
+MARKET_CLOSED = ErrorWords("intraday-on-closed-day", "{date} is not a business day; the next is {next}")
+NO_LAST_CLOSE = ErrorWords(
+    "no-last-close", "intraday levels of {date} need the close of {close}, but {name} only supports {last}"
+)
+WRITE_OFF_WITHOUT_FRACTION = ErrorWords(
+    "write-off-without-fraction", "{place}: the write-off of {id} has no `write_off` fraction"
+)
+THE_CLOSE = Phrase("the close")
 INTRADAY_LEVELS = Phrase("intraday levels")
 
 INDEX_STANDS_STILL = WarningWords(
@@ -31,3 +43,14 @@ INTRADAY_EVENT = WarningWords("intraday-event", "{id}: {type} on {date} at {time
 EVENT_CHANGES_NOTHING = WarningWords(
     "event-changes-nothing", "{id}: {type} on {date} at {time} does not change its intraday price"
 )
+
+# Why a tick is dropped
+WASH_TRADE = Phrase("flagged as a wash trade")
+NO_YIELD = Phrase("it has no yield, and no price that gives one")
+NO_PREVIOUS_CLOSE = Phrase("the security has no previous close")
+UNKNOWN_SECURITY = Phrase("unknown security")
+NO_TIME_OR_TYPE = Phrase("no time or no type")
+BEYOND_THE_LIMIT = Phrase("{distance}, beyond the limit")
+NOT_CONFIRMED = Phrase("{distance}, and not confirmed")
+FROM_LAST_YIELD = Phrase("{bp:+.0f} bp from its last yield")
+FROM_THE_MARKET = Phrase("{bp:+.0f} bp from the market, which has moved {market:+.0f} bp since its last yield")

@@ -106,6 +106,10 @@ SORT_KEY_MISSING = WarningWords(
     "{basket}: {ids} put last, since `{cause}` is missing {days}; `krindex explain --id` shows what is missing",
 )
 LOG_PUT_LAST = Phrase("{group}: put last, since `{cause}` is missing")
+CORRECTION_UNMATCHED = WarningWords(
+    "correction-unmatched", "a correction matches no earlier report {days}, so it removes none; the first is {place}"
+)
+LOG_CORRECTION_UNMATCHED = Phrase("this correction matches no earlier report of its day")
 LISTED_AFTER_MATURITY = WarningWords("listed-after-maturity", "{table} lists {ids} after maturity, {days}")
 
 # Securities' terms
@@ -226,7 +230,11 @@ EXTENDED_AFTER_REDEMPTION = WarningWords(
 CREDIT_EVENT = WarningWords("credit-event", "{id}: {detail}")
 EARLY_REDEMPTION = WarningWords("early-redemption", "{id}: {detail}")
 EVENT_MISSES_LEVEL = WarningWords("event-misses-level", "{id}: {detail}")
-LOG_EVENT = Phrase("{event} on {date} at {time}; it leaves {basket} at {price}")
+EVENT_SETS_PRICE = WarningWords("event-sets-price", "{id}: {detail}. The event sets its price {days}")
+LOG_EVENT = Phrase("{event}; it leaves {basket} at {price}")
+LOG_REPRICED = Phrase("{event}; it stays in {basket} at {price}")
+EVENT_AT = Phrase("{event} on {date} at {time}")
+EVENT_IN_PRICES = Phrase("{type} on {date}, as the prices show ({place})")
 EVENT_TO_RATING = Phrase("{type} to {rating}")
 AN_UNKNOWN_PRICE = Phrase("an unknown price")
 LOG_EVENT_MISSES = Phrase("its {type} of {date} does not touch the level, since {why}")

@@ -104,7 +104,7 @@ A_LIST_OF = Phrase("a list of {type}")
 A_TABLE = Phrase("a table such as {{A: 1, B: 2}}")
 ONE_OF = Phrase("one of {choices}")
 SET_FOR_ONE_OF = Phrase("set for one of {keys}")
-FORMS_OF_SETTING = Phrase("NAME, NAME@DATE for a single value, or NAME.KEY for a table")
+FORMS_OF_SETTING = Phrase("NAME, NAME@DATE for anything but a list, or NAME.KEY or NAME.KEY@DATE for a table")
 FROM_TO = Phrase("from {least} to {most}")
 AT_LEAST = Phrase("at least {least}")
 AT_MOST = Phrase("at most {most}")
@@ -117,8 +117,18 @@ WIDEN_THE_RANGE = Phrase("to allow it, change the parameter's `min` or `max` in 
 RANGE_OF_UNORDERED = ErrorWords("range-without-order", "only numbers, dates, times and periods have a `{key}`")
 EMPTY_RANGE = ErrorWords("range-empty", "the `min` of `{name}` is above its `max`")
 WRONG_CHANGE = ErrorWords(
-    "parameter-change-undated", "a change stands under a date such as 2024-01-02, and lists and tables cannot change"
+    "parameter-change-undated", "a change stands under a date such as 2024-01-02, and lists cannot change"
 )
+TABLE_GIVES_NUMBERS = ErrorWords("table-gives-numbers", "`{name}` is not a number, so it cannot come from a `table`")
+TABLE_NAME_TAKEN = ErrorWords(
+    "table-name-taken", "`{table}` is already a table of another shape", label="give this one a name of its own"
+)
+NOT_A_MATCHING_COLUMN = ErrorWords("not-a-matching-column", "{table} has no column `{column}`")
+CORRECTIONS_NEED_COLUMNS = ErrorWords(
+    "corrections-need-columns",
+    "`corrections` needs a table with a `time` and no column `corrected`, and a `flag` that is true or false",
+)
+CANNOT_SHOW = ErrorWords("cannot-show", "`{name}` cannot be shown, since it is not one value a day")
 UNKNOWN_PARAMETER = ErrorWords("unknown-parameter", "the spec has no parameter `{name}`")
 IT_HAS = Phrase("it has {names}")
 IT_HAS_NONE = Phrase("it has none")
@@ -180,6 +190,11 @@ FACE_OR_WEIGHT = ErrorWords(
 NEEDS_COUNT = ErrorWords("select-needs-count", "`{key}` needs a `count` beside it")
 NEEDS_ORDER = ErrorWords("select-needs-order", "`select` needs `order_by`", label="write `order_by: id` if any will do")
 WITHIN_AND_ONE_PER = ErrorWords("within-and-one-per", "`within` and `one_per` cannot be used together")
+OR_REPRICE = Phrase("which events put a security out for good; or give `reprice`, for a security that stays")
+NOT_OF_ONE_ROW = ErrorWords(
+    "not-of-one-row", "a rule under `in_prices` reads only the columns of one row, and parameters that do not change"
+)
+CLOSING_EVENTS_ABSENT = ErrorWords("closing-events-absent", "`events: closing` needs the spec's own `events` section")
 WRITE_OFF_AND_YIELD = ErrorWords(
     "write-off-needs-yield", "`write_off` and `yield` go together", label="give both or neither"
 )

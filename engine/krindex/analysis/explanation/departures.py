@@ -38,10 +38,13 @@ def departure(run: Calculation, security: int, day: int, chosen_from: int) -> st
 def _through_event(run: Calculation, number: int, last_day: int) -> str:
     assert run.known.events is not None
     timeline, event = run.timeline, run.known.events.counted.row(number, named=True)
-    facts = {name: event[name] for name in ("type", "date", "time")}
+    if event["time"] is None:
+        what = words.ITS_EVENT_IN_PRICES(type=event["type"], date=event["date"])
+    else:
+        what = words.ITS_EVENT(type=event["type"], date=event["date"], time=event["time"])
     if last_day <= timeline.base:
-        return words.OUT_FOR_GOOD(**facts)
-    return words.LEFT_THROUGH_EVENT(left=timeline.date_of(last_day + 1), counted=timeline.date_of(last_day), **facts)
+        return words.OUT_FOR_GOOD(event=what)
+    return words.LEFT_THROUGH_EVENT(left=timeline.date_of(last_day + 1), counted=timeline.date_of(last_day), event=what)
 
 
 def _date_repaid(run: Calculation, security: int) -> dt.date:

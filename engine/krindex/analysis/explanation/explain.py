@@ -18,7 +18,7 @@ from krindex.analysis.explanation.verdicts import Verdict
 from krindex.analysis.summaries.holdings import day_of
 from krindex.errors import DataError, UsageError, did_you_mean
 from krindex.evaluator.pipeline import Calculation, close
-from krindex.intraday.day import nanoseconds
+from krindex.intraday.clock import nanoseconds
 from krindex.intraday.replay import Replay
 from krindex.language.tree import Node, show
 from krindex.words import explaining as words
@@ -169,12 +169,12 @@ def explain_moment(replayed: Replay, time: dt.time, id: str | None = None, outpu
     row = batch.levels["time"].search_sorted(found.time)
     found.steps = [trace(batch.moments, run.spec.outputs[run.spec.output_named(output, live.rules.outputs)].node, row)]
     wanted = pl.lit(True) if id is None else _c("id") == id
-    if run.baskets:
+    if live.market:
         if id is not None and id not in run.securities.ids:
             label = did_you_mean(id, run.securities.ids.head(_IDS_SEARCHED))
             raise UsageError(words.NO_SUCH_SECURITY(label=label, id=id))
         found.prices = batch.sources().filter(_c("time") == found.time, wanted).drop("time").to_dicts()
-        if (slot := live.watchlist.benchmark) is not None:
-            found.notes = [words.THE_BENCHMARK(id=live.watchlist.frame["id"][slot])]
+        if (slot := live.market.watchlist.benchmark) is not None:
+            found.notes = [words.THE_BENCHMARK(id=live.market.watchlist.frame["id"][slot])]
     found.dropped_ticks = replayed.dropped.filter((_c("time") <= found.time).fill_null(True), wanted).to_dicts()
     return found

@@ -92,6 +92,10 @@ def describe_needs(spec: Methodology) -> list[str]:
         for table, columns in needs.columns.items():
             key = member.tables[table].key or ("date",)
             lines.setdefault(table, {}).update(dict.fromkeys((*key, *sorted(columns))))
+        if member.outages and needs.series:
+            lines[words.IF_THERE_IS_ONE(table=member.outages)] = dict.fromkeys(("series", "start", "end"))
+        for name in needs.parameters:
+            lines.setdefault(words.IF_THERE_IS_ONE(table=member.parameters[name].table), {"date": None})[name] = None
         if member is spec and spec.intraday and needs.has_securities:
             quote = words.EITHER_COLUMN(one="ytm", other="price")
             lines[words.TICKS_FOR_INTRADAY()] = dict.fromkeys(("date", "time", "id", "type", quote))

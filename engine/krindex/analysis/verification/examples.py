@@ -15,7 +15,8 @@ from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.pipeline import evaluate
 from krindex.evaluator.values.columns import positions
 from krindex.evaluator.values.timeline import Options
-from krindex.intraday.day import LiveDay, nanoseconds
+from krindex.intraday.clock import nanoseconds
+from krindex.intraday.day import LiveDay
 from krindex.intraday.replay import replay
 from krindex.language.syntax import Source
 from krindex.language.tree import Grain, Node, show

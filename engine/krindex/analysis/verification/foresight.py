@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from krindex.evaluator.formulas.lookups import parameter_on
+from krindex.evaluator.formulas.lookups import stated_value_on
 from krindex.evaluator.values.columns import is_missing
 from krindex.evaluator.values.timeline import Options
 from krindex.language.compiler import constant, evaluate_call
@@ -102,9 +102,9 @@ class Foresight:
     def _parameter(self, node: Node, day: int) -> Foreseen:
         """The first basket's rules see the value of the day after the base date, so both days must agree."""
         dates = [self.date_of(day), self.date_of(max(day, 1))]
-        if None in dates or node.type not in DTYPES:
+        if None in dates or node.type not in DTYPES or self.spec.parameters[node.name].table:
             return None
-        values = parameter_on(node, self.spec, pl.Series(dates, dtype=pl.Date))
+        values = stated_value_on(node, self.spec, pl.Series(dates, dtype=pl.Date))
         return self._unless_missing(values.head(1), node, day) if values.n_unique() == 1 else None
 
     def _builtin(self, name: str, day: int) -> Foreseen:

@@ -13,7 +13,7 @@ from krindex.data.text.aliases import Aliases
 from krindex.data.text.names import fold
 from krindex.data.text.units import Kind
 from krindex.market.calendars import LAST_DATE
-from krindex.market.tables import CLOSED_VALUES, ColumnType
+from krindex.market.tables import CLOSED_VALUES, WITHDRAWN, ColumnType
 from krindex.words import cells as words
 
 Parser = Callable[[str], Any]
@@ -68,6 +68,11 @@ def _boolean_parser(aliases: Aliases) -> Parser:
     return parse
 
 
+def _withdrawal_parser(aliases: Aliases) -> Parser:
+    """It reads a column of ratings, or one of true and false."""
+    return lambda cell: cells.is_withdrawn(cell) or aliases.value("boolean", cell) == "true"
+
+
 def _date_parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser:
     order = column.date_order or cells.date_order(distinct, consecutive=column.name == "date")
 
@@ -116,7 +121,7 @@ def _parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser
         case "text":
             return _text_parser(column, aliases)
         case "boolean":
-            return _boolean_parser(aliases)
+            return _withdrawal_parser(aliases) if column.name == WITHDRAWN else _boolean_parser(aliases)
         case "date":
             return _date_parser(column, aliases, distinct)
         case "time":

@@ -273,7 +273,7 @@ class Part:
             if self._is_required(column.name) and typed[-1].null_count() and len(problems) == known:
                 why = reasons.KEY_NEEDED(column=column.name)
                 reader.report(column, typed[-1].is_null(), values, lambda _, why=why: why)  # type: ignore[misc]
-            self.usage.columns[column.index] = column.name
+            self.usage.columns.setdefault(column.index, column.name)
         self.usage.columns |= dict.fromkeys(unit_columns, "unit")
         self.usage.cell_units |= reader.cell_units
         piece = Piece(pl.DataFrame([*typed, *given[len(unit_columns) :]]), place)

@@ -11,7 +11,7 @@ from krindex.data.text import units
 from krindex.data.text.aliases import COUPON_MONTHS, Aliases, Match
 from krindex.data.text.names import fold, likely_name
 from krindex.errors import DataError
-from krindex.market.tables import QUOTES, Table
+from krindex.market.tables import QUOTES, WITHDRAWN, Table
 from krindex.messages import Finding
 from krindex.words import columns as words
 
@@ -35,6 +35,8 @@ class Roles:
             self._find_dates()
         if "time" in table.columns and "time" not in self.claims and "date" in self.claims:
             self._find_times(self.claims["date"][0][1])
+        if WITHDRAWN in table.columns and "rating" in self.claims:
+            self.claims.setdefault(WITHDRAWN, self.claims["rating"])
         self.unit_columns = self._find_unit_columns()
 
     def _find_dates(self) -> None:
@@ -123,6 +125,7 @@ class Roles:
     def near_misses(self, absent: Collection[str]) -> list[Finding]:
         """Columns that were not read, under a header that is nearly one of the `absent` ones."""
         found = []
+        absent = [name for name in absent if name != WITHDRAWN]  # it is absent only where `rating` is
         optional = [name for name in absent if name in QUOTES or self._table.name in ("events", "ticks")]
         for index in set(self.unrecognised()) - set(self.unit_columns.values()):
             header = self._sheet.header(index)

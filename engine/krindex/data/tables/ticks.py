@@ -1,9 +1,10 @@
-"""A feed's lines as ticks: CSV under a header, or JSON, with the same headers and spellings as a file."""
+"""A feed's lines as ticks and events: CSV under a header, or JSON, with the same headers and spellings as a file."""
 
 import csv
 import functools
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from krindex.data.files.lines import Line
@@ -13,7 +14,7 @@ from krindex.data.tables.scales import measure_of, power_of
 from krindex.data.text import cells
 from krindex.data.text.aliases import Aliases
 from krindex.data.text.units import split_header
-from krindex.market.tables import Table
+from krindex.market.tables import FEED, Table
 from krindex.words import feed as words
 
 _USED = ("date", "time", "id", "type", "ytm", "price", "wash")
@@ -21,21 +22,24 @@ QUOTED_CHARACTERS = 40
 
 
 class TickReader:
-    def __init__(self, table: Table, aliases: Aliases) -> None:
-        self._table, self._aliases = table, aliases
+    def __init__(self, ticks: Table, events: Table, aliases: Aliases) -> None:
+        self._table, self._aliases = replace(ticks, columns={**events.columns, **ticks.columns}), aliases
+        self._table_of = dict.fromkeys(events.columns, "events") | dict.fromkeys(_USED, "ticks") | {"type": FEED}
         self._headers: list[str] = []
         self._separator = ","
         self._parser = functools.lru_cache(maxsize=256)(self._find_parser)
 
     def _find_parser(self, header: str) -> tuple[str, Callable[[str], Any]] | None:
         role = self._aliases.column(header, self._table)
-        if role is None or role.column not in _USED:
+        if role is None or role.column not in self._table_of:
             return None
         name, kind, unit = role.column, self._table.columns[role.column], split_header(header)[1]
-        scale = power_of(unit, measure_of("ticks", name, kind)) if unit and kind in ("number", "rate") else 0
+        scale = (
+            power_of(unit, measure_of(self._table_of[name], name, kind)) if unit and kind in ("number", "rate") else 0
+        )
         if unit and scale is None:
             raise ValueError(words.WRONG_UNIT(column=name, unit=unit.text))
-        parse = cell_parser(Column(0, "ticks", name, kind, scale or 0), self._aliases)
+        parse = cell_parser(Column(0, self._table_of[name], name, kind, scale or 0), self._aliases)
         return name, functools.lru_cache(maxsize=4096)(lambda cell: parse(cells.clean(cell)))
 
     def _json_cells(self, text: str) -> Iterable[tuple[str, str]]:

@@ -48,6 +48,12 @@ columns:
   wash: [자전, 자전구분, 자전거래, 자전여부, 자전거래여부]
   face: [액면, 액면금액, 보유액면, face amount]
   open: [영업여부, 영업일여부]
+  cash: [현금, 현금보유액, 보유현금]
+  shares: [좌수, 발행좌수, 총좌수, 총주식수, 발행주식수]
+  start: [시작일, 중단일, 중단시작일, start date]
+  end: [종료일, 중단종료일, end date]
+  substitute: [대체금리]
+  declaration: [공시, 공시번호, 결의]
   # TABLE.COLUMN holds for one table only.
   rates.date: [TIME]
   trades.amount: [거래량]

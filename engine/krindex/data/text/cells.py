@@ -18,7 +18,8 @@ KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
 UNCALCULATED = "\ufdd0"
 _MISSING = frozenset(("", "-", "--", ".", "\u2013", "\u2014", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "nat"))
 _MISSING |= {"null", "none", "\\n", "n/e"}
-_UNRATED = frozenset(("NR", "WR", "무등급", "미평가", "없음"))
+_UNRATED = frozenset(("NR", "무등급", "미평가", "없음"))
+_WITHDRAWN = frozenset(("WR", "WD", "WITHDRAWN", "취소", "소멸", "철회", "등급취소", "등급소멸", "등급철회"))
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _LAST_SERIAL = (dt.date.max - _EXCEL_EPOCH).days
@@ -225,10 +226,15 @@ def time(cell: str) -> dt.time:
         raise ValueError(words.NO_SUCH_TIME()) from None
 
 
+def is_withdrawn(cell: str) -> bool:
+    """Whether a cell marks a rating as withdrawn, alone or after the last rating, as in A1(취소)."""
+    return not _WITHDRAWN.isdisjoint(re.split(r"[()]", re.sub(r"\s", "", plain(cell).upper())))
+
+
 def rating(cell: str) -> str | None:
     """Without its outlook or suffix, as in AA-(안정적) or A1(sf)."""
     text = re.sub(r"\s|\([^-+0]+\)$|[()]", "", plain(cell).upper())
-    if text in _UNRATED:
+    if text in _UNRATED or text in _WITHDRAWN:
         return None
     if found := SPELLINGS.get(re.sub("(?<=[AB23])O$", "0", text)):
         return found

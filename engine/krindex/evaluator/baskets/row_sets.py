@@ -1,8 +1,11 @@
 """Row sets, such as a day's eligible trades."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from krindex.evaluator.baskets.candidates import verdict
+from krindex.evaluator.baskets.corrections import match_corrections
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.inputs.tables import in_formula_units, place_rows
 from krindex.evaluator.pricing.quotes import Quotes
@@ -11,6 +14,7 @@ from krindex.evaluator.values.columns import INDEX, nulls
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.market import RowSet
 from krindex.evaluator.values.pricing import Suspects
+from krindex.spec.names import CORRECTED
 
 
 def sift(name: str, known: Known) -> tuple[RowSet, list[Suspects]]:
@@ -26,16 +30,22 @@ def sift(name: str, known: Known) -> tuple[RowSet, list[Suspects]]:
     else:
         security = market.securities.numbers(piece).gather(placed["row"])
     day_dates = timeline.dates if spec.every_day else timeline.market_dates
+    columns, unmatched = in_formula_units(piece, table) if piece else pl.DataFrame(), placed.clear()
+    if corrections := spec.row_sets[name].corrections:
+        is_corrected, is_unmatched = match_corrections(columns, corrections)
+        columns = columns.with_columns(is_corrected.alias(CORRECTED))
+        unmatched = placed.filter(is_unmatched.gather(placed["row"]))
     unjudged = RowSet(
         placed.with_columns(security=security, passes=pl.lit(None, pl.Boolean)),
-        columns=in_formula_units(piece, table) if piece else pl.DataFrame(),
+        columns=columns,
+        unmatched=unmatched,
         has_securities=has_securities,
         last_day=timeline.height - 1 if table.carried else int((day_dates <= timeline.last_close).sum()) - 1,
     )
     rows, quotes = rows_of(unjudged, unjudged.frame, known)
     judged = unjudged.frame.with_columns(passes=verdict(rows, spec.row_sets[name].where))
     suspects = [screen(quotes, earns=False)] if quotes else []
-    return RowSet(judged, unjudged.columns, has_securities, unjudged.last_day), suspects
+    return replace(unjudged, frame=judged), suspects
 
 
 def rows_of(row_set: RowSet, some: pl.DataFrame, known: Known) -> tuple[Rows, Quotes | None]:

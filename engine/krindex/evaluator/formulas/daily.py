@@ -24,7 +24,7 @@ def calculate_daily(node: Node, known: Known) -> pl.Series:
         case "lookup":
             return look_up(known.tables[node.rows], node.name, {}, timeline.days)
         case "dated":
-            return parameter_on(node, known.spec, timeline.dates)
+            return parameter_on(node, known, timeline.dates)
         case "schedule":
             return _scheduled(node.name, known)
         case "basket":

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from krindex.evaluator.values.columns import find_in, latest_in
+from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.market import OwnTable
 from krindex.language.tree import DTYPES, Node, stored
 from krindex.market.ratings import SPELLINGS
@@ -24,11 +26,22 @@ def look_up(table: OwnTable, column: str, keys: Mapping[str, pl.Series], day: pl
     return found.select(pl.when(is_covered).then(pl.col("listed").fill_null(False))).to_series()
 
 
-def parameter_on(node: Node, spec: Methodology, dates: pl.Series) -> pl.Series:
-    """The value that a parameter with `changes` has on each date."""
+def parameter_on(node: Node, known: Known, dates: pl.Series) -> pl.Series:
+    """The value that a parameter has on each date. From the data, a holiday with no row has its market day's."""
+    given = known.market.parameters.get(node.name)
+    if given is None:
+        return stated_value_on(node, known.spec, dates)
+    market_dates = known.timeline.market_dates.gather(latest_in(known.timeline.dates, dates))
+    return given["value"].gather(find_in(given["date"], dates).fill_null(find_in(given["date"], market_dates)))
+
+
+def stated_value_on(node: Node, spec: Methodology, dates: pl.Series) -> pl.Series:
+    """A parameter's value by its `changes`. For a table, it is the number of the version in force."""
     parameter = spec.parameters[node.name]
+    in_force = pl.Series(list(parameter.changes), dtype=pl.Date).search_sorted(dates, side="right")
+    if isinstance(parameter.value, Mapping):
+        return in_force.cast(pl.Float64)
     values = [stored(value) for value in (parameter.value, *parameter.changes.values())]
     if node.type == "rating":
         values = [SPELLINGS.get(value) for value in values]
-    change_dates = pl.Series(list(parameter.changes), dtype=pl.Date)
-    return pl.Series(values, dtype=DTYPES[node.type]).gather(change_dates.search_sorted(dates, side="right"))
+    return pl.Series(values, dtype=DTYPES[node.type]).gather(in_force)

@@ -168,7 +168,7 @@ class RebalanceDays(Days):
         if node.kind == "builtin" and node.name == "date":
             return self.rebalances["data_date"]
         if node.kind == "dated":
-            return parameter_on(node, spec, self.rebalances["effective"])
+            return parameter_on(node, self.known, self.rebalances["effective"])
         if node.kind == "formula" and not spec.formulas[node.name, node.rows].start:
             return self.remembered(node, self.body_of)
         return super().leaf(node)

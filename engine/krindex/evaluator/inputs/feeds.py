@@ -1,19 +1,18 @@
 """A rate, another series or an inner index on the run's days, through its lag and its fallback chain."""
 
 import datetime as dt
-from collections.abc import Mapping
 
 import polars as pl
 
 from krindex.evaluator.values.columns import find_in, latest_in, nulls, only_where
-from krindex.evaluator.values.market import FeedValues, Series
+from krindex.evaluator.values.market import FeedValues, Market, outage_in_force
 from krindex.evaluator.values.timeline import Timeline
 from krindex.spec.model import Feed, Substitute
 
 _c = pl.col
 
 
-def resolve_feed(feed: Feed, own: pl.DataFrame, series: Mapping[str, Series], timeline: Timeline) -> FeedValues:
+def resolve_feed(feed: Feed, own: pl.DataFrame, market: Market, timeline: Timeline) -> FeedValues:
     """`own` has the `date` and `value` of the feed's own series or index, in order."""
     calendar = timeline.calendar
     longest_lag = max([feed.lag, *(step.lag for step in feed.fallback)])
@@ -22,17 +21,33 @@ def resolve_feed(feed: Feed, own: pl.DataFrame, series: Mapping[str, Series], ti
     if feed.fallback and found["value"].slice(longest_lag).has_nulls():
         if own.height:  # spreads and carried values reach back as far as the data does
             found = _own_values(feed, own, min(first, calendar.add(own["date"][0], -longest_lag)), timeline)
-        primary = found["value"]
-        for number, step in enumerate(feed.fallback, 1):
-            if step.series:
-                values = _on_dates(series[step.series].frame, found["date"], step.lag, feed, timeline)
-                offer = _substituted(step, found["date"], values, primary)
-            else:
-                offer = _carried(step, found, _levels_of_closed_days(feed, own, found["date"], timeline))
-            takes = found["value"].is_null() & offer["value"].is_not_null()
-            found = _replaced(found, offer.with_columns(fallback_step=number), takes)
+        found = _with_fallbacks(found, feed, own, market, timeline)
     by_day = found[found["date"].search_sorted(timeline.market_dates)]
     return FeedValues(_with_holiday_levels(by_day, own, timeline) if feed.index and not feed.lag else by_day)
+
+
+def _with_fallbacks(
+    found: pl.DataFrame, feed: Feed, own: pl.DataFrame, market: Market, timeline: Timeline
+) -> pl.DataFrame:
+    """A substitute that a declaration names comes first. Otherwise the first in the chain that has a value serves."""
+    primary, named = found["value"], named_substitutes(feed, found["fixed_on"], market)
+    for number, step in enumerate(feed.fallback, 1):
+        if step.series:
+            values = _on_dates(market.series[step.series].frame, found["date"], step.lag, feed, timeline)
+            offer = _substituted(step, found["date"], values, primary)
+        else:
+            offer = _carried(step, found, _levels_of_closed_days(feed, own, found["date"], timeline))
+        is_wanted = found["value"].is_null() | named.eq_missing(step.series)
+        found = _replaced(found, offer.with_columns(fallback_step=number), is_wanted & offer["value"].is_not_null())
+    return found
+
+
+def named_substitutes(feed: Feed, dates: pl.Series, market: Market) -> pl.Series:
+    """For each date of a feed's own series: the substitute that the declaration in force names, if any."""
+    if feed.index or not market.outages:
+        return nulls(len(dates), pl.String)
+    names = pl.Series([outage.substitute or None for outage in market.outages], dtype=pl.String)
+    return names.gather(outage_in_force(market.outages, feed.series, dates))
 
 
 def _on_dates(rows: pl.DataFrame, dates: pl.Series, lag: int, feed: Feed, timeline: Timeline) -> pl.Series:

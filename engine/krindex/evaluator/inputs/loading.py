@@ -5,15 +5,20 @@ import math
 from collections.abc import Iterator
 from functools import reduce
 
+import polars as pl
+
 from krindex.data.store.dataset import Dataset
 from krindex.data.tables.parts import Piece
 from krindex.errors import DataError
 from krindex.evaluator.inputs import plausibility
 from krindex.evaluator.inputs.holidays import unknown_calendars, with_holidays
+from krindex.evaluator.inputs.outages import read_outages, through_outages, without_suspended_values
+from krindex.evaluator.inputs.parameters import parameter_coverage, read_parameters
 from krindex.evaluator.inputs.securities import read_securities, security_coverage, security_problems
 from krindex.evaluator.inputs.series import calendar_of_fixings, read_series, series_coverage, series_problems
+from krindex.evaluator.inputs.shown_events import find_shown_events
 from krindex.evaluator.values.columns import date_range
-from krindex.evaluator.values.market import Coverage, Market, Series
+from krindex.evaluator.values.market import Coverage, Market, Outage, Series, ShownEvents
 from krindex.evaluator.values.plan import Plan
 from krindex.language.dependencies import Reach
 from krindex.messages import Finding, Problem
@@ -28,7 +33,9 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
     coverage: list[Coverage] = []
     tables: dict[str, Piece] = {}
     series: dict[str, Series] = {}
-    securities = None
+    parameters: dict[str, pl.DataFrame] = {}
+    outages: list[Outage] = []
+    securities, shown_events = None, ShownEvents(ShownEvents.no_rows())
 
     @contextlib.contextmanager
     def gathering_problems() -> Iterator[None]:
@@ -49,6 +56,16 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
             problems += series_problems(plan, dataset, series)
             coverage += series_coverage(plan, series)
             calendar = calendar_of_fixings(calendar, series[spec.fixings]) if spec.fixings else calendar
+            outages, unused, unreadable = read_outages(plan, dataset)
+            findings += unused
+            problems += unreadable
+            series, coverage = (
+                without_suspended_values(series, outages),
+                through_outages(coverage, plan, outages, calendar),
+            )
+    with gathering_problems():
+        parameters = read_parameters(plan, dataset)
+        coverage += parameter_coverage(plan, parameters)
     for name, columns in needs.columns.items():
         with gathering_problems():
             problems += _lacking_columns(plan, dataset, name)
@@ -63,13 +80,18 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
             problems += security_problems(plan, dataset, securities, tables)
             coverage += security_coverage(plan, securities)
             findings += plausibility.security_doubts(plan, dataset, securities)
+            if not problems:
+                shown_events = find_shown_events(spec, securities, dataset.aliases.value)
     problems += [problem for piece in tables.values() for problem in piece.problems]
     return Market(
         calendar=calendar,
         named_calendar=named_calendar,
         series=series,
         tables=tables,
+        parameters=parameters,
+        outages=tuple(outages),
         known_securities=securities,
+        shown_events=shown_events,
         coverage=tuple(coverage),
         our_name=dataset.aliases.value,
         problems=tuple(problems),

@@ -9,6 +9,7 @@ from krindex.data.tables.columns import SHOWN
 from krindex.data.tables.merging import known_ids
 from krindex.data.tables.parts import Piece
 from krindex.errors import DataError
+from krindex.evaluator.inputs.shown_events import columns_that_show_events
 from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
 from krindex.evaluator.values.columns import find_in
 from krindex.evaluator.values.market import Coverage
@@ -35,7 +36,7 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
         columns |= {*TERMS, "kind", "ytm"}
     if live and spec.intraday:
         columns |= {"tenor", *find_needs(spec, spec.intraday.formulas).fields}
-    columns |= (_ALWAYS_READ & in_either) | (_DESCRIPTIVE & in_master)
+    columns |= ((_ALWAYS_READ | columns_that_show_events(spec)) & in_either) | (_DESCRIPTIVE & in_master)
     if spec.events and events and (events.frame["type"] == "redemption").any():
         columns |= {"accrued"} & in_either
     if spec.tables["prices"].columns["redemption"] != "number":
@@ -124,11 +125,19 @@ def _sources_of(name: str, given: set[str], securities: Securities) -> list[str]
     return [name]
 
 
+def _serves_only_repricing(name: str, plan: Plan) -> bool:
+    """A fund's data need not have a column that only an event would read."""
+    events = plan.spec.events
+    return (
+        bool(events and events.reprice) and name not in find_needs(replace(plan.spec, events=None), plan.extra).fields
+    )
+
+
 def _lacking(name: str, plan: Plan, dataset: Dataset, securities: Securities) -> Iterator[Problem]:
     given = dataset.columns("securities") | dataset.columns("prices")
     # Bond arithmetic does without an issue date, except in a bond's first period.
     is_optional = name == "redemption" or (name == "issue_date" and FIXED_COUPON in plan.needs.fields)
-    if name in given or is_optional:
+    if name in given or is_optional or _serves_only_repricing(name, plan):
         return
     lacking = next((source for source in _sources_of(name, given, securities) if source not in given), None)
     if lacking is None:

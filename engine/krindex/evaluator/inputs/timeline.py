@@ -55,13 +55,20 @@ def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage
 
 def lay_out(plan: Plan, market: Market, span: Span, live: bool) -> Timeline:
     spec, calendar = plan.spec, market.calendar
-    earliest = span.base_date
-    # An event is judged by the parameters and the data of its own day, however long ago that was.
-    if spec.events and plan.needs.has_securities and (event_dates := date_range(market.tables["events"].frame["date"])):
-        earliest = min(earliest, event_dates[0])
+    earliest = min([span.base_date, *_first_event_dates(plan, market, live)])
     first = calendar.add(calendar.preceding(earliest), -plan.needs.lookback)
     last_close = calendar.add(span.end_date, -1) if live else LAST_DATE
     return _timeline(calendar, first, span.base_date, span.end_date, last_close, spec.settlement, spec.every_day)
+
+
+def _first_event_dates(plan: Plan, market: Market, live: bool) -> list[dt.date]:
+    """An event is judged by the parameters and the data of its own day, however long ago that was."""
+    spec = plan.spec
+    rules = spec.events or (spec.intraday.events if live and spec.intraday else None)
+    if rules is None or not plan.needs.has_securities:
+        return []
+    dates = [market.tables["events"].frame["date"], *([market.shown_events["date"]] if rules.reprice else [])]
+    return [span[0] for span in map(date_range, dates) if span]
 
 
 @functools.lru_cache(maxsize=8)  # a sweep's runs mostly have the same days

@@ -9,6 +9,7 @@ from krindex.language.names import FIXED_COUPON
 from krindex.language.tree import Node
 from krindex.market.tables import QUOTES
 from krindex.spec.model import Methodology
+from krindex.spec.names import CORRECTED
 
 TERMS = ("maturity", "coupon", "frequency")
 # What a basket works out for itself.
@@ -24,7 +25,8 @@ def find_reads(spec: Methodology, extra: Iterable[Node], from_base: Days, after_
     roots += [(node, after_base) for node in extra]
     reads = find_reach(roots, spec.formulas, spec.groups)
     # Events act on a security's quotes wherever those are read, and not only in a basket.
-    if spec.events and _reads_securities(spec, reads) and not by_name(reads, "group").keys() & spec.baskets.keys():
+    has_baskets = bool(by_name(reads, "group").keys() & spec.baskets.keys())
+    if spec.events and _reads_securities(spec, reads) and (spec.events.reprice or not has_baskets):
         roots += [(node, after_base) for node in spec.events.formulas]
         return find_reach(roots, spec.formulas, spec.groups)
     return reads
@@ -64,7 +66,11 @@ def find_needs(spec: Methodology, extra: Iterable[Node] = ()) -> Needs:
         if read.kind in ("field", "lookup") and read.table not in ("", "events"):
             columns.setdefault(read.table, set()).update({read.name} - {"listed"})
         elif read.table == "events" and "events" in row_tables:
-            columns["events"].add(read.name)
+            columns["events"] |= {read.name} & spec.tables["events"].columns.keys()
+    for row_set in (spec.row_sets[name] for name in groups if name in spec.row_sets):
+        if row_set.corrections:
+            columns[row_set.table] |= {"time", row_set.corrections.flag, *row_set.corrections.same}
+            columns[row_set.table] -= {CORRECTED}
     days_back = [1, *(basket.cutoff for basket in baskets), *(-reach.first for reach in reads.values())]
     return Needs(
         feeds=feeds,
@@ -72,6 +78,7 @@ def find_needs(spec: Methodology, extra: Iterable[Node] = ()) -> Needs:
         fields=fields,
         columns={table: frozenset(names) for table, names in columns.items()},
         lookups=by_table(reads),
+        parameters={name: reach for name, reach in by_name(reads, "dated").items() if spec.parameters[name].table},
         series=frozenset(_series_read(spec, feeds)),
         lookback=max(days_back) + 1,
         has_securities=_reads_securities(spec, reads),

@@ -1,27 +1,35 @@
 """Credit events and early redemptions: the day on which each falls, and what the security is worth and pays on it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
 from krindex.errors import DataError
-from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.inputs.tables import in_formula_units
+from krindex.evaluator.pricing.event_rules import distressed, event_rows
 from krindex.evaluator.pricing.exits import exits_of
 from krindex.evaluator.pricing.payments import payments_of
 from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.pricing.repricing import stop_payments, with_marks
 from krindex.evaluator.pricing.screening import LEAST_PRICE
-from krindex.evaluator.values.columns import INDEX, nulls, only_where
+from krindex.evaluator.values.columns import INDEX, repeated
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.market import Market
-from krindex.evaluator.values.pricing import ONE_WON, Events, Exits, Payments, Pricing, Query
+from krindex.evaluator.values.pricing import ONE_WON, Events, Payments, Pricing, Query
+from krindex.evaluator.values.timeline import Timeline
+from krindex.language.tree import Node
 from krindex.market import bonds
 from krindex.market.tables import DTYPES
+from krindex.spec import model
 from krindex.spec.model import Methodology
+from krindex.spec.names import LAST_PRICE
 from krindex.words import evaluator as words
 
 _c = pl.col
 _IDENTITY = ("id", "date", "time", "type")
+_UNJUDGED = dict.fromkeys(("leaves", "reprices"), pl.lit(None, pl.Boolean))
 _GRAVITY = {"suspension": 0, "rating": 1, "write_off": 2, "redemption": 3, "default": 4}
 
 
@@ -33,36 +41,80 @@ def read_events(spec: Methodology, market: Market) -> pl.DataFrame:
     is_bond = ~securities.is_derivative.gather(events["security"])
     for row in (is_bond & events["price"].is_between(0, LEAST_PRICE, closed="none")).arg_true().head(1):
         raise DataError(words.EVENT_PRICE_PER_100(place=piece.place(row), price=events["price"][row]))
+    events = events.with_columns(pl.lit(None, pl.Float64).alias(LAST_PRICE), price_row=pl.lit(None, INDEX))
     return events.with_row_index("row").sort("date", "time", "security")
 
 
-def event_rows(events: pl.DataFrame, known: Known, pricing: Pricing) -> Rows:
-    """Events as the spec's rules see them, with the quotes that the market gave and no event applied."""
-    before_events = replace(pricing, exits=Exits(pricing.exits.frame.filter(_c("event").is_null())))
-    own = {name: events[name] for name in known.spec.tables["events"].columns}
-    return Rows(Days(known), events["day"], Quotes(before_events, events["day"], events["security"]), own)
+def place_of(event: Mapping[str, Any], market: Market) -> str:
+    """Where an event came from. One from a live feed is in no file."""
+    if event["price_row"] is not None:
+        return market.securities.prices.place(event["price_row"])
+    return words.THE_FEED() if event["row"] is None else market.tables["events"].place(event["row"])
+
+
+def on_their_days(events: pl.DataFrame, rules: model.Events, timeline: Timeline) -> pl.DataFrame:
+    """An event at or after the cutoff, or on a closed day, falls on the next business day."""
+    is_late = (events["time"] >= rules.cutoff).cast(pl.Int32)
+    return events.with_columns(day=timeline.first_day_seeing((events["date"].to_physical() + is_late).cast(pl.Date)))
 
 
 def judge_events(known: Known, pricing: Pricing) -> Events:
-    """Find the day on which each event falls, and whether it puts its security out."""
+    """Find the day on which each event falls, and whether it puts its security out or sets its price."""
     rules, timeline = known.spec.events, known.timeline
-    events = read_events(known.spec, known.market).filter(_c("date") <= timeline.last_close)
-    if rules is None or events.is_empty():
-        unjudged = events.with_columns(day=timeline.first_day_seeing(events["date"]), leaves=pl.lit(None, pl.Boolean))
+    listed = read_events(known.spec, known.market).filter(_c("date") <= timeline.last_close)
+    if rules is None or not listed.height + known.market.shown_events.height:
+        unjudged = listed.with_columns(day=timeline.first_day_seeing(listed["date"]), **_UNJUDGED)
         return Events(unjudged, unjudged.clear())
-    is_late = (events["time"] >= rules.cutoff).cast(pl.Int32)
-    events = events.with_columns(day=timeline.first_day_seeing((events["date"].to_physical() + is_late).cast(pl.Date)))
-    within = events.filter(_c("day") < timeline.height)
-    leaves = event_rows(within, known, pricing).column(rules.leave) | (within["type"] == "redemption")
-    for event in within.filter(leaves.is_null()).head(1).iter_rows(named=True):
+    events = judge(on_their_days(listed, rules, timeline), rules, known, pricing)
+    if (shown := _shown_in_prices(events.table, known, pricing)).height:
+        both = pl.concat([events.table, shown], how="diagonal").sort("day", maintain_order=True)
+        return judge(both, rules, known, pricing)
+    return events
+
+
+def _shown_in_prices(listed: pl.DataFrame, known: Known, pricing: Pricing) -> pl.DataFrame:
+    """Each is an event of its day, at that day's price. A row of the table says more, so it is used in its place."""
+    timeline, securities = known.timeline, known.market.securities
+    shown = known.market.shown_events.frame.filter(_c("date") <= min(timeline.last_close, timeline.date_of(-1)))
+    shown = shown.with_columns(day=timeline.first_day_seeing(shown["date"])).filter(_c("day") < timeline.height)
+    accounted_for = listed.filter(_c("leaves") | _c("reprices")).join(shown, "security", suffix="_shown")
+    is_final = _c("leaves") | _c("type").is_in(["default", "write_off"])
+    accounted_for = accounted_for.filter((_c("day") == _c("day_shown")) | (is_final & (_c("day") < _c("day_shown"))))
+    shown = shown.join(
+        accounted_for.select("security", type="type_shown"), ["security", "type"], "anti", maintain_order="left"
+    )
+    quotes = Quotes(pricing, shown["day"], shown["security"])
+    shown = shown.with_columns(
+        id=securities.ids.gather(shown["security"]),
+        price=quotes.price,
+        rating=securities.daily("rating", shown["price_row"]),
+    )
+    return shown.filter(~quotes.redeemed)
+
+
+def judge(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing) -> Events:
+    """`events` are in order, and each has its `day`."""
+    within = events.filter(_c("day") < known.timeline.height)
+    rows = event_rows(within, known, pricing)
+    leaves = within["type"] == "redemption"
+    if rules.leave:
+        leaves = _decided(leaves | rows.column(rules.leave), rules.leave, within, known)
+    reprices = repeated(False, within.height, pl.Boolean)
+    if rules.reprice:
+        reprices = _decided(~leaves & rows.column(rules.reprice.when), rules.reprice.when, within, known)
+    within = within.with_columns(leaves=leaves, reprices=reprices)
+    later = events.filter(_c("day") >= known.timeline.height).with_columns(**_UNJUDGED)
+    return Events(pl.concat([within, later]), _one_for_each_exit(within, known.spec))
+
+
+def _decided(verdicts: pl.Series, rule: Node, events: pl.DataFrame, known: Known) -> pl.Series:
+    for event in events.filter(verdicts.is_null()).head(1).iter_rows(named=True):
         notes = (
-            words.THE_EVENT(place=known.market.tables["events"].place(event["row"])),
-            words.THE_RULE(rule=rules.leave.text, place=rules.leave.span.place),
+            words.THE_EVENT(place=place_of(event, known.market)),
+            words.THE_RULE(rule=rule.text, place=rule.span.place),
         )
         raise DataError(words.EVENT_UNDECIDED(type=event["type"], id=event["id"], date=event["date"], notes=notes))
-    within = within.with_columns(leaves=leaves)
-    later = events.filter(_c("day") >= timeline.height).with_columns(leaves=pl.lit(None, pl.Boolean))
-    return Events(pl.concat([within, later]), _one_for_each_exit(within, known.spec))
+    return verdicts
 
 
 def _one_for_each_exit(events: pl.DataFrame, spec: Methodology) -> pl.DataFrame:
@@ -71,16 +123,23 @@ def _one_for_each_exit(events: pl.DataFrame, spec: Methodology) -> pl.DataFrame:
     gravest = pl.when("leaves").then(_c("type").replace_strict(_GRAVITY, return_dtype=pl.Int32)).arg_max()
     details = [name for name in spec.tables["events"].columns if name not in _IDENTITY]
     return on_exit_day.group_by("security", maintain_order=True).agg(
-        _c(*_IDENTITY, "row", "day").get(gravest), _c(details).drop_nulls().last()
+        _c(*_IDENTITY, "row", "price_row", "day", LAST_PRICE).get(gravest), _c(details).drop_nulls().last()
     )
 
 
-def apply_events(events: Events, known: Known, pricing: Pricing) -> Pricing:
-    """`pricing` with the exits that events make, and with the payments of their days."""
-    if events.counted.is_empty():
+def apply_events(events: Events, known: Known, pricing: Pricing, last_day: int | None = None) -> Pricing:
+    """`pricing` with the marks and exits that events make, and with the payments that are left.
+
+    Marks go as far as the last close, or to `last_day`.
+    """
+    rules, timeline = known.spec.events, known.timeline
+    if rules and rules.reprice and events.table.height:
+        last_day = timeline.closed_dates.count() - 1 if last_day is None else last_day
+        pricing = with_marks(events.table, rules, known, stop_payments(events.table, pricing), last_day)
+    if rules is None or events.counted.is_empty():
         return pricing
     quotes = Quotes(pricing, events.counted["day"], events.counted["security"])
-    kept, distressed = _distressed(events.counted, quotes, known)
+    kept, distressed_price = distressed(events.counted, rules, quotes, known)
     is_call, has_price = _c("type") == "redemption", _c("price").is_not_null()
     exits = events.counted.select(
         "security",
@@ -88,26 +147,13 @@ def apply_events(events: Events, known: Known, pricing: Pricing) -> Pricing:
         "date",
         reason="type",
         event=pl.int_range(pl.len(), dtype=INDEX),
-        price=pl.when(is_call).then(0.0).otherwise(pl.coalesce("price", distressed)),
+        price=pl.when(is_call).then(0.0).otherwise(pl.coalesce("price", distressed_price)),
         # On the day that counts the redemption, an event's price stands in place of it.
         kept=pl.when(is_call).then(1.0).when(has_price).then((~quotes.redeemed).cast(pl.Float64)).otherwise(kept),
         keeps_yield=has_price & ~is_call,
     )
     payments = _payments_after(events.counted.with_columns(exits["kept"]), quotes)
     return replace(pricing, exits=exits_of(pricing.exits.frame, exits), payments=payments)
-
-
-def _distressed(events: pl.DataFrame, quotes: Quotes, known: Known) -> tuple[pl.Series, pl.Series]:
-    """The share of each remaining payment that the spec's `write_off` leaves, and their worth at its `yield`."""
-    rules = known.spec.events
-    if rules is None or rules.write_off is None or rules.discount_yield is None:
-        return nulls(events.height, pl.Float64), nulls(events.height, pl.Float64)
-    rows = event_rows(events, known, quotes.pricing)
-    kept = 1 - rows.column(rules.write_off)
-    kept = only_where(kept.is_between(0, 1), kept)
-    terms = quotes.terms.with_columns(ytm=rows.column(rules.discount_yield))
-    whole = bonds.at_yield(terms, ["price"]).to_series() * quotes.share_left
-    return kept, pl.select(pl.when(kept == 0).then(0.0).otherwise(kept * whole)).to_series()
 
 
 def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
@@ -123,7 +169,7 @@ def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
         owed=pl.lit(quotes.share_left * bonds.PAR),
         last_price=pl.coalesce(before.given("price"), pl.lit(before.share_left * bonds.PAR)),
         accrued=quotes.accrued,
-        matures=(quotes.given("maturity") <= quotes.settlement).fill_null(False),
+        matures=quotes.matures,
         price_row=quotes.price_row,
     )
     # On the day that counts the maturity, a call with no price adds nothing to the terms.

@@ -8,6 +8,7 @@ import polars as pl
 from krindex.evaluator.values.columns import (
     find_in,
     nulls,
+    only_where,
     pair_key,
     repeated,
     shifted,
@@ -128,10 +129,30 @@ class Quotes:
             return repeated(False, self.height, pl.Boolean)
         redeemed = self.pricing.redeemed_from.gather(self.security) <= self.day
         if self.securities.is_daily("maturity"):
-            redeemed |= (self.given("maturity") <= self.settlement) & ~self.securities.is_derivative.gather(
-                self.security
-            )
+            redeemed |= self.matures & ~self.securities.is_derivative.gather(self.security)
         return redeemed.fill_null(False)
+
+    @property
+    def is_past_maturity(self) -> pl.Series:
+        return (self.given("maturity") <= self.settlement).fill_null(False)
+
+    @property
+    def matures(self) -> pl.Series:
+        """Whether the day settles on or after a maturity at which the security is repaid."""
+        defaults = self.pricing.defaults
+        return (
+            self.is_past_maturity & ~defaults.are_overdue(self.security) if defaults.height else self.is_past_maturity
+        )
+
+    @cached_property
+    def mark(self) -> pl.Series:
+        """Each row's place among the marks; missing where no event sets its price."""
+        return self.pricing.marks.find(self.day, self.security)
+
+    def _with_marks(self, values: pl.Series, where_marked: Callable[[], pl.Series]) -> pl.Series:
+        if not self.pricing.marks.height or not self.mark.count():
+            return values
+        return where(self.mark.is_not_null(), where_marked(), values)
 
     @cached_property
     def share_left(self) -> pl.Series | float:
@@ -188,11 +209,15 @@ class Quotes:
     @cached_property
     def price(self) -> pl.Series:
         price = self._filled(where(self.redeemed, 0.0, self.given("price")), Quotes._price_at_given_yield)
+        price = self._with_marks(price, lambda: self.pricing.marks["price"].gather(self.mark))
         return self._with_events(price, lambda _: _c("price"))
 
     def _given_unless_repriced(self, name: str) -> pl.Series:
-        """A given yield or duration. It is 0 at a price of 0, and is derived again from a distressed price."""
-        given = self._with_events(self.given(name), lambda usual: pl.when("keeps_yield").then(usual))
+        """A given yield or duration. It is 0 at a price of 0, and is derived again from a price that an event sets."""
+        given = self._with_marks(
+            self.given(name), lambda: only_where(self.is_past_maturity, pl.zeros(self.height, eager=True))
+        )
+        given = self._with_events(given, lambda usual: pl.when("keeps_yield").then(usual))
         return where((self.price == 0) | self.redeemed, 0.0, given)
 
     @cached_property
@@ -206,6 +231,7 @@ class Quotes:
     @cached_property
     def accrued(self) -> pl.Series:
         accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes._accrued_by_terms)
+        accrued = self._with_marks(accrued, lambda: where((self.price == 0) | self.is_past_maturity, 0.0, accrued))
         return self._with_events(
             accrued, lambda usual: pl.when(_c("price") == 0).then(0.0).otherwise(usual * _c("kept"))
         )

@@ -88,6 +88,7 @@ def _doubts(basket: Basket, choices: Choices, known: Known) -> Iterator[Logged]:
 def _listed_after_maturity(basket: Basket, known: Known) -> Iterator[Finding]:
     lines = lists_in_force(basket, known)
     stale = lines.filter(Quotes(known.pricing, lines["day"], lines["security"]).given("maturity") < _c("date"))
+    stale = stale.filter(~known.pricing.defaults.are_overdue(stale["security"]))
     if stale.height:
         about = f"baskets.{basket.name}", f"tables.{basket.table}"
         ids, days = first_few(known.market.securities.ids.gather(stale["security"])), on_days(stale["date"].unique())

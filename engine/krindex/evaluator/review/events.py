@@ -1,12 +1,16 @@
 """Log the events of a basket's holdings, and warn of those that do not reach the level."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import polars as pl
 
+from krindex.errors import DataError
 from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.pricing.events import place_of
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import INDEX, only_where, shifted
+from krindex.evaluator.pricing.screening import LEAST_PRICE
+from krindex.evaluator.values.columns import INDEX, only_where, positions, shifted
 from krindex.evaluator.values.findings import Logged, Remark
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import MATURITY, REPAID, Events
@@ -28,6 +32,7 @@ def review_events(basket: str, known: Known) -> Iterator[Remark]:
         yield from _not_applied(basket, events, known)
         return
     yield from _applied(basket, known)
+    yield from _repriced(basket, events, known)
     yield from _missed(basket, events, known)
     yield from _after_redemption(basket, events, known)
     yield from _other_paper_of_defaulters(basket, events, known)
@@ -39,8 +44,6 @@ def _is_held(basket: str, rows: pl.DataFrame, known: Known, days_before: int = 0
 
 
 def _not_applied(basket: str, events: Events, known: Known) -> Iterator[Finding]:
-    if known.spec.intraday and known.spec.intraday.events:
-        return
     ever_held = known.positions[basket]["security"].unique().implode()
     is_in_run = _c("date").is_between(known.timeline.base_date, known.timeline.end_date, closed="right")
     hit = events.table.filter(_c("security").is_in(ever_held), is_in_run)
@@ -63,11 +66,54 @@ def _applied(basket: str, known: Known) -> Iterator[Logged]:
     quotes = Quotes(known.pricing, counted["day"], counted["security"])
     worth = quotes.redemption.zip_with(counted["type"] == "redemption", quotes.price)
     for event in counted.with_columns(worth=worth).iter_rows(named=True):
-        what = words.EVENT_TO_RATING(type=event["type"], rating=event["rating"]) if event["rating"] else event["type"]
-        price = words.AN_UNKNOWN_PRICE() if event["worth"] is None else f"{event['worth']:,.2f}"
-        detail = words.LOG_EVENT(event=what, date=event["date"], time=event["time"], basket=basket, price=price)
+        _refuse_placeholder_price(event, known)
+        price = _shown(event["worth"])
+        detail = words.LOG_EVENT(event=_described(event, known), basket=basket, price=price)
         warning = words.EARLY_REDEMPTION if event["type"] == "redemption" else words.CREDIT_EVENT
         yield _logged(warning, basket, event["day"], event["id"], detail, known)
+
+
+def _described(event: Mapping[str, Any], known: Known) -> str:
+    what = words.EVENT_TO_RATING(type=event["type"], rating=event["rating"]) if event["rating"] else event["type"]
+    if event["time"] is None:
+        return words.EVENT_IN_PRICES(type=event["type"], date=event["date"], place=place_of(event, known.market))
+    return words.EVENT_AT(event=what, date=event["date"], time=event["time"])
+
+
+def _shown(price: float | None) -> str:
+    return words.AN_UNKNOWN_PRICE() if price is None else f"{price:,.2f}"
+
+
+def _refuse_placeholder_price(event: Mapping[str, Any], known: Known) -> None:
+    """A file may put 0 for the price of paper that is no longer outstanding. Only a default makes that a loss."""
+    is_shown, price = event["time"] is None, event["price"]
+    if is_shown and event["type"] != "default" and price is not None and price < LEAST_PRICE:
+        notes = (words.IN_COLUMN_PRICE(place=place_of(event, known.market)),)
+        raise DataError(words.PRICE_OFF_SCALE(id=event["id"], date=event["date"], price=price, notes=notes))
+
+
+def _repriced(basket: str, events: Events, known: Known) -> Iterator[Logged]:
+    """Each day on which an event sets a holding's price, and each event that gave way to the close at once."""
+    timeline, is_in_run = known.timeline, _c("day").is_between(known.timeline.base, known.timeline.end)
+    marks = known.pricing.marks.frame.filter(is_in_run)
+    marks = marks.filter(_is_held(basket, marks, known))
+    for (number,), rows in marks.group_by("event", maintain_order=True):
+        event, dates = events.table.row(number, named=True), timeline.dates.gather(rows["day"])
+        _refuse_placeholder_price(event, known)
+        what = _described(event, known)
+        details = [words.LOG_REPRICED(event=what, basket=basket, price=_shown(price)) for price in rows["price"]]
+        finding = words.EVENT_SETS_PRICE(
+            *_ABOUT, f"baskets.{basket}", on=dates[0], id=event["id"], detail=details[0], days=on_days(dates)
+        )
+        yield Logged(finding, "event", dates, event["id"], details)
+    repricing = events.table.with_row_index("event").filter("reprices", is_in_run)
+    repricing = repricing.filter(
+        _is_held(basket, repricing, known), timeline.closed_dates.gather(repricing["day"]).is_not_null()
+    )
+    for event in repricing.join(marks, "event", "anti", maintain_order="left").iter_rows(named=True):
+        price = Quotes(known.pricing, positions(event["day"]), positions(event["security"])).price[0]
+        detail = words.LOG_REPRICED(event=_described(event, known), basket=basket, price=_shown(price))
+        yield _logged(words.CREDIT_EVENT, basket, event["day"], event["id"], detail, known)
 
 
 def _missing_the_level(basket: str, events: pl.DataFrame, why: Phrase, known: Known) -> Iterator[Logged]:
@@ -85,7 +131,7 @@ def _missed(basket: str, events: Events, known: Known) -> Iterator[Logged]:
     yield from _missing_the_level(basket, sold, words.IT_LEFT_BY_RULES, known)
     is_exit_day = known.pricing.event_day.gather(table["security"]) == table["day"]
     passed_over = table.filter(
-        is_in_run, ~_c("leaves"), _c("type") != "rating", _is_held(basket, table, known) & ~is_exit_day
+        is_in_run, ~_c("leaves"), ~_c("reprices"), _c("type") != "rating", _is_held(basket, table, known) & ~is_exit_day
     )
     yield from _missing_the_level(basket, passed_over, words.IT_DOES_NOT_LEAVE, known)
 

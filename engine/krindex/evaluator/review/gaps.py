@@ -102,6 +102,10 @@ def _below(cell: Cell) -> Cell | Problem:
         case "field" | "lookup":
             cure = missing_inputs.cure(node.rows, day, known, words.ADD_IT())
             return words.NO_CELL(table=node.rows, column=node.name, subject=_subject(cell), help=cure)
+        case "dated" if node.name in known.market.parameters:
+            table = known.spec.parameters[node.name].table
+            cure = missing_inputs.cure(table, day, known, words.ADD_IT())
+            return words.NO_CELL(table=table, column=node.name, subject=_subject(cell), help=cure)
     return words.NO_VALUE(node.span, formula=node.text, subject=_subject(cell))
 
 

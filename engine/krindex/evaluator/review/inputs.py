@@ -1,6 +1,6 @@
 """Review all that a run read. What would corrupt a level is an error, and what only looks wrong is a warning."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from krindex.evaluator.review.baskets import review_basket
 from krindex.evaluator.review.calendar import review_calendar
@@ -16,10 +16,10 @@ from krindex.spec.model import Methodology
 from krindex.words import review as words
 
 
-def review_parameters(spec: Methodology, simulated: bool) -> Iterator[Finding]:
+def review_parameters(spec: Methodology, simulated: bool, given_by_data: Collection[str] = ()) -> Iterator[Finding]:
     yield from spec.notices
     for name, parameter in spec.parameters.items():
-        if parameter.placeholder and not simulated:
+        if parameter.placeholder and not simulated and name not in given_by_data:
             yield words.STILL_PLACEHOLDER(name=name, value=parameter.written)
 
 

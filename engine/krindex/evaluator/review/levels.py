@@ -26,7 +26,7 @@ def _has_market(known: Known) -> pl.Series:
 
 
 def find_levels(known: Known) -> pl.DataFrame:
-    """The outputs, unrounded."""
+    """The outputs, unrounded, and then the values that are to be shown. A gap in one of those is an empty cell."""
     days, is_closed, has_market = Days(known), _closed_days(known), _has_market(known)
     columns, first_gaps = {"date": known.timeline.dates}, {}
     for name, output in known.spec.outputs.items():
@@ -38,6 +38,9 @@ def find_levels(known: Known) -> pl.DataFrame:
     if first_gaps:
         name = min(first_gaps, key=first_gaps.__getitem__)
         raise MissingValueError(days, known.spec.outputs[name].node, first_gaps[name], name)
+    for name, node in known.spec.shown.items():
+        is_level = node.kind == "formula" and known.spec.formulas[node.name, ""].start is not None
+        columns[name] = days.column(node) if is_level else only_where(has_market, days.column(node))
     return pl.DataFrame(columns).filter(is_closed)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.inputs.timeline import first_supported
 from krindex.evaluator.planning.needs import TERMS
-from krindex.evaluator.pricing.events import event_rows
+from krindex.evaluator.pricing.event_rules import event_rows
+from krindex.evaluator.pricing.events import place_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.known import Known
 from krindex.language.names import FIXED_COUPON
@@ -17,6 +18,7 @@ from krindex.messages import Problem
 from krindex.spec.model import Substitute
 from krindex.words import gaps as words
 from krindex.words.common import on_days
+from krindex.words.outages import SUSPENDED_BY
 
 _DERIVED_FROM_TERMS = (*QUOTES, "redemption", FIXED_COUPON)
 
@@ -49,7 +51,12 @@ def cure(name: str, day: int, known: Known, usual: str) -> str:
 def feed_gap(name: str, day: int, known: Known) -> Problem:
     timeline, feed = known.timeline, known.spec.feeds[name]
     market_date = timeline.market_date_of(day)
-    notes = []
+    own_date = timeline.calendar.add(market_date, -feed.lag)
+    notes = [
+        SUSPENDED_BY(series=feed.series, declaration=outage.title)
+        for outage in known.market.outages
+        if outage.series == feed.series and outage.start <= own_date <= outage.end
+    ]
     if feed.fallback:
         notes.append(words.TRIED(steps=", ".join(_why_not(step, market_date, known) for step in feed.fallback)))
     is_later_gap = known.feeds[name]["value"].is_null() & timeline.days.is_between(day + 1, timeline.end - 1)
@@ -61,7 +68,7 @@ def feed_gap(name: str, day: int, known: Known) -> Problem:
     else:
         what, advice = feed.series, cure(feed.series, day, known, words.ADD_THE_RATE())
     error = words.NO_RATE_NOR_FALLBACK if feed.fallback else words.NO_RATE
-    return error(series=what, date=timeline.calendar.add(market_date, -feed.lag), notes=notes, help=advice)
+    return error(series=what, date=own_date, notes=notes, help=advice)
 
 
 def _why_not(step: Substitute, market_date: dt.date, known: Known) -> str:
@@ -91,6 +98,10 @@ def field_gap(one: Rows, name: str, gap_in_event_rule: Callable[[Rows, Node], st
         return words.EVENT_HAS_NO_PRICE(
             id=id, date=date, notes=_gaps_in_event_rules(security, known, gap_in_event_rule)
         )
+    if name in _DERIVED_FROM_TERMS and quotes.mark[0] is not None and quotes.price[0] is None:
+        assert known.events is not None
+        event = known.events.table.row(quotes.pricing.marks["event"][quotes.mark[0]], named=True)
+        return words.EVENT_HAS_NO_PRICE(id=id, date=event["date"], notes=[place_of(event, known.market)])
     if name in ("price", "ytm", "duration") and quotes.given("price")[0] is None and quotes.given("ytm")[0] is None:
         return words.NO_PRICE(id=id, date=date, help=cure("prices", day, known, words.ADD_THE_PRICE()))
     notes = (known.market.securities.place(quotes.price_row[0], security),)

@@ -60,6 +60,7 @@ def _unexplained(suspects: pl.DataFrame, known: Known) -> Quotes:
     rows = suspects.select("day", "security").unique().sort("day", "security")
     quotes = Quotes(known.pricing, rows["day"], rows["security"])
     is_replaced = quotes.redeemed | (known.pricing.event_day.gather(quotes.security) <= quotes.day)
+    is_replaced |= quotes.mark.is_not_null() | known.pricing.defaults.cover(quotes.day, quotes.security)
     return quotes.take((~is_replaced & ~known.timeline.repeats.gather(quotes.day)).arg_true())
 
 

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from krindex.evaluator.inputs.outages import overlaps
 from krindex.evaluator.inputs.plausibility import looks_like_fractions
+from krindex.evaluator.values.columns import INDEX, nulls
 from krindex.evaluator.values.findings import Logged, Remark
 from krindex.evaluator.values.known import DayRange, Known
-from krindex.evaluator.values.market import Market, Series
+from krindex.evaluator.values.market import Market, Outage, Series, outage_in_force
 from krindex.evaluator.values.plan import Plan
 from krindex.messages import Finding
 from krindex.spec.model import Feed, Substitute
+from krindex.words import outages as outage_words
 from krindex.words import review as words
 from krindex.words.common import and_more, on_days
 
@@ -36,6 +39,7 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
     fallbacks = served.filter(served["fallback_step"] > 0)
     if fallbacks.height:
         fallbacks = fallbacks.unique("market_date", keep="first", maintain_order=True)
+        fallbacks = fallbacks.with_columns(outage=_declared(feed, fallbacks["market_date"], known))
     about, calendar = entry_of(name, feed), timeline.calendar
     if not feed.index:
         first = calendar.add(timeline.market_date_of(days.first), -feed.lag)
@@ -53,8 +57,12 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
             read = min([used["fixed_on"][0], *spread_dates]), used["fixed_on"][-1]
             yield from _doubts(step.series, feed, about, read, known.market)
             yield from _closed_days(step.series, about, read, known.market)
-        if used.height:
-            yield _fallback_used(feed, number, step, used, about)
+        for (declared,), days_served in used.group_by("outage", maintain_order=True):
+            if declared is None:
+                yield _fallback_used(feed, number, step, days_served, about)
+            else:
+                yield from _outage_served(feed, number, days_served, known.market.outages[declared], about)
+    yield from _overlaps(fallbacks, known)
 
 
 def describe_value(feed: Feed, fallback_step: int, fixed_on: dt.date, spread: float | None) -> str:
@@ -74,9 +82,59 @@ def _fallback_used(feed: Feed, number: int, step: Substitute, used: pl.DataFrame
     if not step.series:
         finding = words.LAST_VALUE_USED(about, on=dates[0], series=feed.series, days=on_days(dates))
         return Logged(finding, "carried", dates, feed.series, details)
-    substitute = words.PLUS_A_SPREAD(series=step.series) if step.spread or step.mean_of_last else step.series
-    finding = words.FALLBACK_USED(about, on=dates[0], series=feed.series, days=on_days(dates), substitute=substitute)
+    finding = words.FALLBACK_USED(
+        about, on=dates[0], series=feed.series, days=on_days(dates), substitute=_name_of(step)
+    )
     return Logged(finding, "fallback", dates, feed.series, details)
+
+
+def _declared(feed: Feed, market_dates: pl.Series, known: Known) -> pl.Series:
+    """The place among the outages of the one that suspends each day's own value, if any does."""
+    if feed.index or not known.market.outages:
+        return nulls(len(market_dates), INDEX)
+    dates = pl.Series([known.timeline.calendar.add(date, -feed.lag) for date in market_dates])
+    return outage_in_force(known.market.outages, feed.series, dates)
+
+
+def _outage_served(feed: Feed, number: int, used: pl.DataFrame, outage: Outage, about: str) -> Iterator[Remark]:
+    step, dates, entries = feed.fallback[number - 1], used["market_date"], ("outages", about)
+    facts = {"declaration": outage.title, "days": on_days(dates)}
+    values = (describe_value(feed, number, *row) for row in used.select("fixed_on", "spread").rows())
+    details = [outage_words.LOG_UNDER_DECLARATION(value=value, declaration=outage.title) for value in values]
+    finding = outage_words.OUTAGE_DECLARED(
+        *entries, on=dates[0], series=feed.series, substitute=_name_of(step), **facts
+    )
+    yield Logged(finding, "fallback", dates, feed.series, details)
+    if outage.substitute and outage.substitute != step.series:
+        chain = [step.series for step in feed.fallback if step.series]
+        reason = outage_words.HAS_NO_VALUE()
+        if outage.substitute not in chain:
+            reason = outage_words.NOT_A_FALLBACK(series=feed.series, fallbacks=", ".join(chain))
+        yield outage_words.SUBSTITUTE_NOT_USED(
+            *entries, on=dates[0], substitute=outage.substitute, reason=reason, **facts
+        )
+
+
+def _name_of(step: Substitute) -> str:
+    if not step.series:
+        return outage_words.ITS_LAST_VALUE()
+    return words.PLUS_A_SPREAD(series=step.series) if step.spread or step.mean_of_last else step.series
+
+
+def _overlaps(fallbacks: pl.DataFrame, known: Known) -> Iterator[Finding]:
+    """Those that bear on a day that was read."""
+    outages = known.market.outages
+    applied = [outages[number] for number in fallbacks["outage"].drop_nulls().unique()] if fallbacks.height else []
+    for earlier, later in overlaps(outages):
+        if any(outage is later for outage in applied):
+            yield outage_words.OUTAGES_OVERLAP(
+                "outages",
+                on=later.start,
+                series=later.series,
+                first=later.start,
+                earlier=earlier.title,
+                later=later.title,
+            )
 
 
 def _between(series: Series, first: dt.date, last: dt.date) -> pl.DataFrame:

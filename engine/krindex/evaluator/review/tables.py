@@ -26,6 +26,10 @@ def review_row_set(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
         yield from _days_outside(table.name, dates, days, known, about)
         yield from _rows_on_closed_days(table.name, dates, days, known, about)
     row_set, timeline = known.row_sets[name], known.timeline
+    if (unmatched := row_set.unmatched.filter(_c("day").is_between(days.first, days.last))).height:
+        on, places = timeline.dates.gather(unmatched["day"]), pl.Series(map(piece.place, unmatched["row"]))
+        finding = words.CORRECTION_UNMATCHED(*about, on=on[0], days=on_days(on.unique()), place=places[0])
+        yield Logged(finding, "unmatched", on, places, words.LOG_CORRECTION_UNMATCHED())
     undecided = row_set.frame.filter(_c("passes").is_null(), _c("day").is_between(days.first, days.last))
     rows, _ = rows_of(row_set, undecided, known)
     for rule_name, rule in known.spec.row_sets[name].where.items() if undecided.height else ():

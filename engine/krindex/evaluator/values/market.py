@@ -1,7 +1,7 @@
 """The data of one run, read and validated, and each input put on the run's days."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -9,7 +9,7 @@ from typing import ClassVar
 import polars as pl
 
 from krindex.data.tables.parts import Piece
-from krindex.evaluator.values.columns import INDEX
+from krindex.evaluator.values.columns import INDEX, nulls
 from krindex.evaluator.values.framed import Framed, Schema
 from krindex.evaluator.values.securities import Securities
 from krindex.language.dependencies import Reach
@@ -47,17 +47,50 @@ class Series(Framed):
         return self.frame.with_columns(before=value.shift(), after=value.shift(-1), next_date=pl.col("date").shift(-1))
 
 
+@dataclass(frozen=True)
+class Outage:
+    """A declaration that a series is suspended from `start` to `end`, both included. `title` names it in messages."""
+
+    series: str
+    start: dt.date
+    end: dt.date
+    substitute: str
+    title: str
+
+
+def outage_in_force(outages: Sequence[Outage], series: str, dates: pl.Series) -> pl.Series:
+    """For each date of a series: its place among `outages`, if any covers it. Of two, the later start holds."""
+    latest_first = sorted(enumerate(outages), key=lambda pair: (pair[1].start, pair[0]), reverse=True)
+    covering = [
+        pl.when(dates.is_between(outage.start, outage.end)).then(pl.lit(number, INDEX))
+        for number, outage in latest_first
+        if outage.series == series
+    ]
+    return pl.select(pl.coalesce(nulls(len(dates), INDEX), *covering)).to_series()
+
+
+@dataclass(frozen=True, eq=False)
+class ShownEvents(Framed):
+    """The events that rows of the prices show."""
+
+    SCHEMA: ClassVar[Schema] = {"security": INDEX, "date": pl.Date, "type": pl.String, "price_row": INDEX}
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
     """`calendar` follows the spec's `fixings`, and `named_calendar` does not. `our_name` reads a value of a column
     through the aliases, as the data was read. `problems` would stop a run, and `findings` only look wrong.
+    `parameters` has the `date` and `value` of those that the data gives. `series` lack the values of `outages`.
     """
 
     calendar: Calendar
     named_calendar: Calendar
     series: Mapping[str, Series]
     tables: Mapping[str, Piece]
+    parameters: Mapping[str, pl.DataFrame]
+    outages: tuple[Outage, ...]
     known_securities: Securities | None
+    shown_events: ShownEvents
     coverage: tuple[Coverage, ...]
     our_name: Callable[[str, str], str]
     problems: tuple[Problem, ...]
@@ -103,9 +136,11 @@ class RowSet(Framed):
     """A table's rows on the run's days, in order of day. `row` is the place in `columns` and in the table's files.
 
     `passes` is missing where a rule cannot be decided. After `last_day` nothing is known of the rows.
+    `unmatched` has the `day` and `row` of each correction that corrects nothing.
     """
 
     SCHEMA: ClassVar[Schema] = {"day": INDEX, "row": INDEX, "security": INDEX, "passes": pl.Boolean}
     columns: pl.DataFrame
     has_securities: bool
     last_day: int
+    unmatched: pl.DataFrame

@@ -14,7 +14,8 @@ class Needs:
     """Each input, with the days on which it is read.
 
     `fields` are the columns of securities and their prices, `columns` those of any other table, `groups` the baskets
-    and row sets, and `lookups` the tables that values are looked up in. `lookback` is in business days.
+    and row sets, and `lookups` the tables that values are looked up in. `parameters` are those that the data may
+    give. `lookback` is in business days.
     """
 
     feeds: Mapping[str, Reach]
@@ -22,6 +23,7 @@ class Needs:
     fields: Mapping[str, Reach]
     columns: Mapping[str, frozenset[str]]
     lookups: Mapping[str, Reach]
+    parameters: Mapping[str, Reach]
     series: frozenset[str]
     lookback: int
     has_securities: bool

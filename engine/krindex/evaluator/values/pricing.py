@@ -1,13 +1,13 @@
 """When securities leave, and what they pay. Amounts are per 10,000 of original face."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from functools import cached_property
 from typing import ClassVar
 
 import polars as pl
 
-from krindex.evaluator.values.columns import INDEX, latest_in, nulls, only_where, pair_key, repeated
+from krindex.evaluator.values.columns import INDEX, find_in, latest_in, nulls, only_where, pair_key, repeated
 from krindex.evaluator.values.framed import Framed, Schema
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Timeline
@@ -130,13 +130,58 @@ class PaymentQueries(Framed):
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """The events table in order of time, with every column, rates as fractions, and each one's `security` and `row`
-    in its files. Once judged, it also has the `day` on which each falls and whether it `leaves`; that is missing for
-    one that falls after the timeline. `counted` has one row for each exit, merged from the events of its day.
+    """The events in order of time, with every column, rates as fractions, and each one's `security`. One from the
+    table has its `row` there. One that the prices show has their `price_row`, and no time.
+
+    Once judged, each also has the `day` on which it falls, and whether it `leaves` or `reprices`; those are missing
+    for one that falls after the timeline. `counted` has one row for each exit, merged from the events of its day.
     """
 
     table: pl.DataFrame
     counted: pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Marks(Framed):
+    """Each `price` that an event puts in place of the day's, for a security that stays, in order of day and security.
+
+    `event` is its place in `Events`. A mark that `binds` stands against the day's ticks too, and one that `overrides`
+    against every given close.
+    """
+
+    SCHEMA: ClassVar[Schema] = {
+        "day": INDEX,
+        "security": INDEX,
+        "price": pl.Float64,
+        "event": INDEX,
+        "binds": pl.Boolean,
+        "overrides": pl.Boolean,
+    }
+
+    @cached_property
+    def _keys(self) -> pl.Series:
+        return pair_key(self["day"], self["security"])
+
+    def find(self, day: pl.Series, security: pl.Series) -> pl.Series:
+        """The mark of each security on each day; missing where it has none."""
+        return find_in(self._keys, pair_key(day, security))
+
+
+@dataclass(frozen=True, eq=False)
+class Defaults(Framed):
+    """Securities that stay after a default or a write-off, and from `day` on pay nothing by their terms.
+
+    One that is `overdue` reaches its maturity within the timeline, and stays then too.
+    """
+
+    SCHEMA: ClassVar[Schema] = {"security": INDEX, "day": INDEX, "overdue": pl.Boolean}
+
+    def cover(self, day: pl.Series, security: pl.Series) -> pl.Series:
+        """Whether each security is in default on each day."""
+        return (self["day"].gather(find_in(self["security"], security)) <= day).fill_null(False)
+
+    def are_overdue(self, security: pl.Series) -> pl.Series:
+        return security.is_in(self.frame.filter("overdue")["security"].implode())
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +197,8 @@ class Pricing:
     given: GivenPayments
     exits: Exits
     payments: Payments
+    marks: Marks = field(default_factory=lambda: Marks(Marks.no_rows()))
+    defaults: Defaults = field(default_factory=lambda: Defaults(Defaults.no_rows()))
 
     def _first_exit(self, exits: pl.DataFrame) -> pl.Series:
         firsts = exits.group_by("security").agg(_c("day").min())

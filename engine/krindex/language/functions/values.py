@@ -59,6 +59,10 @@ def _lookup(table: Mapping[str, float], key: Expr) -> Expr:
     return key.cast(pl.String).replace_strict(dict(table), default=None, return_dtype=pl.Float64)
 
 
+def _dated_lookup(versions: tuple[Mapping[str, float], ...], key: Expr, in_force: Expr) -> Expr:
+    return pl.coalesce(pl.when(in_force == number).then(_lookup(table, key)) for number, table in enumerate(versions))
+
+
 def _contains(whole: Expr, part: Expr) -> Expr:
     return whole.str.contains(part, literal=True)
 
@@ -84,4 +88,9 @@ FUNCTIONS = (
     Function("lookup", "table: table of text, key: text", "The number for `key` in a table parameter.", _lookup),
     Function("lookup", "table: table of rating, key: rating", "The same, by rating.", _lookup),
     Function("contains", "whole: text, part: text -> boolean", "Whether a text holds another.", _contains),
+)
+# What `lookup` becomes on a table that changes by date. No formula writes these out.
+DATED_LOOKUPS = (
+    Function("lookup", "versions: table of text, key: text, in_force", "By text.", _dated_lookup),
+    Function("lookup", "versions: table of rating, key: rating, in_force", "By rating.", _dated_lookup),
 )

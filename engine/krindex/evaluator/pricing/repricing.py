@@ -1,0 +1,146 @@
+"""Events after which a security stays, as it does in a fund: what it is worth on each day, and what it still pays.
+
+An event's price stands until the spec's `until` lets a given close replace it. After a default, a suspension or a
+write-off there may be no more closes, so the last price stands on any day without one.
+"""
+
+from dataclasses import replace
+
+import polars as pl
+
+from krindex.evaluator.pricing.event_rules import distressed, event_rows
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import INDEX, nulls, only_where, repeated
+from krindex.evaluator.values.known import Known
+from krindex.evaluator.values.pricing import MATURITY, Defaults, Exits, Marks, Payments, Pricing
+from krindex.market import bonds
+from krindex.spec import model
+from krindex.spec.model import Until
+from krindex.spec.names import LAST_PRICE
+
+_c = pl.col
+_STOPS_PAYING = ("default", "write_off")
+_STOPS_TRADING = (*_STOPS_PAYING, "suspension")
+# A rating change that sets no price may still move the yield, until the market shows a new one.
+ADDS_SPREAD = (_c("type") == "rating") & _c("spread").is_not_null() & ~_c("leaves") & ~_c("reprices")
+
+
+def stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
+    """From a default or a write-off on, only what the prices give is paid. An unpaid maturity is no exit."""
+    failed = events.filter("reprices", _c("type").is_in(_STOPS_PAYING)).group_by("security").agg(_c("day").min())
+    if failed.is_empty():
+        return pricing
+    defaults = Defaults(failed.with_columns(overdue=False).sort("security"))
+    payments, exits = pricing.payments, pricing.exits
+    paid = payments.frame.filter(~defaults.cover(payments["day"], payments["security"]) | (_c("source") != "terms"))
+    due = exits.frame.filter(defaults.cover(exits["day"], exits["security"]), reason=MATURITY)
+    unpaid = due.join(paid.filter(_c("principal") > 0), ["security", "day"], "anti")
+    return replace(
+        pricing,
+        payments=Payments(paid, payments.queries),
+        exits=Exits(exits.frame.join(unpaid, ["security", "day", "reason"], "anti", maintain_order="left")),
+        defaults=Defaults(defaults.frame.with_columns(overdue=_c("security").is_in(unpaid["security"].implode()))),
+    )
+
+
+def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int) -> Pricing:
+    """`pricing` with the prices that judged `events` set, up to `last_day`.
+
+    An event may build on the one before it, so every security's first is taken, then every second, and so on.
+    """
+    acting = events.with_row_index("event").filter(_c("reprices") | ADDS_SPREAD, _c("day") <= last_day)
+    acting = acting.sort("day", maintain_order=True).with_columns(
+        turn=pl.int_range(pl.len()).over("security"),
+        is_lasting=_c("type").is_in(_STOPS_TRADING).cum_max().over("security"),
+    )
+    marked = pricing
+    for in_turn in acting.sort("turn", maintain_order=True).partition_by("turn"):
+        if (repricing := in_turn.filter("reprices")).height:
+            marked = _replacing(marked, repricing, _repriced(repricing, rules, known, marked, last_day))
+        if (widening := _free_to_widen(in_turn.filter(ADDS_SPREAD), marked)).height:
+            marked = _replacing(marked, widening, _at_wider_yields(widening, marked, last_day))
+    return marked
+
+
+def _replacing(pricing: Pricing, events: pl.DataFrame, new: pl.DataFrame) -> Pricing:
+    """A security's earlier marks end on the day of its next event."""
+    earlier = pricing.marks.frame.join(events.select("security", ends="day"), "security", "left")
+    earlier = earlier.filter((_c("day") < _c("ends")).fill_null(True)).drop("ends")
+    return replace(pricing, marks=Marks(pl.concat([earlier, Marks(new).frame]).sort("day", "security")))
+
+
+def _days_from(events: pl.DataFrame, pricing: Pricing, last_day: int) -> tuple[pl.DataFrame, Quotes]:
+    """A row for each event and each day from its own, with the `close` that the prices give, and their quotes."""
+    days = events.with_columns(event_day="day", day=pl.int_ranges("day", last_day + 1, dtype=INDEX)).explode("day")
+    market = replace(pricing, marks=Marks(Marks.no_rows()))
+    days = days.filter(~Quotes(market, days["day"], days["security"]).redeemed)
+    quotes = Quotes(market, days["day"], days["security"])
+    is_quoted = quotes.given("price").is_not_null() | (quotes.given("ytm").is_not_null() & ~quotes.is_past_maturity)
+    return days.with_columns(close=only_where(is_quoted, quotes.price)), quotes
+
+
+def _by_formula(
+    events: pl.DataFrame, last_price: pl.Series, rules: model.Events, known: Known, pricing: Pricing
+) -> pl.Series:
+    if rules.reprice is None or rules.reprice.price is None:
+        return nulls(events.height, pl.Float64)
+    price = event_rows(events.with_columns(last_price.alias(LAST_PRICE)), known, pricing).column(rules.reprice.price)
+    return only_where(price >= 0, price)
+
+
+def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing) -> pl.DataFrame:
+    """Add the price that each event `sets`, whether that `follows` the last price, and `until` when it stands."""
+    assert rules.reprice is not None
+    quotes = Quotes(pricing, events["day"], events["security"])
+    standing = pricing.marks.frame[quotes.mark]
+    last_price = events[LAST_PRICE].fill_null(standing["price"]).fill_null(quotes.earlier(1).price)
+    at_last, at_par, at_none = (
+        _by_formula(events, price, rules, known, pricing)
+        for price in (last_price, repeated(bonds.PAR, events.height, pl.Float64), nulls(events.height, pl.Float64))
+    )
+    follows, until = at_par.is_not_null() & at_none.is_null(), repeated(None, events.height, pl.String)
+    if rules.reprice.until:
+        until = event_rows(events, known, pricing).column(rules.reprice.until)
+    return events.with_columns(
+        sets=pl.coalesce(at_last, "price", distressed(events, rules, quotes, known)[1]),
+        follows=follows,
+        # A default that only holds the price of a write-off does not let a stale close back in.
+        until=pl.when(follows & standing["overrides"].fill_null(False))
+        .then(pl.lit(Until.NEXT_EVENT.value))
+        .otherwise(until.fill_null(Until.NEXT_CLOSE.value)),
+    )
+
+
+def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int) -> pl.DataFrame:
+    days, _ = _days_from(_with_terms_of_mark(events, rules, known, pricing), pricing, last_day)
+    is_own_day, overrides = _c("day") == _c("event_day"), _c("until") == Until.NEXT_EVENT.value
+    stands = overrides | (is_own_day & (_c("until") == Until.NEXT_CLOSE.value))
+    days = days.with_columns(close=pl.when(~stands).then("close"))
+    days = days.with_columns(last_close=_c("close").forward_fill().over("security"))
+    days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
+    from_last_close = _by_formula(days.with_columns(day="event_day"), days["last_close"], rules, known, pricing)
+    return days.with_columns(
+        price=pl.when(_c("last_close").is_null())
+        .then("sets")
+        .when("follows")
+        .then(from_last_close)
+        .otherwise("last_close"),
+        binds=_c("is_lasting") | stands | is_own_day,
+        overrides=overrides,
+    )
+
+
+def _free_to_widen(events: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
+    """A spread does nothing to a price that another event binds."""
+    is_bound = pricing.marks["binds"].gather(pricing.marks.find(events["day"], events["security"])).fill_null(False)
+    return events.filter(~is_bound, ~_c("is_lasting"))
+
+
+def _at_wider_yields(events: pl.DataFrame, pricing: Pricing, last_day: int) -> pl.DataFrame:
+    """The last yield plus the spread, until there is a close, which has the spread in it."""
+    quotes = Quotes(pricing, events["day"], events["security"])
+    last_yield = quotes.ytm.zip_with(quotes.mark.is_not_null(), quotes.earlier(1).ytm)
+    days, daily = _days_from(events.with_columns(ytm=last_yield + events["spread"]), pricing, last_day)
+    price = bonds.at_yield(daily.terms.with_columns(days["ytm"]), ["price"]).to_series() * daily.share_left
+    days = days.with_columns(price=price, binds=False, overrides=False)
+    return days.filter(_c("close").forward_fill().over("security").is_null())
