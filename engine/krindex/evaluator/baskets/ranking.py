@@ -111,12 +111,22 @@ def group_columns(basket: Basket) -> list[str]:
 def filled(basket: Basket, ordered: pl.DataFrame) -> pl.DataFrame:
     """Entries that are best first, with whether each `leads`, its `rank` and whether it is `chosen`."""
     leads = pl.struct("rebalance", "one_per").is_first_distinct() if basket.one_per else pl.repeat(True, pl.len())
-    has_place = (_c("rank") <= _c("places")).fill_null(True) if basket.count else pl.lit(True)
     return (
         ordered.with_columns(leads=leads)
         .with_columns(rank=_c("leads").cum_sum().over(group_columns(basket)))
-        .with_columns(chosen=_c("leads") & has_place)
+        .with_columns(chosen=_c("leads") & _has_place(basket, _c("rank")))
     )
+
+
+def chosen_at_one_rebalance(basket: Basket, ordered: pl.LazyFrame) -> pl.LazyFrame:
+    """The entries that `filled` would choose, in fewer steps."""
+    leaders = ordered.filter(_c("one_per").is_first_distinct()) if basket.one_per else ordered
+    rank = _c("security").cum_count()
+    return leaders.filter(_has_place(basket, rank.over("within") if basket.within else rank))
+
+
+def _has_place(basket: Basket, rank: pl.Expr) -> pl.Expr:
+    return (rank <= _c("places")).fill_null(True) if basket.count else pl.lit(True)
 
 
 def all_chosen(entries: pl.DataFrame, rebalance_count: int) -> pl.DataFrame:
