@@ -5,13 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.closing import market_value, money_market, reading, untidy, whole_process
+from tests.benchmarks.closing import market_value, money_market, py_beacon, reading, untidy, whole_process
 from tests.benchmarks.files import daily_files, small_files, workbook
 from tests.benchmarks.live import every_second, intraday
 from tests.benchmarks.pricing import bond_arithmetic
 from tests.benchmarks.whole_market import buffers, whole_market
 
-CLOSING = (market_value, untidy, money_market, whole_market, buffers, whole_process, bond_arithmetic)
+CLOSING = (market_value, py_beacon, untidy, money_market, whole_market, buffers, whole_process, bond_arithmetic)
 READING = (reading, daily_files, small_files, workbook)
 JOBS = {job.__name__: job for job in (*CLOSING, *READING, intraday, every_second)}
 

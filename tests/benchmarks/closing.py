@@ -16,7 +16,7 @@ from tests.benchmarks.peers import by_beacon, by_bt, by_hand, by_vectorbt
 c = pl.col
 REAL_RATES = Path(__file__).resolve().parents[3] / "shared/data/rates.csv"
 # Each peer's module, its job, how often it is run, and how many times slower it should be.
-PEERS = (("vectorbt", by_vectorbt, 4, 15), ("bt", by_bt, 1, None), ("beacon", by_beacon, 1, None))
+PEERS = (("vectorbt", by_vectorbt, 4, 15), ("bt", by_bt, 1, None))
 
 
 def ours(path):
@@ -47,6 +47,19 @@ def market_value(scratch):
         "`market_value`, 50 million rows, over 5 million", longer / took, "x", f"{longer:.2f} s, {took:.2f} s", most=12
     )
     show("its peak memory", memory(large), " GB", most=5)
+
+
+def py_beacon(scratch):
+    """A tenth of the securities, since it takes minutes for them all."""
+    if not importlib.util.find_spec("beacon"):
+        print("| py-beacon | not installed | | |")
+        return
+    path = scratch / "prices.parquet"
+    simulated.write_panel(path, 2500, 200)
+    (theirs,), (answer,) = best_of(1, lambda: by_beacon(path))
+    (took,), (levels,) = best_of(5, ours(path))
+    same_levels(levels, answer, "py-beacon")
+    show("py-beacon, over `market_value`, half a million rows", theirs / took, "x", f"{theirs:.1f} s, {took:.2f} s")
 
 
 def untidy(scratch):
