@@ -120,3 +120,13 @@ def test_rules_that_read_held_against_a_plain_loop(evaluate, sizes, ranked):
         faces = {id: 1 + (id in members) for id in sorted(best[:2] if ranked else passing)}
         assert dict(result.holdings.filter(pl.col("date") == effective).select("id", "face").rows()) == faces
         members = list(faces)
+
+
+@pytest.mark.parametrize("index_days", ["business", "calendar"])
+@pytest.mark.parametrize("threshold", ["every.mean(price)", "every.value * 5000", "10 * level"])
+def test_a_first_choice_sees_other_baskets_and_levels_from_a_holiday_base(evaluate, index_days, threshold):
+    baskets = f"{{every: {{face: 1}}, dear: {{universe: {{dear: price > {threshold}}}, face: 1}}}}"
+    body = f"base: {{date: 2024-03-10}}\nindex_days: {index_days}\nbaskets: {baskets}\n"
+    body += "outputs: {n: dear.count(), level: {start: 1000, formula: prev(level)}}"
+    result = evaluate(body, prices=panel(A=[9900] * 7, B=[10100] * 7))
+    assert (column(result, "n")[1:], codes(result)) == ([1, 1, 1], [])

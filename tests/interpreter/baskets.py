@@ -101,7 +101,9 @@ class Basket:
 
     def faces(self, day):
         """The faces that earn the day's return."""
-        faces = self.in_force(day).faces
+        faces, days = self.in_force(day).faces, self.index.days
+        if days.market_day(day) not in days:  # a base date that takes the place of a business day
+            day = days.market_day(day)
         return {id: face for id, face in faces.items() if face and not self.index.securities[id].is_gone(day)}
 
     def place(self, id, day):

@@ -1,6 +1,5 @@
 """Choose a basket's securities, for all of its rebalances at once."""
 
-
 import polars as pl
 
 from krindex.evaluator.baskets import ranking

@@ -17,7 +17,7 @@ from krindex.evaluator.formulas.aggregates import aggregate
 from krindex.evaluator.formulas.lookups import look_up, parameter_on
 from krindex.evaluator.formulas.variation import Variation, Varies
 from krindex.evaluator.values.baskets import Rebalances
-from krindex.evaluator.values.columns import INDEX, counting, find_in, is_missing, pair_key, repeated, shifted
+from krindex.evaluator.values.columns import INDEX, counting, find_in, is_missing, pair_key, repeated, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.language.compiler import broadcast, constant, evaluate_call
 from krindex.language.tree import Grain, Node
@@ -171,7 +171,16 @@ class RebalanceDays(Days):
             return parameter_on(node, self.known, self.rebalances["effective"])
         if node.kind == "formula" and not spec.formulas[node.name, node.rows].start:
             return self.remembered(node, self.body_of)
+        if node.kind in ("formula", "basket") or (node.kind == "aggregate" and node.rows in spec.baskets):
+            return self.known.daily[node.identity].gather(self._days_from_base)
         return super().leaf(node)
+
+    @cached_property
+    def _days_from_base(self) -> pl.Series:
+        """Baskets and levels start on the base date. If that is a holiday, it stands for the data day before it."""
+        timeline = self.known.timeline
+        sees_base = self.rebalances["data_date"] == timeline.market_date_of(timeline.base)
+        return where(sees_base, repeated(timeline.base, self.height, INDEX), self.day)
 
     def shares(self, varies: Varies) -> bool:
         return varies in Varies.BY_DAY | Varies.BY_REBALANCE

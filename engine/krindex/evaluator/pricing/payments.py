@@ -23,6 +23,7 @@ from krindex.market.bonds import PAR
 _c = pl.col
 # At maturity, a cash flow of at most this share of the last price is the interest alone.
 _MOST_INTEREST = 0.1
+_ROUNDING_ERROR = 1e-7  # in won
 _PAYMENT = ["security", "due_date"]
 
 
@@ -113,7 +114,8 @@ def _less_what_was_derived(early: pl.DataFrame, derived: pl.DataFrame) -> pl.Dat
     counted = derived.drop_nulls("interest_day").select(*_PAYMENT, day="interest_day", counted="coupon")
     early = early.join(counted, [*_PAYMENT, "day"], "left", maintain_order="left")
     is_first_of_its_day = pl.struct(*_PAYMENT, "day").is_first_distinct()
-    return early.with_columns(_c("amount") - pl.when(is_first_of_its_day).then("counted").fill_null(0.0))
+    difference = _c("amount") - pl.when(is_first_of_its_day).then("counted").fill_null(0.0)
+    return early.with_columns(amount=pl.when(difference.abs() < _ROUNDING_ERROR).then(0.0).otherwise(difference))
 
 
 def _redemptions(finals: pl.DataFrame, at_maturity: pl.DataFrame) -> pl.DataFrame:
