@@ -50,6 +50,19 @@ def test_each_template_is_called_with_its_own_arguments():
     assert [call for path in SOURCES for call in wrong_calls(path)] == []
 
 
+def test_no_error_or_warning_is_worded_where_it_is_raised():
+    """Such a message would have no code, and could not be translated."""
+    kinds = {"KrindexError", "SpecError", "DataError", "UsageError", "Problem", "Finding"}
+    worded = [
+        f"{path}:{call.lineno}"
+        for path, tree in SOURCES.items()
+        for call in ast.walk(tree)
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) in kinds
+        if any(isinstance(arg, ast.Constant | ast.JoinedStr) for arg in call.args)
+    ]
+    assert worded == []
+
+
 def test_a_message_can_be_said_again_in_other_words():
     days = Phrase("on {count} days")(count=3)
     finding = WarningWords("rate-missing", "{series} is missing {days}")("rates.cd", series="{CD}", days=days)
