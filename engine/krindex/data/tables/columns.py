@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 
 from krindex import parallel
-from krindex.data.files.batches import NotCleanError
 from krindex.data.files.frames import distinct_texts
+from krindex.data.files.shared_layout import NotCleanError
 from krindex.data.tables.parsers import Column, cell_parser
 from krindex.data.tables.scales import AMOUNTS, Measure, power_of, speaks_of
 from krindex.data.text import cells, units

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import polars as pl
 
-from krindex.data.files.batches import Batch, Layout, Member, NotCleanError
+from krindex.data.files.batches import Batch
 from krindex.data.files.bodies import Block, Body, FrameBody, GridBody, Origin, Places, Wanted
+from krindex.data.files.shared_layout import Layout, Member, NotCleanError
 from krindex.data.files.sheets import Sheet
 from krindex.data.tables.columns import ColumnReader
 from krindex.data.tables.file_dates import stated_dates
