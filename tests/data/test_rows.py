@@ -116,8 +116,8 @@ def test_the_account_of_ticks_counts_those_that_were_skipped(write):
 
 @pytest.fixture
 def market(write, spec):
-    content = [["평가 (단위: 억원)"], [], ["종목코드", "평가가격", "발행잔액", "신용등급", "비고"]]
-    content += [["A1", 9900, 5, "AAA", "※"], ["합계", None, 5]]
+    content = [["평가 (단위: 억원)"], [], ["종목코드", "평가가격", "발행잔액", "거래량", "비고"]]
+    content += [["A1", 9900, 5, 2, "※"], ["합계", None, 5]]
     write("data/prices_20240304.xlsx", xlsx(content, hidden=["지난달"]))
     write("data/other.csv", "date,CALL\n2024-03-04,3\n")
     write("data/trades.csv", "never opened")
@@ -130,7 +130,7 @@ def test_check_gives_each_files_account(cli, market):
         "file data/prices_20240304.xlsx is prices of 2024-03-04: 1 of 5 rows read",
         "set aside: 1 title (row 1); 1 empty (row 2); 1 header (row 3); 1 total (row 5)",
         "`발행잔액` is outstanding, in 억원 by a title or note",
-        "`신용등급` is rating, which is not needed",
+        "`거래량` is volume, which is not needed",
         "`비고` is not used",
         "file data/prices_20240304.xlsx, sheet 지난달 was not read: it is hidden",
         "file data/other.csv is rates: 0 of 2 rows read",
