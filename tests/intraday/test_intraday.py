@@ -310,3 +310,10 @@ def test_a_trade_confirms_a_quote():
 def test_the_reason_states_the_distance_that_was_judged(benchmark, ytm, reason):
     result = treasuries(f"10:00:00,B,trade,{benchmark}", f"10:05:00,A,trade,{ytm}")
     assert result.dropped["reason"].to_list() == [reason]
+
+
+def test_a_rate_that_is_not_yet_published_today_is_not_missing():
+    rates = table("date,CD91,KOFR\n" + "\n".join(f"2024-03-{n:02},3.6,3.4" for n in (4, 5, 6, 7, 8, 11, 12)))
+    result = krindex.replay("kap_cd", "2024-03-13", {"rates": rates}, base_date="2024-03-11")
+    assert result.levels["total_return"][0] == pytest.approx(100 * (1 + 0.036 / 365) ** 2)
+    assert result.warnings == []

@@ -53,7 +53,7 @@ def _give_levels(result: Result | IntradayResult, raw: bool, out: Path | None) -
 def _give_prices(result: IntradayResult, raw: bool, out: Path | None) -> None:
     if out:
         result.write(out, raw=raw, prices=True)
-        terminal.tell(words.WROTE_ROWS(rows=result.prices.height, path=out))
+        terminal.tell(words.WROTE_ROWS(rows=max(result.prices.height, result.levels.height), path=out))
     else:
         decimals = {} if raw else published_decimals(result._run, result.levels.columns)
         terminal.show_table(result._with_prices(raw), decimals, _title(result._run))

@@ -79,7 +79,7 @@ class _Follower:
             return time
         if kind in _EVENT_TYPES:
             self._take_event(cells, self._security(cells, time), time)
-        elif any(cells.get(name) is not None for name in ("id", "ytm", "price")):
+        elif cells.get("id") is not None or cells.get("ytm") is not None or cells.get("price") is not None:
             self._take_tick(cells, time)
         return time
 

@@ -81,11 +81,12 @@ def blank_workbook(tables: Mapping[str, Sequence[NeededColumn]]) -> bytes:
         for table, columns in tables.items():
             sheet = book.add_worksheet(table if len(table) <= _LONGEST_SHEET_NAME else None)
             sheet.freeze_panes(1, 0)
+            may_be_empty = table in _MAY_BE_EMPTY or all(column.need is Need.OPTIONAL for column in columns)
             for index, column in enumerate(columns):
                 guide = _guide(column)
                 header = f"{column.name} ({guide.unit})" if guide.unit else column.name
                 meaning = [guide.meaning, *([_NEEDS[column.need]()] if column.need in _NEEDS else [])]
-                if index == 0 and table in _MAY_BE_EMPTY:
+                if index == 0 and may_be_empty:
                     meaning.append(words.OPTIONAL_SHEET())
                 width = max(display_width(header), len(guide.example), 10) + 3
                 sheet.set_column(index, index, width, book.add_format({"num_format": guide.cell_format}))

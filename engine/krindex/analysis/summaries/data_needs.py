@@ -7,7 +7,7 @@ from enum import Enum, auto
 from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
 from krindex.evaluator.values.plan import Needs
 from krindex.language.names import FIXED_COUPON
-from krindex.market.tables import QUOTES, STANDARD_TABLES, ColumnType
+from krindex.market.tables import QUOTES, STANDARD_TABLES, WITHDRAWN, ColumnType
 from krindex.spec.model import Methodology
 
 # Attributes that change from day to day, and so are asked for in `prices`.
@@ -50,6 +50,10 @@ def _columns(spec: Methodology, needs: Needs, intraday: bool) -> Iterator[tuple[
         always = ("date", "id", "type") if table in STANDARD_TABLES else ("date",)
         wanted = {*spec.tables[table].key, *always, *names}
         yield from ((table, name, Need.REQUIRED) for name in spec.tables[table].columns if name in wanted)
+    for name in needs.parameters:
+        yield from ((spec.parameters[name].table, column, Need.OPTIONAL) for column in ("date", name))
+    if spec.outages and needs.series:
+        yield from ((spec.outages, name, Need.OPTIONAL) for name in spec.tables[spec.outages].columns)
     if not needs.has_securities:
         return
     fields = set(needs.fields)
@@ -69,7 +73,8 @@ def _columns(spec: Methodology, needs: Needs, intraday: bool) -> Iterator[tuple[
             yield "prices", name, Need.OPTIONAL
     if spec.events:
         for name in spec.tables["events"].columns:
-            yield "events", name, Need.REQUIRED if name in ("id", "date", "time", "type") else Need.OPTIONAL
+            if name != WITHDRAWN:  # the column of ratings says that
+                yield "events", name, Need.REQUIRED if name in ("id", "date", "time", "type") else Need.OPTIONAL
     if intraday:
         yield from (("ticks", name, Need.REQUIRED) for name in ("date", "time", "id", "type"))
         yield from (("ticks", name, Need.PRICE_OR_YIELD) for name in ("ytm", "price"))

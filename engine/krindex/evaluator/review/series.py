@@ -33,6 +33,8 @@ def entry_of(name: str, feed: Feed) -> str:
 
 def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
     feed, timeline = known.spec.feeds[name], known.timeline
+    if not feed.lag:  # during a live day it stands at its last close, and nothing is missing
+        days = DayRange(days.first, min(days.last, timeline.closed_dates.count() - 1))
     if days.last < days.first:
         return
     served = known.feeds[name].frame.with_columns(timeline.market_dates).slice(days.first, days.last - days.first + 1)
