@@ -85,7 +85,8 @@ class FileAccount:
 
 def _columns(part: Part) -> tuple[ColumnAccount, ...]:
     usage = part.usage
-    meanings = {claims[0][1]: name for name, claims in part.roles.claims.items()}
+    # A column that serves twice, as ratings also show withdrawals, goes by the name that its header gave it.
+    meanings = {claims[0][1]: name for name, claims in reversed(part.roles.claims.items())}
     if part.table.name == "rates" and not part.roles.is_long():
         dates = [index for index, name in meanings.items() if name == "date"]
         meanings = dict(enumerate(map(part.aliases.series, part.sheet.headers))) | dict.fromkeys(dates, "date")
