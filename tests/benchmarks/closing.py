@@ -1,5 +1,6 @@
 """The closing indices: against a hand-written query, other engines, and the cost of reading."""
 
+import compileall
 import importlib.util
 from pathlib import Path
 
@@ -91,6 +92,7 @@ def money_market(scratch):
 
 
 def whole_process(scratch):
+    compileall.compile_dir(Path(krindex.__file__).parent, quiet=1)  # as an install does, and as polars is
     rates, kind = REAL_RATES, "real"
     if not rates.exists():
         rates, kind = scratch / "rates.csv", "simulated"

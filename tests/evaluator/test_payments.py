@@ -285,3 +285,34 @@ def test_a_default_after_the_redemption_was_counted_is_pointed_out(evaluate, set
     result = evaluate(body, securities=securities, prices=rows, events=f"id,date,time,type\nA,{when},default")
     assert codes(result) == ["event-misses-level"]
     assert "b had counted its redemption already" in result.warnings[0]
+
+
+@pytest.mark.parametrize("day_of_month", [5, 6])
+def test_a_default_up_to_the_day_of_redemption_reaches_the_level(evaluate, day_of_month):
+    securities = bond("2024-03-06") + "\nB,2022-01-05,2027-01-05,6,4"
+    events = f"id,date,time,type,price\nA,2024-03-0{day_of_month},10:00,default,4000"
+    rows = panel(column="ytm", A=[6, 6, N, N], B=[6] * 4)
+    result = evaluate(PAID + CALLS, securities=securities, prices=rows, events=events)
+    assert (paid(result), codes(result)) == ([], ["credit-event"])
+
+
+def test_a_price_that_is_still_printed_after_redemption_is_zero(evaluate):
+    body = "rows: {all: {table: prices}}\noutputs: {y: all.sum(price)}"
+    result = evaluate(body, securities=bond("2024-03-05"), prices=prices(price=[10148, 10000, 10000, 10000]))
+    assert column(result) == [10148, 0, 0, 0]
+
+
+def test_a_warning_about_several_payments_names_the_first(evaluate):
+    securities = bond("2026-03-05") + "\nB,2022-01-05,2026-03-07,6,4"
+    rows = panel(column="ytm", A=[6] * 4, B=[6] * 4).with_columns(cashflow=0)
+    (warning,) = evaluate(PAID, securities=securities, prices=rows).warnings
+    assert "A pays a coupon of 150.00 on 2024-03-05" in warning
+    assert "1 more payment" in warning
+
+
+def test_a_warning_about_several_redemptions_names_the_first(evaluate):
+    body = "baskets: {b: {face: 1}}\noutputs: {y: {start: 100, formula: prev(y) * b.sum(price) / b.sum(prev(price))}}"
+    securities = bond("2024-03-05") + "\nB,2022-01-05,2024-03-06,6,4\nC,2022-01-05,2027-01-05,6,4"
+    rows = panel(A=[10148, N, N], B=[10147, 10148, N], C=[10000] * 3)
+    (warning,) = evaluate(body, securities=securities, prices=rows).warnings
+    assert warning.startswith("A is redeemed on 2024-03-05")

@@ -236,3 +236,11 @@ def test_a_list_that_is_dated_after_its_rebalances_data_day(evaluate, rebalance,
     body += f"baskets: {{b: {{rebalance: {{{rebalance}}}, universe: {{a: m.listed}}, face: 1}}}}"
     result = evaluate(body, {"end": "2024-03-11"}, securities=LONG_BONDS, m=f"date,id\n2024-03-01,A\n2024-03-{dated},B")
     assert codes(result) == ["list-misses-rebalance"] * warned
+
+
+def test_days_after_a_row_sets_table_has_ended_are_warned_of(evaluate):
+    body = "rows: {t: {table: trades}}\noutputs: {y: t.sum(amount)}"
+    trades = "date,time,amount\n2024-03-04,10:00,5\n2024-03-05,10:00,7"
+    result = evaluate(body, {"end": "2024-03-07"}, trades=trades)
+    assert column(result) == [5, 7, 0, 0]
+    assert result.warnings == ["trades ends on 2024-03-05; later days are taken to have no rows"]
