@@ -63,7 +63,7 @@ def by_bt(path):
 
 
 def by_beacon(path):
-    """Its calendars are exchanges'. So it runs on every weekday, and the days that have prices are picked out."""
+    """Its calendars are exchanges'. So it runs on every weekday, and a holiday gets the prices of the day before."""
     import pandas as pd
     from beacon.data import DataFetcher, MarketData, ReferenceData
     from beacon.index import IndexCalculator, IndexDefinition, MarketCapWeighted
@@ -72,6 +72,9 @@ def by_beacon(path):
     headers = {"date": "DATE", "id": "IDENTIFIER", "price": "CLOSE", "outstanding": "SHARES_OUTSTANDING"}
     prices = pd.read_parquet(path).rename(columns=headers).astype({"DATE": "datetime64[ns]"})
     dates, names = pd.DatetimeIndex(prices["DATE"].unique()), list(prices["IDENTIFIER"].unique())
+    weekdays = pd.bdate_range(dates[0], dates[-1])
+    seen = pd.DataFrame({"weekday": weekdays, "DATE": dates[dates.searchsorted(weekdays, side="right") - 1]})
+    prices = seen.merge(prices, on="DATE").drop(columns="DATE").rename(columns={"weekday": "DATE"})
     first, last = (f"{day:%Y-%m-%d}" for day in (dates[0], dates[-1]))
     listings = pd.DataFrame({"IDENTIFIER": names, "NAME": names, "CURRENCY": "KRW", "DATE_FROM": first})
     data = DataFetcher(MarketData.from_dataframe(prices), ReferenceData.from_dataframe(listings))
