@@ -61,7 +61,7 @@ class Basket:
             chosen = selection.with_ranks(index, self.entry, selection.choose(index, self.entry, candidates))
             ranks = {place.security.id: place.row["rank"] for place in chosen}
             faces = weights.faces(index, self.entry, chosen)
-            held = set(faces)
+            held = set(ranks)  # the choice had it, even at a face of 0
             yield Change(effective, faces, ranks)
 
     def listed_changes(self):
