@@ -90,7 +90,7 @@ def test_the_page_of_warnings_has_every_code_and_no_other():
     assert sorted(re.findall(r"`(.*?)`", " ".join(rows))) == warning_codes()
 
 
-@pytest.mark.parametrize("name", bundled_specs())
+@pytest.mark.parametrize("name", bundled_specs("book", "example"))
 def test_an_indexs_page_has_all_its_parameters(name):
     pages = [text for page, text in PAGES.items() if re.match("docs/indices/(?!README)", page)]
     words = [name, *(parameter for parameter in load_spec(name).parameters if parameter != "settlement")]

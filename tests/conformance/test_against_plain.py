@@ -32,8 +32,8 @@ def agrees(name, tables, base, end):
         assert levels[output].to_list()[first:] == near(expected[first:], 1e-11, 1e-11), output
 
 
-def test_every_bundled_spec_has_a_plain_twin():
-    assert set(INDICES) == set(bundled_specs())
+def test_every_book_and_example_has_a_plain_twin():
+    assert set(INDICES) == set(bundled_specs("book", "example"))
 
 
 @pytest.mark.parametrize("name", INDICES)

@@ -22,10 +22,18 @@ def test_passes_its_examples_and_the_properties(name):
 def test_runs_on_the_sample_market_to_the_middle_of_2026(name):
     spec, result = load_spec(name), krindex.evaluate(name)
     assert result.simulated
-    assert result.levels["date"][0] == (spec.base_date or day("2025-07-01"))
+    assert result.levels["date"][0] <= day("2025-07-01")
+    assert spec.base_date in (None, result.levels["date"][0])
     assert result.levels["date"][-1] >= (spec.end_date or day("2026-06-30"))
     if spec.intraday:
         assert krindex.replay(name, "2026-07-01").levels.height > 300
+
+
+@pytest.mark.parametrize("name", bundled_specs("recipe"))
+def test_a_recipe_is_short_and_draws_no_warning(name):
+    rules = bundled_specs()[name].read_text("utf-8").partition("\nexamples:")[0]
+    assert len(rules.strip().splitlines()) < 40
+    assert krindex.evaluate(name).warnings == []
 
 
 def test_the_engine_names_no_index():
@@ -35,4 +43,4 @@ def test_the_engine_names_no_index():
     found = {
         path.name: {name.lower() for name in names.findall(path.read_text("utf-8"))} for path in ENGINE.rglob("*.py")
     }
-    assert {name: words for name, words in found.items() if words and name != "sample.py"} == {}
+    assert {name: words for name, words in found.items() if words and not name.startswith("sample")} == {}

@@ -44,3 +44,12 @@ def test_it_is_not_written_over_a_users_folder(cli, write):
 def test_it_never_fills_in_for_a_users_data():
     with pytest.raises(krindex.DataError, match="no `prices` or `securities` table"):
         krindex.evaluate("kis_mmf", {"rates": sample_market()["rates"]})
+
+
+def test_it_is_written_over_an_earlier_sample_but_not_over_an_edited_one(cli, write):
+    write("market/SIMULATED.md", "simulated")
+    rates = write("market/rates.csv", "date,CD91\n2024-03-04,3.72\n")
+    assert cli("sample", "market").exit_code == 2
+    rates.write_text("date,CD91\n2024-03-04,3.71\n")
+    assert cli("sample", "market").exit_code == 0
+    assert "KOFR" in rates.read_text("utf-8")

@@ -17,7 +17,7 @@ from krindex.errors import DataError, UsageError
 from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.spec.document import parse_document, read_text
-from krindex.spec.library import bundled_specs
+from krindex.spec.library import GROUPS, bundled_specs
 from krindex.spec.loader import load_spec
 from krindex.spec.schema import schema_text
 from krindex.words import commands as words
@@ -66,10 +66,15 @@ def new(path: Path, kind: str, data_for: str | None) -> None:
 
 @click.command("list")
 def list_specs() -> None:
-    """Show the bundled specs."""
-    roots = {spec: parse_document(read_text(path), path.name)[0] for spec, path in bundled_specs().items()}
-    rows = [(spec, root["name"].text, root["name_ko"].text) for spec, root in roots.items()]
-    terminal.show_table(pl.DataFrame(rows, ["id", "name", "name_ko"], orient="row"), {}, "Bundled specs", short=False)
+    """Show the bundled specs: publishers' books, our examples, and the cookbook's recipes."""
+    rows = []
+    for group in GROUPS:
+        for spec, path in bundled_specs(group).items():
+            root = parse_document(read_text(path), path.name)[0]
+            rows.append((spec, root["name"].text, root["name_ko"].text, group))
+    specs = pl.DataFrame(rows, ["id", "name", "name_ko", "group"], orient="row")
+    titles = {"book": words.BOOKS(), "example": words.EXAMPLES(), "recipe": words.RECIPES()}
+    terminal.show_groups(specs, "group", titles)
 
 
 @click.command()

@@ -90,6 +90,17 @@ def write_table(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Mappin
             write_whole(path, lambda partial: write_workbook(partial, sheets, decimals, notice))
 
 
+def _loses_nothing(old: bytes, new: bytes) -> bool:
+    """Whether a table has every cell of the one that it replaces. The sample market gains columns and rows."""
+    if old == new:
+        return True
+    try:
+        old_rows, new_rows = (pl.read_csv(content, infer_schema=False) for content in (old, new))
+        return old_rows.join(new_rows, old_rows.columns, "anti", nulls_equal=True).is_empty()
+    except pl.exceptions.PolarsError:
+        return False
+
+
 def write_market(folder: Path, market: Mapping[str, pl.DataFrame], about: str = "") -> None:
     """Simulated tables as a data folder, marked so that runs on it are labelled. A user's folder is left alone."""
     ours = (folder / SIMULATED_MARK).is_file()
@@ -97,7 +108,7 @@ def write_market(folder: Path, market: Mapping[str, pl.DataFrame], about: str = 
         raise UsageError(words.FOLDER_IN_USE(folder=folder))
     texts = {folder / f"{name}.csv": csv_text(frame) for name, frame in market.items()}
     for path, text in texts.items():
-        if path.exists() and path.read_bytes() != text.encode("utf-8-sig"):
+        if path.exists() and not _loses_nothing(path.read_bytes(), text.encode("utf-8-sig")):
             raise UsageError(words.SAMPLE_CHANGED(path=path))
     note = f"# {SIMULATED}\n\nWhile this file is here, krindex labels every run on this folder as simulated.\n{about}"
     write_text(folder / SIMULATED_MARK, note)

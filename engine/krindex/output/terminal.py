@@ -167,6 +167,15 @@ def show_table(frame: pl.DataFrame, decimals: Mapping[str, int], title: str = ""
         console.print(words.ROWS_LEFT_OUT(rows=frame.height), highlight=False)
 
 
+def show_groups(frame: pl.DataFrame, by: str, titles: Mapping[str, str]) -> None:
+    """On a terminal, a table under each group's title. When piped, one CSV."""
+    if not _is_terminal(sys.stdout):
+        show_table(frame, {})
+        return
+    for (group,), rows in frame.partition_by(by, as_dict=True, include_key=False).items():
+        show_table(rows, {}, titles[group], short=False)
+
+
 class ProgressBars:
     """Bars on a terminal, for the jobs that last long enough to need one. A short run never loads their library."""
 

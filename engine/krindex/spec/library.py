@@ -12,6 +12,7 @@ from krindex.spec.schema import conform
 from krindex.words import spec as words
 
 MAX_EXTENDS = 10
+GROUPS = {"book": "", "example": "examples", "recipe": "cookbook"}  # of bundled specs, with their folders
 _OWN_KEYS = ("id", "name", "name_ko", "examples")
 # Keys that make one choice together, so a mixture of two specs' would be neither author's.
 _TIMING = ("every", "dates", "months", "day", "business_day", "weekday", "nth")
@@ -37,9 +38,10 @@ def _library() -> Path:
     return Path(str(resources.files("krindex.methodologies")))
 
 
-def bundled_specs() -> dict[str, Path]:
-    """The bundled specs that can be run, by id."""
-    return {path.stem: path for folder in ("", "examples") for path in sorted((_library() / folder).glob("*.yaml"))}
+def bundled_specs(*groups: str) -> dict[str, Path]:
+    """The bundled specs that can be run, by id: all, or those of some of the GROUPS."""
+    folders = (_library() / GROUPS[group] for group in groups or GROUPS)
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.yaml"))}
 
 
 def _find_for_user(name: str) -> Path | None:

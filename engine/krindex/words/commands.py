@@ -51,3 +51,6 @@ ROWS_LEFT_OUT = Phrase("{rows:,} rows. For all of them, add --out FILE.csv or FI
 WRITING = Phrase("writing the workbook")
 RUNS = Phrase("runs")
 ON_SIMULATED_DATA = Phrase("{name} (simulated data)")
+BOOKS = Phrase("Books: published indices")
+EXAMPLES = Phrase("Examples: our own designs")
+RECIPES = Phrase("Recipes: one idea each, to copy from")

@@ -1,6 +1,5 @@
 """The sample market. Every figure is simulated, from a fixed seed, around the history of the policy rates.
 
-Only `Random.random`, integer hashing and plain arithmetic are used, so the figures are the same on every machine.
 The prices table gives yields alone, which lets each spec derive prices for its own settlement day.
 """
 
@@ -10,16 +9,17 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
 
+from krindex.data.providers import sample_quotes
+from krindex.data.providers.sample_series import more_series
+from krindex.data.providers.simulation import SEED, pick, rounded, scatter, wander
 from krindex.market.calendars import DAY, Calendar
 from krindex.market.periods import Period
 
 FIRST, LAST = dt.date(2014, 12, 1), dt.date(2026, 6, 30)
-_SEED = 20180101
-_T = TypeVar("_T")
 _c = pl.col
 
 # Each central bank's rate in percent, from the day that it was set.
@@ -44,16 +44,8 @@ _BANKS = ("국민은행", "신한은행", "우리은행", "하나은행", "산�
 _SPREADS = {None: 0.0, "AAA": 0.2, "AA+": 0.3, "AA0": 0.38, "AA-": 0.48, "A+": 0.9, "A1": 0.35, "A2+": 0.8}
 
 
-def _pick(random: Random, choices: Sequence[_T]) -> _T:
-    return choices[int(random.random() * len(choices))]
-
-
 def _wander(seed: int, step: float, memory: float) -> pl.Series:
-    random, value, path = Random(_SEED + seed), 0.0, []
-    for _ in _DAYS:
-        value = value * memory + step * 2 * (random.random() + random.random() + random.random() - 1.5)
-        path.append(value)
-    return pl.Series(path)
+    return wander(seed, step, memory, len(_DAYS))
 
 
 def _policy(country: str, ahead: int = 0, speed: float = 1.0) -> pl.Series:
@@ -64,10 +56,6 @@ def _policy(country: str, ahead: int = 0, speed: float = 1.0) -> pl.Series:
     for target in targets[1:]:
         path.append(path[-1] + speed * (target - path[-1]))
     return pl.Series(path)
-
-
-def _cut(values: pl.Expr, decimals: int) -> pl.Expr:
-    return ((values * 10.0**decimals + 0.5).floor() / 10.0**decimals).round(decimals)
 
 
 def _curve() -> pl.DataFrame:
@@ -87,20 +75,20 @@ def _rates(curve: pl.DataFrame, korean: pl.Series) -> pl.DataFrame:
         equity.append(equity[-1] * (1.00015 + move))
     cd, out = _c("short") + 0.16 * _c("credit"), (_c("date") - _OUTAGE).dt.total_days()
     local = {
-        "CD91": pl.when(~out.is_between(0, 4)).then(_cut(cd, 2)),
-        "CALL": _cut(pl.lit(_policy("KR") + _wander(5, 0.015, 0.6)), 3),
-        "KOFR": _cut(pl.lit(_policy("KR") + _wander(6, 0.025, 0.6)), 3),
-        "KTB3M": _cut(_c("short") + 0.05 + _wander(7, 0.015, 0.98), 3),
-        "KOSPI200": _cut(pl.lit(pl.Series(equity)), 2),
+        "CD91": pl.when(~out.is_between(0, 4)).then(rounded(cd, 2)),
+        "CALL": rounded(pl.lit(_policy("KR") + _wander(5, 0.015, 0.6)), 3),
+        "KOFR": rounded(pl.lit(_policy("KR") + _wander(6, 0.025, 0.6)), 3),
+        "KTB3M": rounded(_c("short") + 0.05 + _wander(7, 0.015, 0.98), 3),
+        "KOSPI200": rounded(pl.lit(pl.Series(equity)), 2),
     }
     for seed, evaluator in enumerate(("KAP", "KIS"), 8):
         noise = _wander(seed, 0.004, 0.9)
-        local[f"{evaluator}_CD_AAA_3M"] = pl.when(~out.is_between(2, 4)).then(_cut(cd + noise, 3))
-        local[f"{evaluator}_BANK_AAA_3M"] = pl.when(out != 4).then(_cut(cd - 0.04 - noise, 3))
+        local[f"{evaluator}_CD_AAA_3M"] = pl.when(~out.is_between(2, 4)).then(rounded(cd + noise, 3))
+        local[f"{evaluator}_BANK_AAA_3M"] = pl.when(out != 4).then(rounded(cd - 0.04 - noise, 3))
 
     def abroad(calendar: Calendar, rate: pl.Series, decimals: int) -> pl.Expr:
         days = calendar.business_days(dt.date(2018, 3, 1), LAST)
-        return pl.when(_c("date").is_in(days)).then(_cut(pl.lit(rate), decimals))
+        return pl.when(_c("date").is_in(days)).then(rounded(pl.lit(rate), decimals))
 
     good_fridays = dt.date(2021, 4, 2), dt.date(2023, 4, 7), dt.date(2026, 4, 3)
     return curve.select(
@@ -120,10 +108,10 @@ def _issues(random: Random) -> Iterator[tuple[Any, ...]]:
                 yield "KTB", "GOVERNMENT", "대한민국", None, dt.date(year, month, 10), term, 2, size
     day = dt.date(2012, 1, 3)
     while (day := day + DAY * 9) <= LAST:
-        kind, sector = _pick(random, [("AGENCY", "PUBLIC"), ("BANK", "FINANCIAL"), *[("CORPORATE", "CORPORATE")] * 3])
+        kind, sector = pick(random, [("AGENCY", "PUBLIC"), ("BANK", "FINANCIAL"), *[("CORPORATE", "CORPORATE")] * 3])
         issuer = int(random.random() * (15 if kind == "CORPORATE" else 5))
         rating = ("AAA", "AA+", "AA0", "AA-", "A+")[issuer % 5] if kind == "CORPORATE" else "AAA"
-        size = _pick(random, (400, 2_000, 5_000, 9_000, 15_000)) * (3 if issuer == 0 else 1)
+        size = pick(random, (400, 2_000, 5_000, 9_000, 15_000)) * (3 if issuer == 0 else 1)
         yield kind, sector, f"Sample {kind.title()} {issuer + 1}", rating, day, "3Y", 4, size
     for week in range((LAST - FIRST).days // 7):
         day = FIRST + DAY * 7 * week
@@ -134,12 +122,12 @@ def _issues(random: Random) -> Iterator[tuple[Any, ...]]:
             "A2+" if week % 9 == 0 else "A1",
         )
         name = "Sample Defaulter" if day + DAY * 3 == _DEFAULTED_ISSUE else f"Sample Paper {week % 25 + 1}"
-        yield "CP", sector, name, rating, day + DAY * 3, "119D", 0, _pick(random, (300, 500, 1_000))
+        yield "CP", sector, name, rating, day + DAY * 3, "119D", 0, pick(random, (300, 500, 1_000))
 
 
 def _securities(curve: pl.DataFrame) -> pl.DataFrame:
     rows, long = [], curve["long"].to_list()
-    for kind, sector, issuer, rating, issued, term, frequency, size in _issues(Random(_SEED + 12)):
+    for kind, sector, issuer, rating, issued, term, frequency, size in _issues(Random(SEED + 12)):
         maturity = Period(int(term[:-1]), term[-1]).after(issued)
         coupon = (
             int((long[min(max((issued - FIRST).days, 0), len(long) - 1)] + _SPREADS[rating]) * 8) / 8 * bool(frequency)
@@ -182,8 +170,7 @@ def _prices(securities: pl.DataFrame, curve: pl.DataFrame) -> pl.DataFrame:
     )
     rows = rows.hstack(curve[rows["day"]])
     years = (_c("maturity") - _c("date")).dt.total_days() / 365
-    mixed = (_c("number").cast(pl.Int64) * 7919 + _c("date").to_physical().cast(pl.Int64) * 104_729) % 1_000_003
-    noise = (mixed * mixed % 1_000_003) / 1_000_003
+    noise = scatter(_c("number"), _c("date"))
     ytm = (
         _c("short")
         + (_c("long") - _c("short")) * years / (years + 2)
@@ -193,20 +180,20 @@ def _prices(securities: pl.DataFrame, curve: pl.DataFrame) -> pl.DataFrame:
     volume = (noise * 20 + 1).floor().cast(pl.Int64) * 10**9
     # Issuers buy most of a bond back in its last weeks.
     outstanding = pl.when(years < 0.18).then(_c("outstanding") // 8).otherwise("outstanding").alias("outstanding")
-    return rows.select("date", "id", _cut(ytm, 3).alias("ytm"), outstanding, "rating", volume=volume)
+    return rows.select("date", "id", rounded(ytm, 3).alias("ytm"), outstanding, "rating", volume=volume)
 
 
 def _trades(curve: pl.DataFrame) -> pl.DataFrame:
     rows = []
     for day, short, credit in curve.filter(_c("date") >= dt.date(2017, 12, 1)).select("date", "short", "credit").rows():
-        random = Random(_SEED + day.toordinal())
-        for _ in range(_pick(random, (0, 3, 4, 5, 6, 6, 7, 8)) or 3 * (day == LAST)):
+        random = Random(SEED + day.toordinal())
+        for _ in range(pick(random, (0, 3, 4, 5, 6, 6, 7, 8)) or 3 * (day == LAST)):
             left = 60 + int(random.random() * 120)
             ytm = int((short + 0.16 * credit * left / 91 + (random.random() - 0.5) * 0.02) * 1000) / 1000
             time = dt.time(9 + int(random.random() * 8), int(random.random() * 60))
-            side, amount = _pick(random, ("sell", "sell", "sell", "buy")), _pick(random, (5, 10, 20, 30, 50)) * 10**9
+            side, amount = pick(random, ("sell", "sell", "sell", "buy")), pick(random, (5, 10, 20, 30, 50)) * 10**9
             rows.append(
-                (day, time, _pick(random, _BANKS), "AAA", side, day + DAY * left, ytm, amount, random.random() < 0.02)
+                (day, time, pick(random, _BANKS), "AAA", side, day + DAY * left, ytm, amount, random.random() < 0.02)
             )
     names = ["date", "time", "issuer", "rating", "side", "maturity", "ytm", "amount", "correction"]
     return pl.DataFrame(rows, names, orient="row").sort("date", "time", maintain_order=True)
@@ -236,10 +223,10 @@ def _ticks(prices: pl.DataFrame, holdings: pl.DataFrame, days: Sequence[dt.date]
     wanted = _c("id").str.contains(r"KTB-2[3-6]|MSB|FUTURE") | _c("id").is_in(holdings["id"].implode())
     rows: list[tuple[Any, ...]] = []
     for before, day in pairwise(days):
-        random = Random(_SEED + day.toordinal())
+        random = Random(SEED + day.toordinal())
         names = recent.filter(_c("date") == before, wanted)["id"].sort().to_list()
         for count, second in enumerate(range(9 * 3600 + 7, 15 * 3600 + 1800, 13)):
-            name, kind = _pick(random, names), _pick(random, ("trade", "trade", "bid", "ask"))
+            name, kind = pick(random, names), pick(random, ("trade", "trade", "bid", "ask"))
             column = "FUTURE" in name
             start = closes[before, name][column]
             level = start + (closes.get((day, name), closes[before, name])[column] - start) * (second - 32_400) / 23_400
@@ -262,17 +249,21 @@ def sample_market() -> dict[str, pl.DataFrame]:
     holdings = _holdings(securities, korean)
     future = {"id": "SIM-FUTURE-3Y", "name": "Simulated KTB future", "kind": "FUTURE", "tenor": 3}
     futures = open_curve.tail(10).select(
-        "date", id=pl.lit(future["id"]), price=_cut(11_480 - _c("long") * 290, 0), outstanding=0
+        "date", id=pl.lit(future["id"]), price=rounded(11_480 - _c("long") * 290, 0), outstanding=0
     )
     prices = pl.concat([_prices(securities, open_curve), futures], how="diagonal_relaxed").sort(
         "date", maintain_order=True
     )
+    rates = pl.concat([_rates(curve, korean), *more_series(LAST)], how="align")
+    master = sample_quotes.with_scores_and_margins(securities.drop("rating", "outstanding"))
     return {
-        "rates": _rates(curve, korean),
-        "securities": pl.concat([securities.drop("rating", "outstanding"), pl.DataFrame([future])], how="diagonal"),
-        "prices": prices,
+        "rates": rates,
+        "securities": pl.concat([master, pl.DataFrame([future])], how="diagonal"),
+        "prices": sample_quotes.with_other_quotes(prices, securities),
         "trades": _trades(open_curve),
         "events": _events(),
         "holdings": holdings,
         "ticks": _ticks(prices, holdings, [*korean.tail(4), calendar.add(LAST, 1)]),
+        "grades": sample_quotes.grades(prices),
+        "repos": sample_quotes.repos(rates),
     }
