@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from krindex.data.store.catalogue import SAMPLES_OWN_TABLES
 from krindex.data.store.dataset import Dataset
 from krindex.data.text import cells
 from krindex.errors import DataError, UsageError, did_you_mean
@@ -41,9 +42,11 @@ def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> 
     """No data at all means the sample market. Nothing is ever taken from it to fill in a user's."""
     if data is not None:
         return Dataset(data, spec.all_tables(), names)
-    from krindex.data.providers.sample import sample_market
+    from krindex.data.providers.sample import own_tables, sample_market
 
-    return Dataset(sample_market(), spec.all_tables(), simulated=True)
+    tables = spec.all_tables()
+    declared = {name: own_tables()[name] for name in SAMPLES_OWN_TABLES if name in tables}
+    return Dataset(sample_market() | declared, tables, simulated=True)
 
 
 def run_options(end: Date | None, base_date: Date | None, base_level: float | None) -> Options:

@@ -31,6 +31,7 @@ def test_written_out_it_gives_the_same_levels_and_is_still_labelled(cli):
     assert cli("sample", "market").exit_code == 0
     written, built_in = cli("eval", "kis_mmf", "--raw", "--data", "market"), cli("eval", "kis_mmf", "--raw")
     assert written.stdout == built_in.stdout
+    assert written.stderr.count("warning") == built_in.stderr.count("warning")
     assert "simulated" in written.stderr
     assert "simulated" in built_in.stderr
 

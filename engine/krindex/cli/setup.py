@@ -87,9 +87,9 @@ def schema() -> None:
 @click.argument("folder", metavar="DIR", type=o.PATH)
 def sample(folder: Path) -> None:
     """Write the simulated sample market as CSV files."""
-    from krindex.data.providers.sample import sample_market
+    from krindex.data.providers.sample import own_tables, sample_market
 
-    files.write_market(folder, sample_market())
+    files.write_market(folder, sample_market() | own_tables())
     terminal.tell(words.WROTE_SAMPLE(folder=folder))
 
 

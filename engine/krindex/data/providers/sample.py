@@ -264,6 +264,11 @@ def sample_market() -> dict[str, pl.DataFrame]:
         "events": _events(),
         "holdings": holdings,
         "ticks": _ticks(prices, holdings, [*korean.tail(4), calendar.add(LAST, 1)]),
-        "grades": sample_quotes.grades(prices),
-        "repos": sample_quotes.repos(rates),
     }
+
+
+@functools.cache
+def own_tables() -> dict[str, pl.DataFrame]:
+    """The sample market's tables that are not standard, and that a spec must declare to read."""
+    market = sample_market()
+    return {"grades": sample_quotes.grades(market["prices"]), "repos": sample_quotes.repos(market["rates"])}

@@ -19,6 +19,7 @@ from krindex.messages import Finding
 from krindex.words import reading as words
 
 SIMULATED_MARK = "SIMULATED.md"
+SAMPLES_OWN_TABLES = ("grades", "repos")  # in the sample market for the specs that declare them
 # How many of the latest layouts a file is tried against, where an evaluator sends several kinds of file a day.
 _RECENT_LAYOUTS = 4
 _SHEETS_OF_A_RESULT = {"levels", "log", "fingerprints"}
@@ -71,7 +72,8 @@ class Catalogue:
             self.notices.append(warning)
 
     def _add_folder(self, folder: Path, table: str) -> None:
-        self.simulated |= os.path.isfile(folder / SIMULATED_MARK)
+        is_simulated = os.path.isfile(folder / SIMULATED_MARK)
+        self.simulated |= is_simulated
         found = list(sources.folder_files(folder, table, self._recogniser))
         if all(entry.passed_over for entry in found):
             raise DataError(words.NO_DATA_FILES(folder=folder, endings=", ".join(formats.ENDINGS)))
@@ -82,6 +84,8 @@ class Catalogue:
                     self._pass_over(str(path), reason, words.FOLDER_NOT_READ(folder=path, reason=reason))
                 elif reason:
                     self._pass_over(str(path), reason, words.FILE_NOT_READ(file=str(path), reason=reason))
+                elif is_simulated and not named and path.stem in SAMPLES_OWN_TABLES:
+                    self._pass_over(str(path), words.FOR_OTHER_SPECS())
                 elif self._is_new(real_path):
                     self._open_in_folder(path, real_path, named or own)
                 done(1)
