@@ -8,7 +8,7 @@ import statistics
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import pairwise
 
-from tests.interpreter.values import Period, Rating, compare, month_end, whole
+from tests.interpreter.values import LONG_TERM, Period, Rating, compare, month_end, whole
 
 
 def add(left, right):
@@ -104,12 +104,33 @@ def rating_at(position):
     return choose
 
 
+def rating_score(rating):
+    rating = Rating.read(rating)
+    return LONG_TERM[::-1].index(rating) + 1 if rating in LONG_TERM else None
+
+
+def rating_from_score(score):
+    nearest = whole(score + 0.5)
+    return Rating(LONG_TERM[-nearest]) if 1 <= nearest <= len(LONG_TERM) else None
+
+
+def mean_rating(ratings, weights=None):
+    scores = [rating_score(rating) for rating in ratings]
+    return None if None in scores else rating_from_score(mean(scores, weights))
+
+
+def present(values):
+    return [value for value in values if value is not None]
+
+
 # These have an answer though an argument is missing.
 TOLERANT_FUNCTIONS = {
     "and": both,
     "or": either,
     "??": lambda value, default: default if value is None else value,
     "present": lambda value: value is not None,
+    "mean": lambda *values: apply(mean, present(values)),
+    "mean_rating": lambda *ratings: apply(mean_rating, present(ratings)),
     "worst_rating": rating_at(lambda count: 0),
     "best_rating": rating_at(lambda count: count - 1),
     "middle_rating": rating_at(lambda count: (count - 1) // 2),
@@ -151,6 +172,8 @@ FUNCTIONS = {
     "month_start": lambda day: day.replace(day=1),
     "month_end": month_end,
     "year_fraction": year_fraction,
+    "rating_score": rating_score,
+    "rating_from_score": rating_from_score,
     "investment_grade": lambda rating: Rating.read(rating).is_investment_grade(),
 }
 
@@ -170,23 +193,35 @@ def mean(values, weights=None):
     return math.fsum(value * weight for value, weight in zip(values, weights, strict=True)) / math.fsum(weights)
 
 
-def trimmed_mean(values, shares):
+def trimmed_mean(values, shares, weights=None):
+    if weights is not None:
+        rows = [[value, weight] for value, weight in sorted(zip(values, weights, strict=True))]
+        for from_one_end in (rows, rows[::-1]):
+            to_remove = sum(weights) * min(shares)
+            for row in from_one_end:
+                removed = min(row[1], to_remove)
+                row[1], to_remove = row[1] - removed, to_remove - removed
+        return mean([value for value, _ in rows], [weight for _, weight in rows])
     dropped = whole(len(values) * min(shares))
     return mean(sorted(values)[dropped : len(values) - dropped])
 
 
 def median(values, weights=None):
-    if weights is None:
-        return statistics.median(values)
+    return statistics.median(values) if weights is None else weighted_quantile(values, 50, weights)
+
+
+def weighted_quantile(values, percent, weights):
     reached = 0
     for value, weight in sorted(zip(values, weights, strict=True)):
         reached += weight
-        if compare(reached, sum(weights) / 2) >= 0:
+        if weight and compare(reached, sum(weights) * percent / 100) >= 0:
             return value
     return None
 
 
-def quantile(values, percents):
+def quantile(values, percents, weights=None):
+    if weights is not None:
+        return weighted_quantile(values, min(percents), weights)
     position = (len(values) - 1) * min(percents) / 100
     below, above = sorted(values)[math.floor(position)], sorted(values)[math.ceil(position)]
     return below + (above - below) * (position % 1)
@@ -198,6 +233,8 @@ AGGREGATES = {
     "sum": math.fsum,
     "product": math.prod,
     "mean": mean,
+    "mean_present": mean,
+    "mean_rating": mean_rating,
     "trimmed_mean": trimmed_mean,
     "median": median,
     "quantile": quantile,
@@ -212,6 +249,8 @@ DEFINED_FOR_NO_ROWS = ("count", "sum", "product", "any", "all")
 
 def aggregate(name, columns):
     """An aggregate over a missing value is missing."""
+    if name == "mean_present":
+        columns = [[cell for cell, x in zip(column, columns[0], strict=True) if x is not None] for column in columns]
     if any(value is None for column in columns for value in column):
         return None
     return apply(AGGREGATES[name], *columns)

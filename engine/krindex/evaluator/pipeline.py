@@ -20,11 +20,12 @@ import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError
-from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows, find_turnover
+from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows
 from krindex.evaluator.baskets.choosing import choose
 from krindex.evaluator.baskets.holding import hold, holdings, known_days, phase_in
 from krindex.evaluator.baskets.row_sets import sift
 from krindex.evaluator.baskets.sizing import listed_targets, size
+from krindex.evaluator.baskets.turnover import find_turnover
 from krindex.evaluator.formulas.daily import calculate_daily
 from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holdings
 from krindex.evaluator.formulas.scopes import Days, MissingValueError

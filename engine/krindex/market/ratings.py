@@ -27,3 +27,14 @@ def comparable(left: pl.Expr, right: pl.Expr) -> pl.Expr:
 def investment_grade(rating: pl.Expr) -> pl.Expr:
     """BBB- or better, or A3- or better."""
     return rating.to_physical() >= RATINGS.index("BBB-")
+
+
+def score(rating: pl.Expr) -> pl.Expr:
+    """1 for AAA, and one more for each notch down. A rating that only the short-term scale has is missing."""
+    notches = len(LONG_TERM) - rating.to_physical().cast(pl.Float64)
+    return pl.when(notches > 0).then(notches)
+
+
+def from_score(whole_score: pl.Expr) -> pl.Expr:
+    by_score = {float(number): rating for number, rating in enumerate(reversed(LONG_TERM), 1)}
+    return whole_score.replace_strict(by_score, default=None, return_dtype=RATING)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.errors import DataError
-from krindex.evaluator.baskets.accounts import find_turnover
+from krindex.evaluator.baskets.turnover import find_turnover
 from krindex.evaluator.pipeline import Calculation, calculate, prepare
 from krindex.evaluator.values.columns import nulls
 from krindex.market.calendars import DAY

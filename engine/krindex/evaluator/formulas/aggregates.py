@@ -16,7 +16,7 @@ def aggregate(
 ) -> list[pl.Series]:
     """Each aggregate, with a value for each owner. `owner` must be in order, and `column_of` gives the rows' values.
 
-    polars steps over a missing value. Here it makes its owner's result missing.
+    polars steps over a missing value. Here it makes its owner's result missing, unless the aggregate takes such.
     """
     columns: dict[str, pl.Series] = {}
     names: dict[str, str] = {}
@@ -32,7 +32,8 @@ def aggregate(
         totals.append(node.value.build(*arguments(node, column)).cast(DTYPES[node.type]).alias(str(number)))
         result = numeric.finite(pl.col(str(number))) if node.type == "number" else pl.col(str(number))
         read = {names[arg.identity] for arg in node.args if arg.identity in names}
-        if with_gaps := [name for name in read if columns[name].has_nulls()]:
+        with_gaps = [name for name in read if columns[name].has_nulls()]
+        if with_gaps and not node.value.takes_missing:
             totals.append(pl.sum_horizontal(pl.col(with_gaps).null_count()).alias(f"gaps in {number}"))
             result = pl.when(pl.col(f"gaps in {number}") == 0).then(result)
         results.append(result.alias(str(number)))

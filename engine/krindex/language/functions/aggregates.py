@@ -6,7 +6,9 @@ import polars as pl
 from polars import Expr
 
 from krindex.language import numeric
+from krindex.language.functions.ratings import nearest_rating
 from krindex.language.functions.signatures import Build, Function
+from krindex.market import ratings
 
 
 def _trimmed_mean(x: Expr, share: Expr) -> Expr:
@@ -19,8 +21,39 @@ def _weighted_median(x: Expr, weight: Expr) -> Expr:
     return x.sort().filter(((passed > half) | numeric.equal(passed, half)) & (half > 0)).first()
 
 
-def _aggregate(name: str, signature: str, doc: str, build: Build) -> Function:
-    return Function(name, signature, doc, build, form="aggregate")
+def _weighted_quantile(x: Expr, percent: int, weight: Expr) -> Expr:
+    weights = weight.sort_by(x)
+    passed, wanted = weights.cum_sum(), weight.sum() * percent / 100
+    is_reached = ((passed > wanted) | numeric.equal(passed, wanted)) & (weights > 0)
+    return pl.when(weight.min() >= 0).then(x.sort().filter(is_reached).first())
+
+
+def _weighted_trimmed_mean(x: Expr, share: Expr, weight: Expr) -> Expr:
+    """A row that straddles a cut keeps the part of its weight that lies inside."""
+    weights, cut = weight.sort_by(x), weight.sum() * share.max()
+    passed = weights.cum_sum()
+    inside = (pl.min_horizontal(passed, weight.sum() - cut) - pl.max_horizontal(passed - weights, cut)).clip(0)
+    is_defined = (weight.min() >= 0) & (share.min() == share.max()) & share.max().is_between(0, 0.5, closed="left")
+    return pl.when(is_defined).then(_weighted_mean(x.sort(), inside))
+
+
+def _weighted_mean(x: Expr, weight: Expr) -> Expr:
+    return (x * weight).sum() / weight.sum()
+
+
+def _weighted_mean_present(x: Expr, weight: Expr) -> Expr:
+    weights = weight.filter(x.is_not_null())
+    return pl.when(weights.null_count() == 0).then((x * weight).sum() / weights.sum())
+
+
+def _mean_rating(rating: Expr, weight: Expr | None = None) -> Expr:
+    score = ratings.score(rating)
+    mean = score.mean() if weight is None else _weighted_mean(score, weight)
+    return nearest_rating(pl.when(score.null_count() == 0).then(mean))
+
+
+def _aggregate(name: str, signature: str, doc: str, build: Build, takes_missing: bool = False) -> Function:
+    return Function(name, signature, doc, build, form="aggregate", takes_missing=takes_missing)
 
 
 AGGREGATES = (
@@ -29,8 +62,18 @@ AGGREGATES = (
     _aggregate("sum", "x", "The sum; 0 over no rows.", Expr.sum),
     _aggregate("product", "x", "The product; 1 over no rows.", Expr.product),
     _aggregate("mean", "x", "The mean.", Expr.mean),
-    _aggregate("mean", "x, weight", "The weighted mean.", lambda x, weight: (x * weight).sum() / weight.sum()),
+    _aggregate("mean", "x, weight", "The weighted mean.", _weighted_mean),
+    _aggregate("mean_present", "x", "The mean over the rows at which `x` has a value.", Expr.mean, takes_missing=True),
+    _aggregate("mean_present", "x, weight", "The same, weighted.", _weighted_mean_present, takes_missing=True),
+    _aggregate("mean_rating", "rating: rating -> rating", "The rating nearest the mean score.", _mean_rating),
+    _aggregate("mean_rating", "rating: rating, weight -> rating", "The same, weighted.", _mean_rating),
     _aggregate("trimmed_mean", "x, share", "The mean without that share of the rows at each end.", _trimmed_mean),
+    _aggregate(
+        "trimmed_mean",
+        "x, share, weight",
+        "The weighted mean without that share of the weight at each end. A row on a cut keeps the part inside.",
+        _weighted_trimmed_mean,
+    ),
     _aggregate("median", "x", "The median.", Expr.median),
     _aggregate("median", "x, weight", "The least `x` at which half of the weight is reached.", _weighted_median),
     _aggregate(
@@ -38,6 +81,12 @@ AGGREGATES = (
         "x, percent: whole",
         "The percentile, interpolated.",
         lambda x, percent: x.quantile(percent / 100, "linear"),
+    ),
+    _aggregate(
+        "quantile",
+        "x, percent: whole, weight",
+        "The least `x` at which that percent of the weight is reached.",
+        _weighted_quantile,
     ),
     _aggregate("std", "x", "The sample standard deviation.", Expr.std),
     _aggregate("min", "x", "The least.", Expr.min),

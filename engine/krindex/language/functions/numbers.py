@@ -30,6 +30,11 @@ def _interpolate(x: Expr, *coordinates: Expr) -> Expr:
     return _extrapolate(x.clip(first_x, last_x), *coordinates)
 
 
+def _mean_of_values(*values: float | None) -> float | None:
+    present = [value for value in values if value is not None]
+    return sum(present) / len(present) if present else None
+
+
 OPERATORS = (
     Function("+", "a, b", "Add.", operator.add, operator.add, "inline"),
     Function("-", "a, b", "Subtract.", operator.sub, operator.sub, "inline"),
@@ -45,6 +50,14 @@ FUNCTIONS = (
     Function("ln", "x", "The natural logarithm.", lambda x: finite(x.log()), math.log),
     Function("min", "a, b, ...", "The least.", least, min),
     Function("max", "a, b, ...", "The greatest.", greatest, max),
+    Function(
+        "mean",
+        "a, b, ...",
+        "The mean of those that have a value.",
+        pl.mean_horizontal,
+        _mean_of_values,
+        takes_missing=True,
+    ),
     Function("round", "x", "To a whole number, halves away from zero.", rounded, rounded_value),
     Function("round", "x, decimals: whole", "To `decimals` places, halves away from zero.", rounded, rounded_value),
     Function("truncate", "x", "Cut toward zero, to a whole number.", _truncated, _truncated_value),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import polars as pl
 from polars import Expr
 
+from krindex.language import numeric
 from krindex.language.functions.signatures import Function
 from krindex.market import ratings
 
@@ -21,6 +22,16 @@ def _picking(name: str, doc: str, position: Callable[[Expr], Expr]) -> Function:
     return Function(name, "a: rating, b: rating, ... -> rating", doc, pick, takes_missing=True)
 
 
+def nearest_rating(score: Expr) -> Expr:
+    return ratings.from_score(numeric.rounded(score))
+
+
+def _mean_rating(*agencies: Expr) -> Expr:
+    scores = [ratings.score(agency) for agency in agencies]
+    are_long_term = pl.all_horizontal(agency.is_null() | ratings.score(agency).is_not_null() for agency in agencies)
+    return nearest_rating(pl.when(are_long_term).then(pl.mean_horizontal(scores)))
+
+
 FUNCTIONS = (
     Function(
         "investment_grade", "rating: rating -> boolean", "BBB- or better, or A3- or better.", ratings.investment_grade
@@ -31,5 +42,24 @@ FUNCTIONS = (
         "middle_rating",
         "The middle of those that have a value; the lower of two middles.",
         lambda count: (count - 1) // 2,
+    ),
+    Function(
+        "mean_rating",
+        "a: rating, b: rating, ... -> rating",
+        "The rating nearest the mean score of those that have a value; a half goes to the lower.",
+        _mean_rating,
+        takes_missing=True,
+    ),
+    Function(
+        "rating_score",
+        "rating: rating",
+        "1 for AAA, 2 for AA+, 10 for BBB-, 22 for D. Missing for A1 to A3-, which are short-term.",
+        ratings.score,
+    ),
+    Function(
+        "rating_from_score",
+        "score -> rating",
+        "The rating nearest a score; a half goes to the lower rating.",
+        nearest_rating,
     ),
 )
