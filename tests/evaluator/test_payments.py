@@ -316,3 +316,13 @@ def test_a_warning_about_several_redemptions_names_the_first(evaluate):
     rows = panel(A=[10148, N, N], B=[10147, 10148, N], C=[10000] * 3)
     (warning,) = evaluate(body, securities=securities, prices=rows).warnings
     assert warning.startswith("A is redeemed on 2024-03-05")
+
+
+@pytest.mark.parametrize(("price", "redemption", "principal"), [("", N, 10000), ("", 10000, 10000), (10050, N, 10050)])
+def test_a_call_on_a_coupon_date_leaves_the_coupon_out_of_principal_with_no_rate(
+    evaluate, price, redemption, principal
+):
+    rows = prices(price=[10148, 10149, N], cashflow=[N, N, principal + 150], redemption=[N, N, redemption])
+    events = f"id,date,time,type,price\nA,2024-03-06,10:00,redemption,{price}"
+    result = evaluate(PAID + CALLS, securities=bond("2026-03-06", coupon=""), prices=rows, events=events)
+    assert paid(result) == [(6, principal + 150, principal)]

@@ -72,7 +72,7 @@ def test_setting_parameters(given, name, value):
         ({"cp_count": "three"}, "must be a number"),
         ({"cp_count": float("nan")}, "must be a number"),
         ({"longest": 3}, "a period such as 3M"),
-        ({"settlement": "T+1"}, "one of same_day"),
+        ({"settlement": "tomorrow"}, "one of same_day"),
         ({"write_offs.Z": 1}, "one of BB+"),
     ],
 )

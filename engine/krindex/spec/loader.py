@@ -15,6 +15,7 @@ from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.market.tables import Table
 from krindex.spec.acceptance import read_accepted
 from krindex.spec.baskets import read_basket
+from krindex.spec.conventions import read_accrual
 from krindex.spec.document import Item
 from krindex.spec.events import read_events
 from krindex.spec.examples import read_examples
@@ -95,6 +96,7 @@ def _build(
     intraday = read_intraday(root["intraday"], reader, outputs, events)
     examples = read_examples(root["examples"], reader, baskets)
     calendar = read_calendar(root["calendar"], reader)
+    accrues_every_day = read_accrual(root, reader)
     accepted = read_accepted(root, problems)
     base_date, end_date = reader.date(root["base"]["date"]), reader.fixed(root["end"], "date", None)
     if end_date and not (base_date or FIRST_DATE) <= end_date <= LAST_DATE:
@@ -150,6 +152,7 @@ def _build(
         examples=examples,
         notices=tuple(notices),
         accepted=accepted,
+        accrues_every_day=accrues_every_day,
         outages=root["outages"].main("table").text,
         shown=shown,
     )

@@ -257,6 +257,7 @@ class Methodology:
     examples: tuple[Example, ...]
     notices: tuple[Finding, ...]
     accepted: Mapping[str, frozenset[str]]  # warning codes by entry, such as `rates.cd` or `calendar`
+    accrues_every_day: bool = False
     outages: str = ""  # the table that declares them
     shown: Rules = field(default_factory=dict)  # daily values that a run was asked to give after the outputs
 

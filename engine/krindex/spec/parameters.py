@@ -8,7 +8,7 @@ from typing import Any
 
 from krindex.errors import Problem, Span, SpecError, UsageError, did_you_mean
 from krindex.language.tree import BROKEN, show
-from krindex.market.bonds import SETTLEMENT_RULES
+from krindex.market.settlement import SETTLEMENTS
 from krindex.messages import Finding
 from krindex.spec.document import Item
 from krindex.spec.library import Document
@@ -210,7 +210,7 @@ def read_parameters(
             parameters[name] = Parameter(None, BROKEN)
     if root["baskets"] or root["settlement"]:
         rule = root["settlement"].get("same_day")
-        declarations["settlement"] = _Declaration("text", SETTLEMENT_RULES)
+        declarations["settlement"] = _Declaration("text", SETTLEMENTS)
         parameters["settlement"] = Parameter(rule, "text", written=rule)
 
     wrong: list[Problem] = []

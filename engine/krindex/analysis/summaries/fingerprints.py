@@ -5,7 +5,7 @@ import json
 from importlib import metadata
 
 from krindex.evaluator.pipeline import Calculation
-from krindex.evaluator.values.timeline import settlement_dates
+from krindex.market.settlement import settlement_dates
 
 
 def _digest(text: str) -> str:

@@ -128,7 +128,8 @@ def _lives(days: RebalanceDays, among: pl.Series) -> list[pl.DataFrame]:
     securities = pricing.securities
     last_day = pricing.last_day
     if securities.is_daily("maturity"):
-        latest_redemption = pricing.timeline.first_day_settling(_extreme(securities, "maturity", _c("value").max()))
+        latest_maturity = _extreme(securities, "maturity", _c("value").max())
+        latest_redemption = pricing.timeline.first_day_settling(latest_maturity, counting(securities.count))
         last_day = last_day.zip_with(securities.is_derivative, last_day.clip(upper_bound=latest_redemption))
     issued = _extreme(securities, "issue_date", _c("value").min())
     lives = pl.DataFrame(
@@ -163,7 +164,7 @@ def _alive_by_daily_terms(rows: Rows) -> Rows:
     if securities.is_daily("issue_date"):
         rows = rows.filter((rows.field("issue_date") <= rebalances["data_date"].gather(rows.slot)).fill_null(True))
     if securities.is_daily("maturity"):
-        settled_before = timeline.settlement_dates.gather(rebalances["first_day"] - 1).gather(rows.slot)
+        settled_before = timeline.settlement_of((rebalances["first_day"] - 1).gather(rows.slot), rows.security)
         is_unredeemed = (rows.field("maturity") > settled_before).fill_null(True)
         rows = rows.filter(is_unredeemed | securities.is_derivative.gather(rows.security))
     return rows

@@ -4,6 +4,7 @@ import datetime as dt
 import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -11,8 +12,9 @@ from krindex.errors import DataError, UsageError
 from krindex.evaluator.values.columns import date_range, latest_in
 from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Plan
-from krindex.evaluator.values.timeline import Options, Span, Timeline, settlement_dates
+from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.market.calendars import DAY, LAST_DATE, Calendar
+from krindex.market.settlement import settlement_dates, through_closed_days
 from krindex.spec.model import Methodology
 from krindex.words import evaluator as words
 
@@ -58,7 +60,11 @@ def lay_out(plan: Plan, market: Market, span: Span, live: bool) -> Timeline:
     earliest = min([span.base_date, *_first_event_dates(plan, market, live)])
     first = calendar.add(calendar.preceding(earliest), -plan.needs.lookback)
     last_close = calendar.add(span.end_date, -1) if live else LAST_DATE
-    return _timeline(calendar, first, span.base_date, span.end_date, last_close, spec.settlement, spec.every_day)
+    timeline = _timeline(calendar, first, span.base_date, span.end_date, last_close, spec.settlement, spec.every_day)
+    if not spec.accrues_every_day:
+        return timeline
+    settled = through_closed_days(timeline.settlement_dates, timeline.dates, spec.settlement)
+    return replace(timeline, frame=timeline.frame.with_columns(settlement_date=settled))
 
 
 def _first_event_dates(plan: Plan, market: Market, live: bool) -> list[dt.date]:

@@ -10,7 +10,7 @@ from krindex.errors import DataError
 from krindex.evaluator.inputs.tables import in_formula_units
 from krindex.evaluator.pricing.event_rules import distressed, event_rows
 from krindex.evaluator.pricing.exits import exits_of
-from krindex.evaluator.pricing.payments import payments_of
+from krindex.evaluator.pricing.payments import MOST_INTEREST, payments_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.repricing import stop_payments, with_marks
 from krindex.evaluator.pricing.screening import LEAST_PRICE
@@ -156,16 +156,27 @@ def apply_events(events: Events, known: Known, pricing: Pricing, last_day: int |
     return replace(pricing, exits=exits_of(pricing.exits.frame, exits), payments=payments)
 
 
+def _coupon_of_the_day(quotes: Quotes, call_price: pl.Series) -> pl.Series:
+    """By the terms. With no coupon rate, it is what a coupon date's cash flow has beyond the principal or the call."""
+    before = quotes.earlier(1)
+
+    def coupons_at(rate: pl.Series | float) -> pl.Series:
+        return bonds.paid_since(quotes.terms.with_columns(coupon=rate), before.settlement)["coupons"]
+
+    stated = quotes.given("redemption")
+    owed = pl.lit(before.share_left * bonds.PAR)
+    excess = pl.lit(quotes.given("cashflow")) - pl.coalesce(call_price, pl.when(stated > 0).then(stated), owed)
+    within_cashflow = pl.when(coupons_at(1.0) > 0, excess.is_between(0, MOST_INTEREST * owed)).then(excess)
+    return pl.select(pl.coalesce(coupons_at(before.fixed_coupon) * before.share_left, within_cashflow, 0.0)).to_series()
+
+
 def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
     """A credit event cuts the day's payments to the share that is `kept`. A call pays the principal, once."""
     pricing, before = quotes.pricing, quotes.earlier(1)
-    coupon_by_terms = bonds.paid_since(quotes.terms.with_columns(coupon=before.fixed_coupon), before.settlement)[
-        "coupons"
-    ]
     events = events.with_columns(
         usual=quotes.cashflow,
         usual_principal=quotes.redemption,
-        coupon=coupon_by_terms.fill_null(0.0) * before.share_left,
+        coupon=_coupon_of_the_day(quotes, events["price"]),
         owed=pl.lit(quotes.share_left * bonds.PAR),
         last_price=pl.coalesce(before.given("price"), pl.lit(before.share_left * bonds.PAR)),
         accrued=quotes.accrued,

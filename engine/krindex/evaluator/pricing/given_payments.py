@@ -23,10 +23,10 @@ def find_given_payments(securities: Securities, timeline: Timeline) -> GivenPaym
         return GivenPayments(GivenPayments.no_rows())
     cells = _with_nearest_due(cells, securities)
     # A business day counts what its row gives. A closed day's row dates the payment, and settlement finds the day.
-    settled = timeline.first_day_settling(cells["due_date"].fill_null(cells["date"]))
+    settled = timeline.first_day_settling(cells["due_date"].fill_null(cells["date"]), cells["security"])
     day = timeline.first_day_seeing(cells["date"]).zip_with(cells["is_open"], settled)
     cells = cells.with_columns(day=day).filter(_c("day") < timeline.height)
-    is_final = (cells["maturity"] <= timeline.settlement_dates.gather(cells["day"])).fill_null(False)
+    is_final = (cells["maturity"] <= timeline.settlement_of(cells["day"], cells["security"])).fill_null(False)
     return GivenPayments(_with_early_principal(cells, is_final | securities.is_derivative.gather(cells["security"])))
 
 

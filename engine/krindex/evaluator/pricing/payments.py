@@ -13,7 +13,7 @@ from krindex.evaluator.pricing.schedules import (
     find_maturities,
     find_stretches,
 )
-from krindex.evaluator.values.columns import shifted
+from krindex.evaluator.values.columns import only_where, shifted
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.pricing import ONE_WON, GivenPayments, PaymentQueries, Payments, Pricing, Query
 from krindex.evaluator.values.securities import Securities
@@ -22,7 +22,7 @@ from krindex.market.bonds import PAR
 
 _c = pl.col
 # At maturity, a cash flow of at most this share of the last price is the interest alone.
-_MOST_INTEREST = 0.1
+MOST_INTEREST = 0.1
 _ROUNDING_ERROR = 1e-7  # in won
 _PAYMENT = ["security", "due_date"]
 
@@ -37,7 +37,7 @@ def price_without_events(plan: Plan, securities: Securities, timeline: Timeline)
     per_par = securities.has("maturity") or bool(
         {"cashflow", "accrued"} & plan.needs.fields.keys() or plan.spec.intraday
     )
-    return Pricing(securities, timeline, per_par, given, exits, payments)
+    return Pricing(securities, timeline, per_par, given, exits, payments, accrues_every_day=plan.spec.accrues_every_day)
 
 
 def count_payments(
@@ -101,9 +101,11 @@ def _with_own_row(due: pl.DataFrame, securities: Securities, timeline: Timeline)
         securities.index.rows(date_numbers.gather(day), due["security"])
         for day in (due["day"], shifted(due["day"], -1))
     )
+    # A closed day sees the prices of the business day before it, but not that day's cash flow.
+    is_open = ~timeline.repeats.gather(due["day"])
     return due.with_columns(
         price_row=own_row,
-        cell=securities.daily("cashflow", own_row),
+        cell=only_where(is_open, securities.daily("cashflow", own_row)),
         price=securities.daily("price", own_row),
         last_price=securities.daily("price", row_before),
     )
@@ -128,11 +130,11 @@ def _redemptions(finals: pl.DataFrame, at_maturity: pl.DataFrame) -> pl.DataFram
 
     cashflow, redemption, owed = _c("cashflow"), _c("redemption"), _c("principal")
     coupon = pl.when(_c("interest_day") < _c("day")).then(0.0).otherwise("coupon")
-    most_interest = pl.max_horizontal(coupon + ONE_WON, _MOST_INTEREST * pl.coalesce("last_price", owed, PAR))
+    most_interest = pl.max_horizontal(coupon + ONE_WON, MOST_INTEREST * pl.coalesce("last_price", owed, PAR))
     is_interest_alone = redemption.is_null() & (cashflow <= most_interest)
     principal_beside_interest = pl.coalesce(redemption, owed, pl.when(_c("price") > 0).then("price"))
     # A payment that is far from what the terms say is of another size throughout, as after unrecorded instalments.
-    is_as_owed = cashflow.is_between(owed, owed * (1 + _MOST_INTEREST))
+    is_as_owed = cashflow.is_between(owed, owed * (1 + MOST_INTEREST))
     principal_within = pl.when(is_as_owed).then(owed).otherwise(cashflow * owed / (owed + coupon))
     return finals.with_columns(
         amount=pl.when(cashflow.is_null())

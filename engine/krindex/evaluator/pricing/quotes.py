@@ -104,7 +104,7 @@ class Quotes:
 
     @property
     def settlement(self) -> pl.Series:
-        return self.timeline.settlement_dates.gather(self.day)
+        return self.timeline.settlement_of(self.day, self.security)
 
     @cached_property
     def fixed_coupon(self) -> pl.Series:
@@ -206,9 +206,25 @@ class Quotes:
     def _accrued_by_terms(self) -> pl.Series:
         return bonds.accrued(self.terms) * self.share_left
 
+    def _accruing(self, values: pl.Series, at_close: Callable[["Quotes"], pl.Series]) -> pl.Series:
+        """Where closed days accrue, each has the last business day's value, plus the change in accrued interest."""
+        if not self.pricing.accrues_every_day:
+            return values
+        is_bond = ~self.securities.is_derivative.gather(self.security)
+        rows = (self.timeline.repeats.gather(self.day) & is_bond & ~self.redeemed).arg_true()
+        if rows.is_empty():
+            return values
+        closed = self.take(rows)
+        last_open = self.timeline.first_day_seeing(self.timeline.market_dates.gather(closed.day))
+        at_last_close = self.others(last_open, closed.security)
+        earned = closed._accrued_by_terms() - at_last_close._accrued_by_terms()
+        earned = where(self.pricing.defaults.cover(closed.day, closed.security), 0.0, earned)
+        return with_values_at(values, rows, at_close(at_last_close) + earned)
+
     @cached_property
     def price(self) -> pl.Series:
         price = self._filled(where(self.redeemed, 0.0, self.given("price")), Quotes._price_at_given_yield)
+        price = self._accruing(price, lambda quotes: quotes.column("price"))
         price = self._with_marks(price, lambda: self.pricing.marks["price"].gather(self.mark))
         return self._with_events(price, lambda _: _c("price"))
 
@@ -231,6 +247,7 @@ class Quotes:
     @cached_property
     def accrued(self) -> pl.Series:
         accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes._accrued_by_terms)
+        accrued = self._accruing(accrued, lambda quotes: quotes.accrued)
         accrued = self._with_marks(accrued, lambda: where((self.price == 0) | self.is_past_maturity, 0.0, accrued))
         return self._with_events(
             accrued, lambda usual: pl.when(_c("price") == 0).then(0.0).otherwise(usual * _c("kept"))

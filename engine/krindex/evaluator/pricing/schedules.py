@@ -41,7 +41,7 @@ def find_stretches(securities: Securities, timeline: Timeline) -> pl.DataFrame:
 
 def find_maturities(stretches: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     """The stretches in which a bond matures, each with the `day` that counts it."""
-    counted = pl.lit(timeline.first_day_settling(stretches["maturity"]))
+    counted = pl.lit(timeline.first_day_settling(stretches["maturity"], stretches["security"]))
     has_matured = (_c("maturity").is_not_null() & (counted <= _c("last_day"))).fill_null(False)
     had_matured = (has_matured.shift() & (_c("security") == _c("security").shift())).fill_null(False)
     # An id that is issued again after it has matured can mature a second time.
@@ -51,16 +51,17 @@ def find_maturities(stretches: pl.DataFrame, timeline: Timeline) -> pl.DataFrame
 
 def coupons_before_maturity(stretches: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     """The `security`, `day`, `due_date` and `coupon` of each."""
-    settled = timeline.settlement_dates
+    security = stretches["security"]
     windows = stretches.with_columns(
-        settlement=settled.gather(shifted(stretches["first_day"], -1).fill_null(0)),
-        until=settled.gather(stretches["last_day"]),
+        settlement=timeline.settlement_of(shifted(stretches["first_day"], -1).fill_null(0), security),
+        until=timeline.settlement_of(stretches["last_day"], security),
     ).filter(_c("maturity") > _c("settlement"), _c("frequency") > 0)
     payments = bonds.payment_schedule(windows)
     payments = payments.filter(payments["date"] < windows["maturity"].gather(payments["row"]))
+    payer = windows["security"].gather(payments["row"])
     return payments.select(
-        security=windows["security"].gather(payments["row"]),
-        day=timeline.first_day_settling(payments["date"]),
+        security=payer,
+        day=timeline.first_day_settling(payments["date"], payer),
         due_date="date",
         coupon="coupon",
     )

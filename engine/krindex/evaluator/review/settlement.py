@@ -9,8 +9,8 @@ from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.review.prices import FirstRow
 from krindex.evaluator.values.columns import INDEX, only_where, shifted
 from krindex.evaluator.values.known import Known
-from krindex.evaluator.values.timeline import settlement_dates
 from krindex.market import bonds
+from krindex.market.settlement import settlement_dates
 from krindex.messages import Problem
 from krindex.words import review as words
 
@@ -83,7 +83,7 @@ def _price_moves(coupons: pl.DataFrame, known: Known) -> pl.DataFrame:
         rule: settlement_dates(timeline.market_dates, rule, timeline.calendar)
         .search_sorted(coupons["due_date"], side="left")
         .cast(pl.Int64)
-        - coupons["day"]
+        - _business_days_later(paying.day, 0, known)
         for rule in bonds.SETTLEMENT_RULES
     }
     return coupons.with_columns(

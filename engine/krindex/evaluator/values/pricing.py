@@ -199,6 +199,7 @@ class Pricing:
     payments: Payments
     marks: Marks = field(default_factory=lambda: Marks(Marks.no_rows()))
     defaults: Defaults = field(default_factory=lambda: Defaults(Defaults.no_rows()))
+    accrues_every_day: bool = False
 
     def _first_exit(self, exits: pl.DataFrame) -> pl.Series:
         firsts = exits.group_by("security").agg(_c("day").min())

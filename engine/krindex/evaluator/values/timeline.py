@@ -41,6 +41,14 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
+class OwnSettlements:
+    """Where securities settle by rules of their own: each one's `rule`, and for each rule its `dates` by day."""
+
+    rule: pl.Series
+    dates: tuple[pl.Series, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Timeline(Framed):
     """A row for each index day, with enough history before the base date for every formula.
 
@@ -55,6 +63,7 @@ class Timeline(Framed):
     end: int
     end_date: dt.date
     last_close: dt.date
+    own_settlements: OwnSettlements | None = None
 
     @property
     def dates(self) -> pl.Series:
@@ -103,9 +112,20 @@ class Timeline(Framed):
         """The first day that sees the market of each date, or a later one; `height` if there is none."""
         return self.market_dates.search_sorted(pl.Series(dates, dtype=pl.Date), side="left").cast(INDEX)
 
-    def first_day_settling(self, dates: pl.Series) -> pl.Series:
+    def settlement_of(self, day: pl.Series, security: pl.Series) -> pl.Series:
+        """Each security's settlement date on each day."""
+        own = self.own_settlements
+        if own is None:
+            return self.settlement_dates.gather(day)
+        return pl.concat(own.dates).gather(own.rule.gather(security) * self.height + day)
+
+    def first_day_settling(self, dates: pl.Series, security: pl.Series | None = None) -> pl.Series:
         """The day that counts a payment of each date: the first whose settlement date is on or after it."""
-        return self.settlement_dates.search_sorted(dates, side="left").cast(INDEX)
+        own = self.own_settlements
+        if own is None or security is None:
+            return self.settlement_dates.search_sorted(dates, side="left").cast(INDEX)
+        by_rule = pl.concat(settled.search_sorted(dates, side="left").cast(INDEX) for settled in own.dates)
+        return by_rule.gather(own.rule.gather(security) * len(dates) + counting(len(dates)))
 
     def window_opens(self, days: pl.Series, length: int | Period) -> pl.Series:
         """The first day of the window that ends on each day. It is negative if the timeline starts too late."""
@@ -114,13 +134,3 @@ class Timeline(Framed):
         period_before = self.dates.gather(days).dt.offset_by(f"-{length.offset}")
         first = self.dates.search_sorted(period_before, side="right").cast(pl.Int64)
         return first - (first == 0).cast(pl.Int64)
-
-
-def settlement_dates(market_dates: pl.Series, rule: str, calendar: Calendar) -> pl.Series:
-    """The date that each day's prices are made for. `market_dates` hold every business day of their span."""
-    if rule == "same_day":
-        return market_dates
-    if rule == "next_day":
-        return (market_dates.to_physical() + 1).cast(pl.Date)
-    business_days = market_dates.unique(maintain_order=True).extend_constant(calendar.add(market_dates[-1], 1), 1)
-    return business_days.gather(business_days.search_sorted(market_dates, side="right"))
