@@ -7,6 +7,7 @@ parameters  values for the spec's parameters
 names       a file's own header or series name, to ours
 start, end  `start` only crops the output
 base_date, base_level  restart the index
+member      one member of a family, as a label for each split that is not `all`
 strict      make every warning an error
 accept      the codes of warnings that are known, and that `strict` lets pass
 """
@@ -24,7 +25,16 @@ from krindex.data.store.dataset import SIMULATED_MARK, Dataset
 from krindex.errors import UsageError
 from krindex.evaluator import pipeline
 from krindex.output import files
-from krindex.request import Date, Request, accepted_codes, open_data, optional_date, refuse_warnings, run_options
+from krindex.request import (
+    Date,
+    Labels,
+    Request,
+    accepted_codes,
+    open_data,
+    optional_date,
+    refuse_warnings,
+    run_options,
+)
 from krindex.result import IntradayResult, Result
 from krindex.spec.loader import load_spec, showing
 from krindex.words import calls as words
@@ -49,17 +59,27 @@ def evaluate(
     end: Date | None = None,
     base_date: Date | None = None,
     base_level: float | None = None,
+    member: Labels = None,
     strict: bool = False,
     accept: Collection[str] = (),
     show: Collection[str] = (),
+    members: bool = False,
 ) -> Result:
-    """Calculate an index's closing levels. `show` names daily formulas, inputs or basket values to add after them."""
+    """Calculate an index's closing levels. `show` names daily formulas, inputs or basket values to add after them.
+
+    With `members`, the levels are those of a whole family, with a column for each split.
+    """
     first = optional_date(start, words.THE_START_DATE())
-    request = Request.of(spec, data, parameters, names, end, base_date, base_level)
+    request = Request.of(spec, data, parameters, names, end, base_date, base_level, member)
     codes = accepted_codes(accept, request.spec)
     spec_showing = showing(request.spec, [show] if isinstance(show, str) else show)
-    run = pipeline.evaluate(spec_showing, request.dataset, request.options)
-    result = Result(replace(run, findings=run.findings.accepting(codes)), first)
+    run = pipeline.evaluate(spec_showing, request.dataset, replace(request.options, members=members))
+    levels, findings = run.levels, run.findings
+    if members:
+        from krindex.evaluator.families.levels import evaluate_members
+
+        levels, findings = evaluate_members(run)
+    result = Result(replace(run, findings=findings.accepting(codes)), first, levels)
     refuse_warnings(result._findings.distinct, strict)
     return result
 
@@ -73,6 +93,7 @@ def replay(
     names: Names = None,
     base_date: Date | None = None,
     base_level: float | None = None,
+    member: Labels = None,
     strict: bool = False,
     accept: Collection[str] = (),
 ) -> IntradayResult:
@@ -80,7 +101,7 @@ def replay(
     from krindex.intraday.day import LiveDay
     from krindex.intraday.replay import replay as replay_day
 
-    request = Request.of(spec, data, parameters, names, date, base_date, base_level)
+    request = Request.of(spec, data, parameters, names, date, base_date, base_level, member)
     codes = accepted_codes(accept, request.spec)
     result = IntradayResult(replay_day(LiveDay(*request)), codes)
     refuse_warnings(result._findings.distinct, strict)
@@ -96,6 +117,7 @@ def check(
     end: Date | None = None,
     base_date: Date | None = None,
     base_level: float | None = None,
+    member: Labels = None,
     accept: Collection[str] = (),
 ) -> "CheckReport":
     """Raise for a spec's mistakes, and report what it needs and, with `data`, all that is wrong with that."""
@@ -103,7 +125,9 @@ def check(
 
     loaded = load_spec(spec, parameters)
     dataset = None if data is None else open_data(data, loaded, names)
-    return check_spec(loaded, dataset, run_options(end, base_date, base_level), accepted_codes(accept, loaded), names)
+    return check_spec(
+        loaded, dataset, run_options(end, base_date, base_level, member), accepted_codes(accept, loaded), names
+    )
 
 
 def test(
@@ -148,7 +172,7 @@ def compare(
     if not 0 <= tolerance < math.inf:
         raise UsageError(words.BAD_TOLERANCE(tolerance=tolerance))
     sides = [
-        Side(side._run.spec.id + _settings(side._run), side._run, side.levels)
+        Side(side._run.spec.id + _settings(side._run), side._run, side._own_levels)
         if isinstance(side, Result)
         else Side(
             str(side) if isinstance(side, str | Path) else "the frame", dataset=Dataset({"rates": side}, names=names)
@@ -160,7 +184,7 @@ def compare(
 
 
 def _settings(run: pipeline.Calculation) -> str:
-    return "".join(f" {name}={value}" for name, value in run.spec.overrides.items())
+    return "".join(f" {name}={value}" for name, value in (*run.options.member, *run.spec.overrides.items()))
 
 
 def sweep(
@@ -174,6 +198,7 @@ def sweep(
     end: Date | None = None,
     base_date: Date | None = None,
     base_level: float | None = None,
+    member: Labels = None,
     output: str | None = None,
     scheduler: str | None = None,
     progress: Callable[[], object] = lambda: None,
@@ -181,6 +206,6 @@ def sweep(
     """A row of return, risk and turnover for each combination of the values in `vary`."""
     from krindex.analysis.summaries.sweep import run_sweep
 
-    request = Request.of(spec, data, parameters, names, end, base_date, base_level)
+    request = Request.of(spec, data, parameters, names, end, base_date, base_level, member)
     first = optional_date(start, words.THE_START_DATE())
     return run_sweep(*request, vary, output, first, scheduler, progress)[0]

@@ -11,13 +11,16 @@ from krindex.data.store.dataset import Dataset
 from krindex.data.text import cells
 from krindex.errors import DataError, UsageError, did_you_mean
 from krindex.evaluator.values.timeline import Options
+from krindex.language.tree import show
 from krindex.messages import Finding, Problem
+from krindex.spec.families import as_member
 from krindex.spec.loader import load_spec
-from krindex.spec.model import Methodology
+from krindex.spec.model import Member, Methodology
 from krindex.words import calls as words
 from krindex.words import warning_codes
 
 Date = dt.date | str
+Labels = Mapping[str, Any] | None  # of a member, by split
 
 
 def as_date(value: Date, name: str) -> dt.date:
@@ -49,11 +52,18 @@ def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> 
     return Dataset(sample_market() | declared, tables, simulated=True)
 
 
-def run_options(end: Date | None, base_date: Date | None, base_level: float | None) -> Options:
+def member_of(labels: Labels) -> Member:
+    """A label that is not text is spelt as formulas spell it."""
+    spelt = {split: label if isinstance(label, str) else show(label) for split, label in (labels or {}).items()}
+    return as_member(spelt)
+
+
+def run_options(end: Date | None, base_date: Date | None, base_level: float | None, member: Labels = None) -> Options:
     if base_level is not None and not (isinstance(base_level, int | float) and 0 < base_level < math.inf):
         raise UsageError(words.BAD_BASE_LEVEL(level=base_level))
     level = None if base_level is None else float(base_level)
-    return Options(optional_date(end, words.THE_END_DATE()), optional_date(base_date, words.THE_BASE_DATE()), level)
+    last, first = optional_date(end, words.THE_END_DATE()), optional_date(base_date, words.THE_BASE_DATE())
+    return Options(last, first, level, member=member_of(member))
 
 
 class Request(NamedTuple):
@@ -70,8 +80,9 @@ class Request(NamedTuple):
         end: Date | None,
         base_date: Date | None,
         base_level: float | None,
+        member: Labels = None,
     ) -> "Request":
-        options, loaded = run_options(end, base_date, base_level), load_spec(spec, parameters)
+        options, loaded = run_options(end, base_date, base_level, member), load_spec(spec, parameters)
         return Request(loaded, open_data(data, loaded, names), options)
 
 

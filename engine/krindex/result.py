@@ -81,7 +81,7 @@ class _Levels:
             levels = self.levels if raw else self.published
         sheets = {"levels": levels}
         if path.suffix.lower() == ".xlsx":
-            about = {"index": self._run.spec.name.en, **self.fingerprints}
+            about = {"index": self._run.named(self._run.spec.name.en), **self.fingerprints}
             about |= {"notice": files.SIMULATED} if self.simulated else {}
             about |= {f"warning {number}": warning for number, warning in enumerate(self.warnings, 1)}
             sheets |= details() | {
@@ -98,8 +98,11 @@ class Result(_Levels):
 
     _run: Evaluation
 
-    def __init__(self, run: Evaluation, start: dt.date | None = None) -> None:
-        super().__init__(run, run.levels.filter(pl.col("date") >= (start or dt.date.min)), run.findings)
+    def __init__(self, run: Evaluation, start: dt.date | None = None, levels: pl.DataFrame | None = None) -> None:
+        """`levels` may be those of a whole family, in place of the run's own."""
+        is_shown = pl.col("date") >= (start or dt.date.min)
+        super().__init__(run, (run.levels if levels is None else levels).filter(is_shown), run.findings)
+        self._own_levels = run.levels.filter(is_shown)
         if self.levels.is_empty():
             raise UsageError(words.NO_LEVELS_FROM(start=start, end=run.levels["date"][-1]))
 
@@ -125,7 +128,7 @@ class Result(_Levels):
         from krindex.output.report import factsheet
 
         files.check_target(Path(path), input_files(self._run), (".html", ".htm"))
-        files.write_text(Path(path), factsheet(self._run, self.levels, self.holdings, self.fingerprints, language))
+        files.write_text(Path(path), factsheet(self._run, self._own_levels, self.holdings, self.fingerprints, language))
 
 
 class IntradayResult(_Levels):

@@ -25,7 +25,8 @@ _SHOWN_WARNINGS = 10
 
 
 def _title(run: Calculation | Prepared) -> str:
-    return words.ON_SIMULATED_DATA(name=run.spec.name.en) if run.dataset.simulated else run.spec.name.en
+    name = run.named(run.spec.name.en) if isinstance(run, Calculation) else run.spec.name.en
+    return words.ON_SIMULATED_DATA(name=name) if run.dataset.simulated else name
 
 
 def _end_note(run: Calculation) -> str:
@@ -79,14 +80,15 @@ def _pass_on(text: str) -> None:
 @click.option(
     "--show", multiple=True, metavar="NAME", help="Add a daily formula, input or basket value; repeat it for more."
 )
+@click.option("--members", is_flag=True, help="Give every member of a family, with a column for each split.")
 @o.raw
 @o.out
 @o.shared
-def evaluate(spec: str, show: tuple[str, ...], raw: bool, out: Path | None, given: o.Shared) -> None:
+def evaluate(spec: str, show: tuple[str, ...], members: bool, raw: bool, out: Path | None, given: o.Shared) -> None:
     """Calculate an index's closing levels."""
     if out:
         files.check_target(out)
-    result = api.evaluate(spec, start=given.start, show=show, **given.keywords())
+    result = api.evaluate(spec, start=given.start, show=show, members=members, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
     if note := _end_note(result._run):
         terminal.tell(f"note: {note}")

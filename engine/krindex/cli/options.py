@@ -60,6 +60,13 @@ _SHARED = (
     click.option("--base-date", metavar="DATE", help="Restart the index on this day."),
     click.option("--base-level", type=float, metavar="LEVEL", help="Its level on the base date."),
     click.option(
+        "--member",
+        multiple=True,
+        callback=pairs,
+        metavar="SPLIT=VALUE",
+        help="One member of a family; repeat it for more splits.",
+    ),
+    click.option(
         "--name", "names", multiple=True, callback=pairs, metavar="THEIRS=OURS", help="Rename a header or series."
     ),
     click.option("--strict", is_flag=True, help="Make every warning an error."),
@@ -77,18 +84,19 @@ class Shared:
     end: str | None
     base_date: str | None
     base_level: float | None
+    member: dict[str, str]
     names: dict[str, str]
     strict: bool
     accept: tuple[str, ...]
 
     def keywords(self) -> dict[str, Any]:
         """As the Python API takes them."""
-        shared = ("parameters", "names", "end", "base_date", "base_level", "accept")
+        shared = ("parameters", "names", "end", "base_date", "base_level", "member", "accept")
         return {"data": self.data or None, **{name: getattr(self, name) for name in shared}}
 
     def request(self, spec: str, day: dt.date | None = None) -> Request:
-        end = day or self.end
-        request = Request.of(spec, self.data or None, self.parameters, self.names, end, self.base_date, self.base_level)
+        span = day or self.end, self.base_date, self.base_level
+        request = Request.of(spec, self.data or None, self.parameters, self.names, *span, self.member)
         accepted_codes(self.accept, request.spec)
         return request
 

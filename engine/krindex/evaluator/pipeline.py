@@ -24,7 +24,8 @@ from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows
 from krindex.evaluator.baskets.choosing import choose
 from krindex.evaluator.baskets.holding import hold, holdings, known_days, phase_in
 from krindex.evaluator.baskets.row_sets import sift
-from krindex.evaluator.baskets.sizing import listed_targets, size
+from krindex.evaluator.baskets.sizing import chosen_rows, listed_targets, size
+from krindex.evaluator.baskets.splitting import narrow, split_positions
 from krindex.evaluator.baskets.turnover import find_turnover
 from krindex.evaluator.formulas.daily import calculate_daily
 from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holdings
@@ -41,6 +42,7 @@ from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.review.gaps import explain_missing
 from krindex.evaluator.review.inputs import review_inputs, review_parameters
 from krindex.evaluator.review.levels import find_levels, review_levels
+from krindex.evaluator.review.members import check_member_exists, check_request
 from krindex.evaluator.values.findings import Findings, Remark
 from krindex.evaluator.values.known import DayRange, DaysRead, Known
 from krindex.evaluator.values.market import Coverage, Market
@@ -49,6 +51,7 @@ from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.language.tree import Node
 from krindex.spec.model import Methodology
+from krindex.words import families as family_words
 from krindex.words import review as words
 
 
@@ -82,6 +85,11 @@ class Calculation:
     def spec(self) -> Methodology:
         return self.known.spec
 
+    def named(self, name: str) -> str:
+        """A name of the index, with the member that this run is of."""
+        member = self.options.member
+        return family_words.OF_MEMBER(name=name, member=family_words.member_name(member)) if member else name
+
     @property
     def timeline(self) -> Timeline:
         return self.known.timeline
@@ -114,6 +122,7 @@ def evaluate(spec: Methodology, dataset: Dataset, options: Options, extra: Itera
 
 def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterable[Node] = ()) -> Prepared:
     steps = plan(spec, (*extra, *spec.shown.values()))
+    check_request(steps, options)
     market = load(steps, dataset, options.live)
     if market.problems:
         raise DataError(*market.problems)
@@ -124,7 +133,8 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
             restart = options.base_date
             if restart and reach.first < 0:
                 restart = market.calendar.add(market.calendar.preceding(restart), reach.first)
-            inner[name] = prepare(index, dataset.typed_as(index.all_tables()), Options(options.end, restart))
+            inner_options = Options(options.end, restart, member=spec.feeds[name].member)
+            inner[name] = prepare(index, dataset.typed_as(index.all_tables()), inner_options)
             first, last = inner[name].span.base_date, inner[name].span.end_date
             coverage.append(Coverage(index.id, first, last, 0, reach))
     span = find_span(spec, market.calendar, coverage, options)
@@ -137,6 +147,7 @@ def calculate(run: Prepared) -> Calculation:
     with missing_values_explained():
         for step in run.plan.steps:
             known = take_step(step, known, inner)
+    check_member_exists(known)
     remarks = [
         *review_parameters(spec, run.dataset.simulated, run.market.parameters),
         *run.dataset.notices,
@@ -162,7 +173,7 @@ def _before_any_step(run: Prepared) -> tuple[Known, DaysRead, dict[str, Evaluati
     days_read = find_days_read(run.plan, timeline)
     inner = {name: _evaluate_inner(name, run, timeline, days_read.feeds[name]) for name in run.inner}
     base_level = run.options.base_level or run.spec.base_level
-    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage), days_read, inner
+    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage, run.options), days_read, inner
 
 
 def close(run: Calculation) -> Evaluation:
@@ -217,6 +228,10 @@ def _with_basket(name: str, known: Known) -> Known:
     choices, choice_suspects = choose(basket, known)
     targets, weight_suspects = size(basket, choices, known)
     positions = hold(phase_in(basket, targets, choices.rebalances, timeline), known.pricing, first_known=timeline.base)
+    if basket.split and (known.options.member or known.options.members):
+        chosen, quotes = chosen_rows(basket, choices, known)
+        positions, split = narrow(basket, positions, split_positions(basket, chosen, choices, positions), known)
+        known = known.adding(screen(quotes, earns=False), splits={name: split})
     return known.adding(choice_suspects, weight_suspects, choices={name: choices}, positions={name: positions})
 
 

@@ -7,6 +7,7 @@ from krindex.language import overloads, suggestions
 from krindex.language.functions import AGGREGATES, FUNCTIONS, OPERATORS, Function
 from krindex.language.functions import bonds as bond_functions
 from krindex.language.functions import overloads as named
+from krindex.language.functions.bands import edges_rise
 from krindex.language.functions.values import DATED_LOOKUPS
 from krindex.language.leaves import field
 from krindex.language.lookback import LOOKING_BACK, looking_back
@@ -14,6 +15,7 @@ from krindex.language.names import FIXED_COUPON, Names, Rows
 from krindex.language.tree import BROKEN, Grain, Node
 from krindex.market.bonds import TERMS
 from krindex.market.tables import CLOSED_VALUES, KINDS, SECTORS
+from krindex.words import families as family_words
 from krindex.words import language as words
 
 # Specs older than the kind OPTION may spell it in any case.
@@ -53,6 +55,8 @@ def _plain_call(call: Node, candidates: list[Function]) -> Node:
     if call.name in ("==", "!=", "in", "not in"):
         _check_spelling(*call.args)
     call = overloads.resolve(call, candidates)
+    if call.name == "band" and not edges_rise(call.args[-1].value):
+        raise SpecError(family_words.EDGES_MUST_RISE(call.args[-1].span))
     if call.value.form == "series":  # it needs the calendar, which data may still change
         return replace(call, grain=max(call.grain, Grain.DAY))
     return call

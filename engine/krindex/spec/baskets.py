@@ -8,13 +8,14 @@ from krindex.language.tree import BROKEN, DTYPES, Node
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.spec.document import Item
+from krindex.spec.families import read_split
 from krindex.spec.model import Basket, Cap, Rules
 from krindex.spec.names import choosing, sizing
 from krindex.spec.reader import Reader
 from krindex.spec.timing import read_schedule
 from krindex.words import spec as words
 
-_RULE_KEYS = ("rebalance", "cutoff", "phase_in", "universe", "select", "face", "weight", "total_face", "caps")
+_RULE_KEYS = ("rebalance", "cutoff", "phase_in", "universe", "select", "face", "weight", "total_face", "caps", "split")
 _MOST_BUSINESS_DAYS = 250
 _MOST_CASH_RATE, _MOST_TRADING_COST = 0.5, 0.1
 
@@ -114,4 +115,5 @@ def read_basket(
         weight=reader.formula(item["weight"], chosen, "number"),
         total_face=reader.formula(item["total_face"], chosen, "number"),
         caps=_caps(item["caps"], reader, chosen),
+        split=read_split(item["split"], reader, chosen),
     )

@@ -7,6 +7,7 @@ from krindex.errors import did_you_mean
 from krindex.language.syntax import Source
 from krindex.language.tree import BROKEN
 from krindex.spec.document import Item
+from krindex.spec.families import read_member
 from krindex.spec.model import Example, Expectation
 from krindex.spec.parameter_values import literal
 from krindex.spec.reader import Reader
@@ -42,6 +43,7 @@ def read_examples(item: Item, reader: Reader, baskets: Collection[str]) -> tuple
             base_date=reader.date(example["base"]["date"]),
             base_level=example["base"]["level"].get(None),
             parameters=example["parameters"].plain() or {},
+            member=read_member(example["member"]),
             data={table: text.text for table, text in example["data"].entries().items()},
             expect=tuple(_expectations(example["expect"], reader, baskets)),
             tolerance=example["tolerance"].get(1e-10),

@@ -1,7 +1,10 @@
 """The daily inputs of a spec: `rates`, `series` and `indices`."""
 
+from dataclasses import replace
+
 from krindex.errors import did_you_mean
 from krindex.spec.document import Item
+from krindex.spec.families import read_member
 from krindex.spec.model import Feed, Methodology, Substitute
 from krindex.spec.reader import Reader
 from krindex.words import spec as words
@@ -43,4 +46,4 @@ def read_index_feed(item: Item, index: Methodology, reader: Reader) -> Feed:
     if output not in numbers:
         label = did_you_mean(output, numbers)
         reader.report(words.INDEX_LACKS_NUMBER(item["output"].span, label=label, index=index.id, output=output))
-    return _feed(item, output, reader, percent=False, index=index)
+    return replace(_feed(item, output, reader, percent=False, index=index), member=read_member(item["member"]))

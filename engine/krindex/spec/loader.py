@@ -19,6 +19,7 @@ from krindex.spec.conventions import read_accrual
 from krindex.spec.document import Item
 from krindex.spec.events import read_events
 from krindex.spec.examples import read_examples
+from krindex.spec.families import check_splits
 from krindex.spec.feeds import read_index_feed, read_series_feeds
 from krindex.spec.intraday import read_intraday
 from krindex.spec.library import Document, find_spec, read_document
@@ -87,6 +88,7 @@ def _build(
     }
     events = read_events(root["events"], reader)
     outputs = {name: _output(name, item, reader) for name, item in root["outputs"].entries().items()}
+    check_splits(root["baskets"].entries(), [*outputs, *show], reader)
     warnings = {
         name: (node, prose(item["message"]))
         for name, item in root["warnings"].entries().items()

@@ -18,6 +18,7 @@ from krindex.spec.parameter_limits import Range
 from krindex.words import spec as words
 
 Rules = Mapping[str, Node]
+Member = tuple[tuple[str, str], ...]  # of a family: each split that is not `all`, with its label
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Feed:
     lag: int = 0
     fallback: tuple[Substitute, ...] = ()
     index: "Methodology | None" = None
+    member: Member = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,7 @@ class Basket:
     weight: Node | None = None
     total_face: Node | None = None
     caps: tuple[Cap, ...] = ()
+    split: Rules = field(default_factory=dict)
     table: str = ""
 
     @property
@@ -110,6 +113,7 @@ class Basket:
             *(key for key, _ in self.order),
             *(self.count, self.within, self.one_per, self.face, self.weight, self.total_face),
             *(node for cap in self.caps for node in (cap.by, cap.most, cap.where)),
+            *self.split.values(),
         ]
         return tuple(dict.fromkeys(node for node in nodes if node))
 
@@ -222,6 +226,7 @@ class Example:
     base_date: dt.date | None
     base_level: float | None
     parameters: Mapping[str, Any]
+    member: Member
     data: Mapping[str, str]
     expect: tuple[Expectation, ...]
     tolerance: float
@@ -283,6 +288,13 @@ class Methodology:
             label = did_you_mean(name, names) or words.IT_HAS(names=", ".join(names))
             raise UsageError(words.NO_SUCH_OUTPUT(label=label, index=self.id, name=name))
         return name
+
+    def is_level(self, name: str) -> bool:
+        """Whether an output, or a value that is shown beside them, is an index level."""
+        if name in self.outputs:
+            return self.outputs[name].level
+        node = self.shown[name]
+        return node.kind == "formula" and self.formulas[node.name, ""].start is not None
 
     def nodes(self) -> Iterator[Node]:
         """Every node of the formulas and rules."""

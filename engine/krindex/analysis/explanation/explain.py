@@ -11,7 +11,7 @@ import polars as pl
 
 from krindex.analysis.explanation.attribution import Contribution, split_return
 from krindex.analysis.explanation.basket_notes import basket_notes
-from krindex.analysis.explanation.membership import security_verdict
+from krindex.analysis.explanation.membership import member_notes, security_verdict
 from krindex.analysis.explanation.row_sets import row_verdicts
 from krindex.analysis.explanation.trace import Step, trace
 from krindex.analysis.explanation.verdicts import Verdict
@@ -22,6 +22,7 @@ from krindex.intraday.clock import nanoseconds
 from krindex.intraday.replay import Replay
 from krindex.language.tree import Node, show
 from krindex.words import explaining as words
+from krindex.words import families as family_words
 
 _PARTS_SHOWN = 40
 _IDS_SEARCHED = 20_000  # for the one that a misspelt id means
@@ -108,7 +109,7 @@ def _opening(run: Calculation, day: int) -> Explanation:
         "next": following,
         "until_next": (following - date).days,
     }
-    return Explanation(run.spec.id, date, run.dataset.simulated, days_accrued=days)
+    return Explanation(run.named(run.spec.id), date, run.dataset.simulated, days_accrued=days)
 
 
 def explain_day(run: Calculation, date: dt.date, id: str | None = None, output: str | None = None) -> Explanation:
@@ -123,6 +124,8 @@ def _explain_level(run: Calculation, level: Node, day: int) -> Explanation:
     found.notes = [note for name in run.baskets for note in basket_notes(run, name, day)]
     log = run.findings.log().filter(_c("date") == found.date, _c("kind") != "relaxed")
     found.notes += [": ".join(entry) for entry in log.select("kind", "subject", "detail").rows()]
+    if run.known.member_is_empty[day] and not log.filter(kind="empty").height:
+        found.notes.append(family_words.EMPTY_TODAY())
     if split.omits_holdings:
         found.notes.append(words.NOT_SPLIT())
     found.day_return, found.contributions = split.day_return, split.parts
@@ -146,6 +149,8 @@ def _explain_member(run: Calculation, id: str, level: Node, day: int) -> Explana
         found.notes = [words.IT_ADDS(bp=part.contribution * 10_000) for part in split.parts if part.id == id]
         if split.omits_holdings and is_held:
             found.notes.append(words.NOT_SPLIT())
+    if security is not None:
+        found.notes += member_notes(run, security, day)
     return found
 
 

@@ -1,5 +1,6 @@
 """Why a security is in a basket or out of it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
@@ -8,6 +9,8 @@ from krindex.analysis.explanation.departures import departure
 from krindex.analysis.explanation.verdicts import RuleResult, Verdict, failure, rule_results
 from krindex.evaluator.baskets.candidates import rows_at
 from krindex.evaluator.baskets.ranking import whole_places
+from krindex.evaluator.baskets.sizing import chosen_rows
+from krindex.evaluator.baskets.splitting import label_rows
 from krindex.evaluator.formulas.scopes import RebalanceDays, Rows
 from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.values.baskets import Choices
@@ -15,6 +18,7 @@ from krindex.evaluator.values.columns import positions
 from krindex.language.tree import show
 from krindex.spec.model import Basket
 from krindex.words import explaining as words
+from krindex.words import families as family_words
 
 
 def rebalance_of(choices: Choices, day: int) -> int:
@@ -35,12 +39,29 @@ def security_verdict(run: Calculation, name: str, security: int, day: int) -> Ve
     if gone and choice.entry is None:
         return Verdict(name, id, False, gone)
     reason, results = choice.why_it_passed() if choice.entry else choice.why_it_did_not_pass()
-    if choice.is_chosen and not is_held and not gone:
+    if choice.is_chosen and not is_held and not gone and basket.split and run.options.member:
+        reason = family_words.IS_OF_ANOTHER_MEMBER(reason=reason, member=_member_of(run, basket, security, day))
+    elif choice.is_chosen and not is_held and not gone:
         reason = words.FACE_IS_ZERO(reason=reason)
     reason = words.IN_THE_CHOICE(effective=choice.effective, data_date=choice.data_date, reason=reason)
     if is_held and not choice.is_chosen:
         reason = words.BEING_PHASED_OUT(reason=reason)
     return Verdict(name, id, is_held, f"{gone}; {reason}" if gone else reason, results)
+
+
+def _member_of(run: Calculation, basket: Basket, security: int, day: int) -> str:
+    """The narrowest member that a security is in, by the latest choice that had it."""
+    choices = run.known.choices[basket.name]
+    chosen, _ = chosen_rows(basket, choices, run.known)
+    own = chosen.filter((chosen.security == security) & (chosen.slot <= rebalance_of(choices, day)))
+    return family_words.member_name(label_rows(basket, own).row(-1, named=True).items())
+
+
+def member_notes(run: Calculation, security: int, day: int) -> Iterator[str]:
+    for name in run.known.plan.split_baskets:
+        if run.known.positions[name].find(positions(day), positions(security))[0] is not None:
+            member = _member_of(run, run.spec.baskets[name], security, day)
+            yield family_words.IS_IN_MEMBER(basket=name, id=run.securities.ids[security], member=member)
 
 
 class _Choice:

@@ -73,7 +73,7 @@ def _values(spec: Methodology, example: Example) -> Iterator[Found]:
         for table, text in example.data.items()
     }
     dataset = Dataset(grids, spec.all_tables())
-    options = Options(None, example.base_date, example.base_level)
+    options = Options(None, example.base_date, example.base_level, member=example.member)
     if closes := [expected for expected in example.expect if expected.time is None]:
         yield from _closing_values(spec, dataset, options, closes)
     by_date: dict[dt.date, list[Expectation]] = {}

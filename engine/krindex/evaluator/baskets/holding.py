@@ -89,7 +89,7 @@ def _held(basket: str, positions: Positions, days: Days, ranges: pl.DataFrame) -
     if not is_held.all(ignore_nulls=False):
         day, position = day.filter(is_held), position.filter(is_held)
     quotes = Quotes(days.known.pricing, day, positions["security"].gather(position), in_order=True)
-    return Rows(days, day, quotes, {"face": positions["face"].gather(position)}, basket), quotes
+    return Rows(days, day, quotes, {"face": positions["face"].gather(position), "position": position}, basket), quotes
 
 
 def holdings(basket: str, known: Known, days: pl.Series, among: pl.Series | None = None) -> tuple[Rows, Quotes]:

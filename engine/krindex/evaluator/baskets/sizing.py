@@ -18,12 +18,18 @@ from krindex.words import evaluator as words
 _c = pl.col
 
 
-def size(basket: Basket, choices: Choices, known: Known) -> tuple[Targets, Suspects]:
+def chosen_rows(basket: Basket, choices: Choices, known: Known) -> tuple[Rows, Quotes]:
+    """The chosen securities on their data days, in order of rebalance and security."""
     chosen = choices.frame.filter("chosen").sort("rebalance", "security") if basket.order else choices.frame
     days = RebalanceDays(known, choices.rebalances)
     quotes = Quotes(known.pricing, days.day.gather(chosen["rebalance"]), chosen["security"])
-    rows = Rows(days, chosen["rebalance"], quotes, {"rank": chosen["rank"], "held": chosen["held"]})
-    targets = chosen.select(period="rebalance", security="security", face=_faces(basket, rows), rank="rank")
+    return Rows(days, chosen["rebalance"], quotes, {"rank": chosen["rank"], "held": chosen["held"]}), quotes
+
+
+def size(basket: Basket, choices: Choices, known: Known) -> tuple[Targets, Suspects]:
+    rows, quotes = chosen_rows(basket, choices, known)
+    faces = _faces(basket, rows)
+    targets = pl.DataFrame({"period": rows.slot, "security": rows.security, "face": faces, "rank": rows.own["rank"]})
     return Targets(_without_zeros(targets), choices.rebalances["first_day"]), screen(quotes, earns=True)
 
 

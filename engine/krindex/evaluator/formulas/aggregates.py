@@ -14,7 +14,7 @@ from krindex.language.tree import DTYPES, Node
 def aggregate(
     nodes: Sequence[Node], column_of: Callable[[Node], pl.Series], owner: pl.Series, owner_count: int
 ) -> list[pl.Series]:
-    """Each aggregate, with a value for each owner. `owner` must be in order, and `column_of` gives the rows' values.
+    """Each aggregate, with a value for each owner. `column_of` gives the rows' values.
 
     polars steps over a missing value. Here it makes its owner's result missing, unless the aggregate takes such.
     """
@@ -38,7 +38,9 @@ def aggregate(
             result = pl.when(pl.col(f"gaps in {number}") == 0).then(result)
         results.append(result.alias(str(number)))
     # Held in one piece, a day's rows are added in the same order whatever other days are there.
-    rows = pl.DataFrame({"owner": owner, **columns}).rechunk().set_sorted("owner")
+    rows = pl.DataFrame({"owner": owner, **columns}).rechunk()
+    if owner.is_sorted():
+        rows = rows.set_sorted("owner")
     found = rows.lazy().group_by("owner").agg(totals).select("owner", *results).collect(engine="in-memory")
     return [
         repeated(OVER_NO_ROWS.get(node.value.name), owner_count, DTYPES[node.type]).scatter(

@@ -12,13 +12,8 @@ from krindex.language.tree import Node
 def calculate_daily(node: Node, known: Known) -> pl.Series:
     timeline = known.timeline
     match node.kind:
-        case "formula":
-            return Days(known).body_of(node)
-        case "prev":
-            assert isinstance(node.back, int)
-            return Days(known).column(node.args[0]).shift(node.back)
-        case "window":
-            return Days(known).over_window(node)
+        case "formula" | "prev" | "window":
+            return work_out(node, Days(known))
         case "feed":
             return known.feeds[node.name]["value"]
         case "lookup":
@@ -30,6 +25,17 @@ def calculate_daily(node: Node, known: Known) -> pl.Series:
         case "basket":
             return timeline.days.is_in(known.positions[node.rows].starts.implode())
     return _builtin(node.name, known)
+
+
+def work_out(node: Node, days: Days) -> pl.Series:
+    """What is made of other daily values."""
+    match node.kind:
+        case "formula":
+            return days.body_of(node)
+        case "prev":
+            assert isinstance(node.back, int)
+            return days.earlier(node.back).column(node.args[0])
+    return days.over_window(node)
 
 
 def _scheduled(name: str, known: Known) -> pl.Series:

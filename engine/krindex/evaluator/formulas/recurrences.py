@@ -13,7 +13,7 @@ import polars as pl
 
 from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.values.baskets import HoldingValues
-from krindex.evaluator.values.columns import find_in, repeated, shifted
+from krindex.evaluator.values.columns import counting, find_in, only_where, repeated, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.language import numeric
 from krindex.language.compiler import arguments, evaluate_call
@@ -24,15 +24,22 @@ ValueOnRow = Callable[[int], Any]
 
 def solve_daily(states: Sequence[Node], known: Known) -> dict[str, pl.Series]:
     """Daily formulas with a `start`. They have no value before the base date."""
-    day, base = known.timeline.days, known.timeline.base
-    circle = _Circle(Days(known), states, previous_row=shifted(day, -1), starts=day == base, first_row=base)
+    return solve_on_days(states, Days(known), known.member_is_empty)
+
+
+def solve_on_days(states: Sequence[Node], days: Days, stands_still: pl.Series) -> dict[str, pl.Series]:
+    """`days` are the whole timeline, once or once for each member of a family."""
+    base = days.known.timeline.base
+    previous_row = only_where(days.day > 0, shifted(counting(days.height), -1))
+    circle = _Circle(days, states, previous_row, days.day == base, days.day < base, stands_still)
     return dict(zip((state.identity for state in states), _solved(circle), strict=True))
 
 
 def solve_on_holdings(states: Sequence[Node], holdings: Rows) -> dict[str, HoldingValues]:
     """Formulas with a `start` on all of a basket's holdings, which are in order of day and security."""
     previous_row = find_in(holdings.key, holdings.earlier(1).key)
-    circle = _Circle(holdings, states, previous_row, starts=holdings.day == holdings.known.timeline.base, first_row=0)
+    starts, never = holdings.day == holdings.known.timeline.base, repeated(False, holdings.height, pl.Boolean)
+    circle = _Circle(holdings, states, previous_row, starts, is_early=never, stands_still=never)
     solved = zip(states, _solved(circle), strict=True)
     return {state.identity: HoldingValues(holdings.key, values) for state, values in solved}
 
@@ -41,14 +48,16 @@ def solve_on_holdings(states: Sequence[Node], holdings: Rows) -> dict[str, Holdi
 class _Circle:
     """The formulas that are solved together. `states` are those that have a `start`.
 
-    They take it on the rows where `starts` is true, and have no value before `first_row`.
+    They take it on the rows where `starts` is true, and have no value on a row that `is_early`. Where a member of a
+    family is empty it `stands_still`: a formula that would have no value there keeps its last.
     """
 
     scope: Scope
     states: Sequence[Node]
     previous_row: pl.Series
     starts: pl.Series
-    first_row: int
+    is_early: pl.Series
+    stands_still: pl.Series
 
     @property
     def members(self) -> frozenset[Key]:
@@ -102,22 +111,24 @@ class _Scan:
         if isinstance(self.scope, Rows) and self.own_prev:
             on_entry = (slope * circle.before_entry(self.own_prev) + value).zip_with(slope != 0, value)
             value = on_entry.zip_with(circle.previous_row.is_null(), value)
+        is_held = circle.stands_still & (slope.is_null() | value.is_null())
+        slope, value = where(is_held, 1.0, slope), where(is_held, 0.0, value)
         value = self.scope.column(state.start).zip_with(circle.starts, value)
-        slope = self.zeros.zip_with(circle.starts, slope)
-        slope, value = slope.slice(circle.first_row), value.slice(circle.first_row)
+        slope, value = where(circle.starts | circle.is_early, 0.0, slope), where(circle.is_early, 0.0, value)
         if slope.has_nulls() or value.has_nulls():
             raise _NotLinearError  # whether a gap spreads depends on the branches taken, which the fold follows exactly
-        return repeated(None, circle.first_row, pl.Float64).append(self._scanned(slope, value)).rechunk()
+        return where(circle.is_early, None, self._scanned(slope, value)).rechunk()
 
     def _scanned(self, slope: pl.Series, value: pl.Series) -> pl.Series:
         if isinstance(self.scope, Days):  # most levels are a running product or a running sum
-            if (value.slice(1) == 0).all():
-                return pl.concat([value.head(1), slope.slice(1)]).cum_prod()
-            if (slope.slice(1) == 1).all():
-                return value.cum_sum()
+            rows = pl.DataFrame({"slope": slope, "value": value, "run": (slope == 0).cum_sum()})
+            goes_on = ~(self.circle.starts | self.circle.is_early)
+            if (value.filter(goes_on) == 0).all() and (slope.filter(goes_on) != 0).all():
+                return rows.select((pl.col("slope") + pl.col("value")).cum_prod().over("run")).to_series()
+            if (slope.filter(goes_on) == 1).all():
+                return rows.select(pl.col("value").cum_sum().over("run")).to_series()
         # Pointer doubling: log2(days) passes, and no division to lose digits.
-        first_row = self.circle.first_row
-        previous_row = shifted(self.circle.previous_row.slice(first_row), -first_row)
+        previous_row = self.circle.previous_row
         rows = pl.select(slope=slope, value=value, back=pl.when(slope != 0).then(previous_row))
         slopes, values, back = pl.col("slope"), pl.col("value"), pl.col("back")
         while rows["back"].count():
@@ -165,6 +176,8 @@ class _Fold:
         self.circle = circle
         self.previous_row: list[int | None] = circle.previous_row.to_list()
         self.starts: list[bool] = circle.starts.to_list()
+        self.is_early: list[bool] = circle.is_early.to_list()
+        self.stands_still: list[bool] = circle.stands_still.to_list()
         formulas = circle.scope.known.spec.formulas
         self.values: dict[Key, dict[int, Any]] = {key: {} for key in circle.members}
         self.bodies = {key: self.on_row(formulas[key].body) for key in circle.members}
@@ -196,10 +209,14 @@ class _Fold:
                 return values[row]
             if key not in self.first_values:
                 values[row] = self.bodies[key](row)
-            elif row < self.circle.first_row:
+            elif self.is_early[row]:
                 values[row] = None
+            elif self.starts[row]:
+                values[row] = self.first_values[key](row)
             else:
-                values[row] = self.first_values[key](row) if self.starts[row] else self.bodies[key](row)
+                values[row] = self.bodies[key](row)
+                if values[row] is None and self.stands_still[row]:
+                    values[row] = value(row - 1)
             return values[row]
 
         return value

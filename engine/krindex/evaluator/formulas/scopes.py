@@ -101,15 +101,15 @@ class Scope(ABC):
 
         return evaluate_call(spelling.with_constants_respelt(node, our_name), respelt, calendar, lambda _: False)
 
-    def earlier(self, days: int) -> "Rows":
+    def earlier(self, days: int) -> "Scope":
         """These rows, some index days before."""
         return Rows(Days(self.known), shifted(self.day, -days))
 
-    def on_days(self, day: pl.Series, rows: pl.Series) -> "Rows":
+    def on_days(self, day: pl.Series, rows: pl.Series) -> "Scope":
         """Some of these rows, each on another day."""
         return Rows(Days(self.known), day)
 
-    def window(self, node: Node) -> tuple["Rows", pl.Series]:
+    def window(self, node: Node) -> tuple["Scope", pl.Series]:
         """A row for each day of each row's window, and the row that it belongs to."""
         opens = self.known.timeline.window_opens(self.day, node.back)
         windows = pl.select(day=pl.int_ranges(opens, self.day.cast(pl.Int64) + 1))

@@ -6,9 +6,10 @@ import polars as pl
 
 from krindex.evaluator.baskets.sizing import lists_in_force
 from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.review.members import log_of_member
 from krindex.evaluator.review.tables import lists_that_miss_their_rebalance
 from krindex.evaluator.values.baskets import Choices, Effect
-from krindex.evaluator.values.columns import INDEX, nulls
+from krindex.evaluator.values.columns import INDEX
 from krindex.evaluator.values.findings import Logged, Remark
 from krindex.evaluator.values.known import Known
 from krindex.messages import Finding
@@ -34,18 +35,17 @@ def review_basket(name: str, known: Known) -> Iterator[Remark]:
         yield from _relaxed(basket, choices)
         yield from _doubts(basket, choices, known)
         yield from lists_that_miss_their_rebalance(name, known)
-    if len(dates := known.timeline.dates.gather(empty_days(name, known))):
+    if basket.split and known.options.member:
+        yield from log_of_member(known).empty(name, known.positions[name].is_empty(known.timeline.days))
+    elif len(dates := known.timeline.dates.gather(empty_days(name, known))):
         finding = words.BASKET_EMPTY(f"baskets.{name}", on=dates[0], basket=name, days=on_days(dates))
         yield Logged(finding, "empty", dates, name, words.LOG_NO_HOLDINGS())
 
 
 def empty_days(basket: str, known: Known) -> pl.Series:
     """The days after the base date on which a basket holds nothing."""
-    positions, timeline = known.positions[basket], known.timeline
-    days = pl.int_range(max(positions.first_known, timeline.base + 1), timeline.end + 1, dtype=INDEX, eager=True)
-    lasts = positions.frame.lazy().set_sorted("period").group_by("period").agg(_c("last_day").max()).collect()
-    last_held = nulls(len(positions.starts), INDEX).scatter(lasts["period"], lasts["last_day"])
-    return days.filter((days > last_held.gather(positions.period_of(days))).fill_null(True))
+    days = pl.int_range(known.timeline.base + 1, known.timeline.end + 1, dtype=INDEX, eager=True)
+    return days.filter(known.positions[basket].is_empty(days))
 
 
 def _places_left(basket: Basket, choices: Choices) -> Iterator[Logged]:

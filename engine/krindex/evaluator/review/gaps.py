@@ -127,7 +127,7 @@ def _below_group(cell: Cell) -> Cell | Problem:
     return _below_aggregate(cell, members, counting(members.height))
 
 
-def _below_aggregate(cell: Cell, rows: Rows, members: pl.Series) -> Cell | Problem:
+def _below_aggregate(cell: Cell, rows: Scope, members: pl.Series) -> Cell | Problem:
     node = cell.node
     error = words.OVER_NO_ROWS if members.is_empty() else words.AGGREGATE_UNDEFINED
     problem = error(node.span, formula=node.text, subject=_subject(cell), group=node.rows or "ROWS")

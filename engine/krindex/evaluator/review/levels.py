@@ -5,50 +5,69 @@ from collections.abc import Iterator
 import polars as pl
 
 from krindex.evaluator.formulas.scopes import Days, MissingValueError
+from krindex.evaluator.review.gaps import UNDEFINED_CODES, Cell, trace
+from krindex.evaluator.review.members import log_of_member
 from krindex.evaluator.values.columns import is_missing, only_where
 from krindex.evaluator.values.findings import Logged, Remark
 from krindex.evaluator.values.known import Known
+from krindex.language.tree import Node
 from krindex.messages import Finding
+from krindex.words import gaps as gap_words
 from krindex.words import review as words
 from krindex.words.common import on_days
 
+_OF_TOO_FEW_ROWS = (*UNDEFINED_CODES, gap_words.OVER_NO_ROWS.code, gap_words.AGGREGATE_UNDEFINED.code)
 
-def _closed_days(known: Known) -> pl.Series:
+
+def closed_days(known: Known) -> pl.Series:
     """By day: whether it is in the run, and has closed."""
     timeline = known.timeline
     is_live = timeline.last_close < timeline.end_date
     return timeline.days.is_between(timeline.base, timeline.end - is_live)
 
 
-def _has_market(known: Known) -> pl.Series:
+def has_market(known: Known) -> pl.Series:
     """By day. On a base date that is a holiday there is no market to describe."""
     return (known.timeline.dates == known.timeline.market_dates) | known.spec.every_day
 
 
 def find_levels(known: Known) -> pl.DataFrame:
     """The outputs, unrounded, and then the values that are to be shown. A gap in one of those is an empty cell."""
-    days, is_closed, has_market = Days(known), _closed_days(known), _has_market(known)
+    days, is_closed, is_described = Days(known), closed_days(known), has_market(known)
     columns, first_gaps = {"date": known.timeline.dates}, {}
     for name, output in known.spec.outputs.items():
-        is_shown = is_closed if output.level else is_closed & has_market
+        is_shown = is_closed if output.level else is_closed & is_described
         values = days.column(output.node)
-        if (gaps := is_missing(values) & is_shown).any():
+        gaps = is_missing(values) & is_shown
+        if known.options.member and not output.level:
+            gaps = _for_want_of_data(gaps & ~known.member_is_empty, days, output.node)
+        if gaps.any():
             first_gaps[name] = gaps.arg_true()[0]
         columns[name] = values if output.level else only_where(is_shown, values)
     if first_gaps:
         name = min(first_gaps, key=first_gaps.__getitem__)
         raise MissingValueError(days, known.spec.outputs[name].node, first_gaps[name], name)
     for name, node in known.spec.shown.items():
-        is_level = node.kind == "formula" and known.spec.formulas[node.name, ""].start is not None
-        columns[name] = days.column(node) if is_level else only_where(has_market, days.column(node))
+        columns[name] = days.column(node) if known.spec.is_level(name) else only_where(is_described, days.column(node))
     return pl.DataFrame(columns).filter(is_closed)
 
 
+def _for_want_of_data(gaps: pl.Series, days: Days, node: Node) -> pl.Series:
+    """A member may hold too little for a figure, such as the spread of one bond's yields. Those gaps are no error.
+
+    Each stretch of gaps is judged by its first day.
+    """
+    firsts = (gaps & ~gaps.shift(fill_value=False)).arg_true()
+    lacking = (day for day in firsts if trace(Cell(days, node, day), "").code not in _OF_TOO_FEW_ROWS)
+    return days.day.eq_missing(next(lacking, None))
+
+
 def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
-    timeline, is_closed = known.timeline, _closed_days(known)
+    timeline, is_closed = known.timeline, closed_days(known)
     is_after_base = timeline.days > timeline.base
     for name, (when, message) in known.spec.warnings.items():
-        is_raised = Days(known).complete(when, words.THE_WARNING(name=name), where=is_closed & is_after_base)
+        is_judged = is_closed & is_after_base & ~known.member_is_empty
+        is_raised = Days(known).complete(when, words.THE_WARNING(name=name), where=is_judged)
         dates = timeline.dates.filter(
             is_raised & is_closed & (is_after_base | (timeline.dates == timeline.market_dates))
         )
@@ -59,6 +78,9 @@ def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
     for name, output in known.spec.outputs.items():
         if output.level:
             yield from _at_or_below_zero(name, levels)
+        elif known.options.member:
+            gaps = is_missing(Days(known).column(output.node)) & is_closed & ~known.member_is_empty
+            yield from log_of_member(known).undefined(name, gaps)
 
 
 def _at_or_below_zero(name: str, levels: pl.DataFrame) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import polars as pl
 
-from krindex.evaluator.values.columns import INDEX, find_in, only_where, pair_key
+from krindex.evaluator.values.columns import INDEX, find_in, nulls, only_where, pair_key
 from krindex.evaluator.values.framed import Framed, Schema
 
 
@@ -111,6 +111,12 @@ class Positions(Framed):
 
     def period_of(self, days: pl.Series) -> pl.Series:
         return self.starts.search_sorted(days, side="right").clip(1) - 1
+
+    def is_empty(self, days: pl.Series) -> pl.Series:
+        """Whether there is a basket on each day, but one that holds nothing."""
+        lasts = self.frame.lazy().set_sorted("period").group_by("period").agg(pl.col("last_day").max()).collect()
+        last_held = nulls(len(self.starts), INDEX).scatter(lasts["period"], lasts["last_day"])
+        return (days > last_held.gather(self.period_of(days))).fill_null(True) & (days >= self.first_known)
 
     @cached_property
     def _keys(self) -> pl.Series:

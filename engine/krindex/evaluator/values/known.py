@@ -7,10 +7,11 @@ from typing import Any
 import polars as pl
 
 from krindex.evaluator.values.baskets import Choices, HoldingValues, Positions
+from krindex.evaluator.values.family import Split
 from krindex.evaluator.values.market import Coverage, FeedValues, Market, OwnTable, RowSet
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.pricing import Events, Pricing, Suspects
-from krindex.evaluator.values.timeline import Span, Timeline
+from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.spec.model import Methodology
 
 
@@ -27,12 +28,14 @@ class Known:
     span: Span
     base_level: float
     coverage: tuple[Coverage, ...]
+    options: Options
     feeds: Mapping[str, FeedValues] = field(default_factory=dict)
     tables: Mapping[str, OwnTable] = field(default_factory=dict)
     events: Events | None = None
     known_pricing: Pricing | None = None
     choices: Mapping[str, Choices] = field(default_factory=dict)
     positions: Mapping[str, Positions] = field(default_factory=dict)
+    splits: Mapping[str, Split] = field(default_factory=dict)
     row_sets: Mapping[str, RowSet] = field(default_factory=dict)
     daily: Mapping[str, pl.Series] = field(default_factory=dict)
     by_holding: Mapping[str, HoldingValues] = field(default_factory=dict)
@@ -46,6 +49,15 @@ class Known:
     def pricing(self) -> Pricing:
         assert self.known_pricing is not None, "no earlier step has priced the securities"
         return self.known_pricing
+
+    @property
+    def member_is_empty(self) -> pl.Series:
+        """By day: whether the run is of one member of a family, and a basket of it holds nothing."""
+        days, baskets = self.timeline.days, self.splits if self.options.member else ()
+        is_empty = pl.repeat(False, len(days), eager=True)
+        for name in baskets:
+            is_empty |= self.positions[name].is_empty(days)
+        return is_empty
 
     def adding(self, *suspects: Suspects, **results: Mapping[str, Any]) -> "Known":
         """This, with more entries in the named mappings."""

@@ -68,5 +68,9 @@ class Plan:
         return [name for name in self.spec.baskets if name in self.needs.groups]
 
     @property
+    def split_baskets(self) -> list[str]:
+        return [name for name in self.baskets if self.spec.baskets[name].split]
+
+    @property
     def row_sets(self) -> list[str]:
         return [name for name in self.spec.row_sets if name in self.needs.groups]

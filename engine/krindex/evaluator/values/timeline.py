@@ -12,6 +12,7 @@ from krindex.evaluator.values.columns import INDEX, counting, only_where
 from krindex.evaluator.values.framed import Framed, Schema
 from krindex.market.calendars import Calendar
 from krindex.market.periods import Period
+from krindex.spec.model import Member
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,8 @@ class Options:
     """What a caller may ask of a run.
 
     With `live`, the last day has not closed, and nothing of its close is read. With `pro_forma`, only the last day's
-    baskets are wanted, so an inner index need not reach it.
+    baskets are wanted, so an inner index need not reach it. A run of a family may be of one `member`, and may be the
+    ground for working out all the `members` inside that.
     """
 
     end: dt.date | None = None
@@ -27,6 +29,8 @@ class Options:
     base_level: float | None = None
     live: bool = False
     pro_forma: bool = False
+    member: Member = ()
+    members: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The function table: each operator and function with its signature, its polars form and its line in the docs."""
 
-from krindex.language.functions import bonds, comparisons, dates, numbers, ratings, values
+from krindex.language.functions import bands, bonds, comparisons, dates, numbers, ratings, values
 from krindex.language.functions.aggregates import AGGREGATES, OVER_NO_ROWS
 from krindex.language.functions.bonds import BOND_TERMS
 from krindex.language.functions.signatures import WHOLE_RANGES, Function, is_fixed
@@ -19,7 +19,14 @@ __all__ = [
 
 # A call takes the first overload that fits.
 OPERATORS = (*numbers.OPERATORS, *dates.OPERATORS, *comparisons.OPERATORS, *values.OPERATORS)
-FUNCTIONS = (*values.FUNCTIONS, *numbers.FUNCTIONS, *dates.FUNCTIONS, *ratings.FUNCTIONS, *bonds.FUNCTIONS)
+FUNCTIONS = (
+    *values.FUNCTIONS,
+    *numbers.FUNCTIONS,
+    *dates.FUNCTIONS,
+    *ratings.FUNCTIONS,
+    *bonds.FUNCTIONS,
+    *bands.FUNCTIONS,
+)
 
 
 def overloads(table: tuple[Function, ...], name: str) -> list[Function]:

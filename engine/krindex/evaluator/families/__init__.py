@@ -1,0 +1,1 @@
+"""Every member of a family at once."""
