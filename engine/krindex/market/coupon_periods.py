@@ -5,6 +5,7 @@ Dates are day numbers here, and months are counted from January 1800. `locate` a
     per_year        periods a year; 1 for a bond that pays only at maturity, because its whole years compound
     periods_left    period ends after settlement
     next_date       the first of them
+    accrues_from    the day on which its period starts
     whole_coupon    a regular period's coupon
     next_coupon     the coupon of `next_date`, which is less after a short first period
     repayment       what is repaid at maturity; 0 for a perpetual
@@ -109,13 +110,14 @@ class _RareCases:
     perpetual: bool
 
 
-def _schedule_steps(rare: _RareCases) -> Steps:
-    """The dates of the schedule run back from maturity. A perpetual's run forward from its issue."""
+def schedule_steps(perpetuals_from: pl.Expr | None) -> Steps:
+    """The dates of the schedule run back from maturity. Where there are perpetuals, theirs run forward from a day."""
     months = 12 / pl.col("per_year")
     anchor, perpetual = _MATURITY, pl.lit(False)
-    if rare.perpetual:
+    if perpetuals_from is not None:
         perpetual = is_perpetual(pl.col("maturity"))
-        anchor = pl.when(~perpetual).then(_MATURITY).when(pl.col("settlement") <= LAST_DATE).then(_ISSUE)
+        is_in_reach = perpetual & (pl.col("settlement") <= LAST_DATE)
+        anchor = pl.when(~perpetual).then(_MATURITY).when(is_in_reach).then(perpetuals_from)
     steps: Steps = (
         {
             "per_year": pl.when(PAYS_ONCE).then(1.0).otherwise(pl.col("frequency")),
@@ -129,7 +131,7 @@ def _schedule_steps(rare: _RareCases) -> Steps:
             "days_into_month": _days_into_month(anchor, pl.col("final_month")),
         },
     )
-    if not rare.perpetual:
+    if perpetuals_from is None:
         return steps
     # Counting back from a coupon date centuries ahead gives the same dates as counting forward.
     far_month = _LAST_MONTH - (_LAST_MONTH - pl.col("final_month")) % pl.col("period_months")
@@ -177,7 +179,7 @@ def _locating_steps(rare: _RareCases) -> Steps:
     by_actual_days = PAYS_ONCE & ((periods_left == 1) | (days_to_next < period_days))
     days_a_year = pl.when(by_actual_days).then(365).otherwise(period_days * pl.col("per_year"))
     return (
-        *_schedule_steps(rare),
+        *schedule_steps(perpetuals_from=_ISSUE if rare.perpetual else None),
         {"start": no_earlier(_SETTLEMENT, _ISSUE), "too_soon": too_soon},
         {"paid_after": no_earlier(start, pl.col("too_soon"))},
         *counting_periods("periods_left", after=pl.col("paid_after")),

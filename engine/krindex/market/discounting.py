@@ -5,6 +5,7 @@ functions of half the log of a period's growth, which stay exact around a zero y
 """
 
 import functools
+from collections.abc import Callable
 
 import polars as pl
 
@@ -13,7 +14,14 @@ from krindex.market.coupon_periods import Steps
 COLUMNS_READ = ("per_year", "periods_left", "whole_coupon", "next_coupon", "repayment", "stub", "delay")
 
 _YTM, _PER_YEAR, _STUB, _DELAY = pl.col("ytm"), pl.col("per_year"), pl.col("stub"), pl.col("delay")
+_STREAMING_ROWS = 50_000
+_FIRST_GUESS, _MOST_GUESSES, _CLOSE_ENOUGH = 0.03, 200, 1e-11
 _SERIES_BELOW = 0.0025  # for a square under this, the closed forms lose digits and their series do not
+
+
+def collect(query: pl.LazyFrame, rows: int) -> pl.DataFrame:
+    """Streaming keeps a long column's many steps in cache, but is slow to start for a short one."""
+    return query.collect(engine="streaming" if rows > _STREAMING_ROWS else "in-memory")
 
 
 def _langevin(x: pl.Expr, tanh_x: pl.Expr) -> pl.Expr:
@@ -82,3 +90,26 @@ def measuring_steps(measures: tuple[str, ...]) -> Steps:
 def lowest_yield() -> pl.Expr:
     """The yield at which a discount factor breaks down."""
     return -1 / pl.max_horizontal(_STUB, _DELAY, pl.when(pl.col("periods_left") > 1).then(1 / _PER_YEAR))
+
+
+def solve_yields(bonds: pl.DataFrame, priced: Callable[[pl.DataFrame], pl.LazyFrame], height: int) -> pl.Series:
+    """A column with each bond's yield at its `row`: the one above its `lowest` that gives the `target` price.
+
+    `priced` adds the price and the modified duration at `ytm`. This is Newton's method on the log of the price, which
+    is convex. A row leaves the loop once it has converged, so its answer does not depend on the other rows.
+    """
+    solved = pl.repeat(None, height, dtype=pl.Float64, eager=True).alias("ytm")
+    unsolved = bonds.with_columns(ytm=_FIRST_GUESS)
+    log_ratio, miss = (pl.col("price") / pl.col("target")).log(), pl.col("miss")
+    # No step goes more than half way to the lowest yield.
+    next_guess = pl.max_horizontal(_YTM + log_ratio / pl.col("modified_duration"), (_YTM + pl.col("lowest")) / 2)
+    for _ in range(_MOST_GUESSES):
+        if unsolved.is_empty():
+            break
+        guesses = collect(
+            priced(unsolved).select(*bonds.columns, ytm=next_guess, miss=log_ratio.abs()), unsolved.height
+        )
+        converged = guesses.filter(miss < _CLOSE_ENOUGH)
+        solved.scatter(converged["row"], converged["ytm"])
+        unsolved = guesses.filter(miss >= _CLOSE_ENOUGH, miss.is_finite()).drop("miss")
+    return solved
