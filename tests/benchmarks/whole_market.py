@@ -1,18 +1,21 @@
 """A simulated market the size of Korea's, in which bonds are issued and redeemed every day."""
 
 import datetime as dt
+import os
+from pathlib import Path
 
 import krindex
 import polars as pl
 from krindex.market import bonds
 from krindex.market.calendars import Calendar
 
-from tests.benchmarks.harness import best_of, peak_gigabytes, show
+from tests.benchmarks.harness import best_of, peak_gigabytes, same_levels, show
 from tests.benchmarks.simulated import business_days, uniform
 
 c = pl.col
 BASE = dt.date(2020, 12, 2)
 KINDS = ["KTB"] + ["AGENCY"] * 50 + ["BANK"] * 30 + ["CORPORATE"] * 119
+SECTORS = {"KTB": "GOVERNMENT", "AGENCY": "PUBLIC", "BANK": "FINANCIAL"}
 RATINGS = ["AAA", "AAA", "AAA", "AA+", "AA+", "AA+", "AA0", "AA-", "A+", "BBB+"]
 DAILY = """
 krindex: 1
@@ -50,6 +53,7 @@ def _securities(live, first, last):
         id=pl.format("SIM{}{}", c.slot.cast(pl.String).str.zfill(5), c.turn.cast(pl.String).str.zfill(4)),
         issuer=pl.format("{} {}", kind, issuer),
         kind=kind,
+        sector=kind.replace(SECTORS),
         issue_date=c.opens.dt.offset_by(pl.format("{}y", c.years * c.turn)),
         maturity=c.opens.dt.offset_by(pl.format("{}y", c.years * (c.turn + 1))),
         coupon=(1.5 + 3.5 * uniform(c.slot * 100 + c.turn, 5)).round(3),
@@ -96,6 +100,29 @@ def whole_market(scratch):
         show(f"`kr_aggregate`, 29,000 live bonds, {length}, over reading", took / read, "x", times, most=3)
     job = f"import krindex; krindex.evaluate('kr_aggregate', {str(folder)!r}, base_date='{BASE}')"
     show("its peak memory", peak_gigabytes(job), " GB", most=2.5)
+
+
+def family(scratch):
+    """Every member of `sub_index_grid`, against a spec of its composite alone."""
+    folder, base = market_of_a_year(scratch)
+    plain = scratch / "plain.yaml"
+    plain.write_text("extends: sub_index_grid\nbaskets: {bonds: {split: null}}\n")
+    given = f"data={str(folder)!r}, base_date='{base}', parameters={{'settlement': 'next_business_day'}}"
+    jobs = [f"krindex.evaluate('sub_index_grid', {given}, members=True)", f"krindex.evaluate({str(plain)!r}, {given})"]
+    (slow, quick), (members, composite) = best_of(5, *(lambda job=job: eval(job).levels for job in jobs))
+    same_levels(members.filter(sector="all", rating="all", term="all")["level"], composite["level"], "the composite")
+    what = f"`sub_index_grid`'s {members.height // composite.height} members, over its composite alone"
+    show(what, slow / quick, "x", f"{slow:.2f} s, {quick:.2f} s", most=2)
+    large, small = (peak_gigabytes(f"import krindex; {job}") for job in jobs)
+    show("The same in peak memory", large / small, "x", f"{large:.2f} GB, {small:.2f} GB", most=1.5)
+
+
+def market_of_a_year(scratch):
+    """The folder of Parquet files that KRINDEX_MARKET names, or else a new one; and its first date."""
+    if "KRINDEX_MARKET" not in os.environ:
+        write_whole_market(scratch / "year", 29_000, 250)
+    folder = Path(os.environ.get("KRINDEX_MARKET", scratch / "year"))
+    return folder, pl.scan_parquet(folder / "prices.parquet").select(c.date.min()).collect().item()
 
 
 def buffers(scratch):

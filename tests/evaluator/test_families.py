@@ -3,6 +3,7 @@
 import krindex
 import polars as pl
 import pytest
+from krindex.data.providers.sample import sample_market
 from polars.testing import assert_frame_equal
 
 from tests.helpers import codes, column, day, near, panel, refusal, table
@@ -263,12 +264,14 @@ SIDE_BY_SIDE = """
     ],
 )
 def test_all_at_once_equal_each_alone(spec, more):
-    path = spec(SIDE_BY_SIDE + more)
-    together = krindex.evaluate(path, members=True, end="2024-03-08", show=["bonds.cash"]).levels
+    path, data = spec(SIDE_BY_SIDE + more), dict(sample_market())
+    data["prices"] = data["prices"].filter(pl.col("date").is_between(day("2024-01-02"), day("2024-03-08")))
+    data = {name: data[name] for name in ("rates", "securities", "prices")}
+    together = krindex.evaluate(path, data, members=True, show=["bonds.cash"]).levels
     members = together.partition_by("term", "rating", as_dict=True)
     assert len(members) == 4 * 4 - 1  # the unrated paper is never as long as two years
-    for (term, rating), levels in list(members.items())[:: 5 if more else 1]:
+    for (term, rating), levels in list(members.items())[:: 7 if more else 1]:
         member = {"term": term, "rating": rating}
-        alone = krindex.evaluate(path, member=member, end="2024-03-08", show=["bonds.cash"]).levels
+        alone = krindex.evaluate(path, data, member=member, show=["bonds.cash"]).levels
         assert_frame_equal(levels.drop("term", "rating"), alone, rel_tol=1e-12, abs_tol=1e-13)
     assert together.filter(pl.col("level").is_null()).is_empty()

@@ -4,7 +4,7 @@ import datetime as dt
 import functools
 from dataclasses import dataclass
 
-from tests.interpreter import selection, weights
+from tests.interpreter import families, selection, weights
 from tests.interpreter.arithmetic import PAR
 from tests.interpreter.formulas import Place
 from tests.interpreter.schedules import schedule_days
@@ -27,6 +27,7 @@ class Basket:
         self.first_day = index.calendar.add(index.base_date, 1)
         cash = entry.get("cash", "reinvest")
         self.cash_rules = {"policy": cash} if isinstance(cash, str) else cash
+        self.labels = {}  # by the day that a choice takes effect, and by id
         self.faces = functools.cache(self.faces)
         self.cash = functools.cache(self.cash)
 
@@ -62,6 +63,7 @@ class Basket:
             ranks = {place.security.id: place.row["rank"] for place in chosen}
             faces = weights.faces(index, self.entry, chosen)
             held = set(ranks)  # the choice had it, even at a face of 0
+            self.labels[effective] = {place.security.id: families.labels(index, self.entry, place) for place in chosen}
             yield Change(effective, faces, ranks)
 
     def listed_changes(self):
@@ -101,10 +103,11 @@ class Basket:
 
     def faces(self, day):
         """The faces that earn the day's return."""
-        faces, days = self.in_force(day).faces, self.index.days
+        faces = {id: face for id, face in self.in_force(day).faces.items() if face and families.belongs(self, id, day)}
+        days = self.index.days
         if days.market_day(day) not in days:  # a base date that takes the place of a business day
             day = days.market_day(day)
-        return {id: face for id, face in faces.items() if face and not self.index.securities[id].is_gone(day)}
+        return {id: face for id, face in faces.items() if not self.index.securities[id].is_gone(day)}
 
     def place(self, id, day):
         row = {"face": self.faces(day)[id], "rank": self.in_force(day).ranks.get(id)}

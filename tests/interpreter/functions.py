@@ -8,6 +8,7 @@ import statistics
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 from itertools import pairwise
 
+from tests.interpreter.families import band
 from tests.interpreter.values import LONG_TERM, Period, Rating, compare, month_end, whole
 
 
@@ -163,6 +164,7 @@ FUNCTIONS = {
     "extrapolate": extrapolate,
     "item": item,
     "lookup": lookup,
+    "band": band,
     "contains": lambda text, part: part in text,
     "year": lambda day: day.year,
     "month": lambda day: day.month,

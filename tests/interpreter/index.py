@@ -3,6 +3,7 @@
 import datetime as dt
 import functools
 
+from tests.interpreter import families
 from tests.interpreter.baskets import Basket
 from tests.interpreter.calendars import Calendar, IndexDays
 from tests.interpreter.feeds import Feed, InnerFeed
@@ -17,8 +18,9 @@ BASKET_VALUES = ("total_return", "price_return", "value", "opening_value", "paid
 
 
 class Index:
-    def __init__(self, spec, market, end, other_specs=None, settings=None):
+    def __init__(self, spec, market, end, other_specs=None, settings=None, member=None):
         self.spec = spec
+        self.family_member = member
         self.market = market
         self.end = end
         self.other_specs = other_specs  # by file name, for `indices`
@@ -150,7 +152,10 @@ class Index:
             return None
         if (name, day) not in self.known:
             entry = self.formulas[name]
-            self.known[name, day] = self.calculate(entry["start"] if day == self.base_date else entry, day)
+            value = self.calculate(entry["start"] if day == self.base_date else entry, day)
+            if value is None and day > self.base_date and families.stands_still(self, day):
+                value = self.daily_recurrence(name, self.days.previous(day))
+            self.known[name, day] = value
         return self.known[name, day]
 
     def recurrence_on_holding(self, name, basket, id, day):
@@ -185,6 +190,8 @@ class Index:
                 if day == self.base_date and is_holiday_base and not self.is_level(output):
                     self.meet("base date on a holiday")
                     row[output] = None
+                elif self.family_member and not self.is_level(output):
+                    row[output] = self.value(output, Place(day))
                 else:
                     row[output] = required(self.value(output, Place(day)), f"{output} on {day}")
             rows.append(row)

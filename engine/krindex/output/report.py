@@ -168,7 +168,7 @@ def factsheet(
         language=language,
         t=wording,
         spec=spec,
-        name=spec.name.text(language),
+        name=run.named(spec.name.text(language)),
         description=prose(root["description"]).text(language),
         source=prose(root["source"]).text(language),
         simulated=run.dataset.simulated,

@@ -47,7 +47,7 @@ def _lines(item: Item) -> Iterator[str]:
             yield part.text
         elif key in ("formula", "series"):
             yield _inline(part)
-        elif key in ("universe", "where", "select"):
+        elif key in ("universe", "where", "select", "split"):
             for name, rule in part.entries().items():
                 if name not in (*_NOTES, "relax"):
                     yield f"{name}: {_inline(rule)}"

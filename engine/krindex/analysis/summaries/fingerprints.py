@@ -20,7 +20,7 @@ def fingerprints(run: Calculation) -> dict[str, str]:
         for name, index in written.get("indices", {}).items():  # a link may be a path, which differs by machine
             written["indices"][name] = {**index, "spec": None} if isinstance(index, dict) else None
         rules.append([written, {name: repr((p.value, p.changes)) for name, p in spec.parameters.items()}])
-    base = [str(run.timeline.base_date), run.known.base_level]
+    base = [str(run.timeline.base_date), run.known.base_level, *sorted(run.options.member)]
     timeline, calendar = run.timeline, run.timeline.calendar
     first_read = calendar.add(calendar.preceding(timeline.base_date), -run.known.plan.needs.lookback)
     next_days = settlement_dates(timeline.market_dates, "next_business_day", calendar)
