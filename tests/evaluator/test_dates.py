@@ -63,7 +63,9 @@ def test_a_value_on_a_date(evaluate, formula, expected):
 
 
 def test_a_holiday_base_date_stands_for_the_business_day_before(evaluate):
-    result = evaluate("base: {date: 2024-03-03}\n" + with_x("at(x, 2024-03-01)"), {"end": "2024-03-04"}, rates=stamped())
+    result = evaluate(
+        "base: {date: 2024-03-03}\n" + with_x("at(x, 2024-03-01)"), {"end": "2024-03-04"}, rates=stamped()
+    )
     assert column(result) == [None, 20240301]
 
 

@@ -44,7 +44,7 @@ from krindex.evaluator.review.inputs import review_inputs, review_parameters
 from krindex.evaluator.review.levels import find_levels, review_levels
 from krindex.evaluator.review.members import check_member_exists, check_request
 from krindex.evaluator.values.findings import Findings, Remark
-from krindex.evaluator.values.known import DayRange, DaysRead, Known
+from krindex.evaluator.values.known import DayRange, Known
 from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Job, Plan, Step
 from krindex.evaluator.values.securities import Securities
@@ -143,7 +143,7 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
 
 def calculate(run: Prepared) -> Calculation:
     spec = run.spec
-    known, days_read, inner = _before_any_step(run)
+    known, inner = _before_any_step(run)
     with missing_values_explained():
         for step in run.plan.steps:
             known = take_step(step, known, inner)
@@ -151,7 +151,7 @@ def calculate(run: Prepared) -> Calculation:
     remarks = [
         *review_parameters(spec, run.dataset.simulated, run.market.parameters),
         *run.dataset.notices,
-        *review_inputs(days_read, known),
+        *review_inputs(find_days_read(run.plan, known.timeline, known.dates_asked), known),
     ]
     remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
     findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
@@ -160,20 +160,20 @@ def calculate(run: Prepared) -> Calculation:
 
 def take_steps(run: Prepared) -> Iterator[tuple[Step, Known]]:
     """Each step of a run, with what is known before it."""
-    known, _, inner = _before_any_step(run)
+    known, inner = _before_any_step(run)
     with missing_values_explained():
         for step in run.plan.steps:
             yield step, known
             known = take_step(step, known, inner)
 
 
-def _before_any_step(run: Prepared) -> tuple[Known, DaysRead, dict[str, Evaluation]]:
-    timeline = lay_out(run.plan, run.market, run.span, run.options.live)
+def _before_any_step(run: Prepared) -> tuple[Known, dict[str, Evaluation]]:
+    timeline = lay_out(run.plan, run.market, run.span, run.coverage, run.options.live)
     check_prices_start_in_time(run.plan, run.market, timeline, run.span)
-    days_read = find_days_read(run.plan, timeline)
-    inner = {name: _evaluate_inner(name, run, timeline, days_read.feeds[name]) for name in run.inner}
+    days_read = find_days_read(run.plan, timeline).feeds if run.inner else {}
+    inner = {name: _evaluate_inner(name, run, timeline, days_read[name]) for name in run.inner}
     base_level = run.options.base_level or run.spec.base_level
-    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage, run.options), days_read, inner
+    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage, run.options), inner
 
 
 def close(run: Calculation) -> Evaluation:

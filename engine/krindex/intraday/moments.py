@@ -9,7 +9,7 @@ import polars as pl
 from krindex.errors import UsageError
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.aggregates import aggregate
-from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.pricing.open_day import SET_BY_EVENTS
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, positions, repeated, where
@@ -87,6 +87,14 @@ class _LiveQuotes(Quotes):
         return _LiveQuotes(self.opening, self.holding.gather(rows), self._cells[rows], self._set_by_events)
 
 
+def _live_at(scope: Scope, node: Node) -> pl.Series:
+    """An `at` reads closes, unless its date is today."""
+    earlier, value = scope.at(node), node.args[0]
+    closes = only_where(earlier.day.is_not_null(), earlier.column(value))
+    is_today = (earlier.day == scope.day).fill_null(False)
+    return where(is_today, scope.column(value), closes) if is_today.any() else closes
+
+
 class _LiveRows(Rows):
     """A basket's holdings at each moment."""
 
@@ -94,6 +102,9 @@ class _LiveRows(Rows):
         self._opening: Rows = opening
         self._holding: pl.Series = quotes.holding
         super().__init__(moments, moment, quotes, {"face": opening.field("face").gather(self._holding)}, opening.basket)
+
+    def value_at(self, node: Node) -> pl.Series:
+        return _live_at(self, node)
 
     def formula(self, node: Node) -> pl.Series:
         return self.body_of(node)
@@ -141,6 +152,8 @@ class Moments(Days):
                 return self.remembered(node, self._added_up)
             case "feed" if not self.known.spec.feeds[node.name].lag:
                 return self.known.daily[node.identity].gather(self.day - 1)
+            case "at":
+                return _live_at(self, node)
             case "window":
                 raise UsageError(words.WINDOW_HAS_NO_INTRADAY(node.span))
         return super().leaf(node)

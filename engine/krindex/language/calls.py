@@ -10,7 +10,7 @@ from krindex.language.functions import overloads as named
 from krindex.language.functions.bands import edges_rise
 from krindex.language.functions.values import DATED_LOOKUPS
 from krindex.language.leaves import field
-from krindex.language.lookback import LOOKING_BACK, looking_back
+from krindex.language.lookback import LOOKING_BACK, Formulas, looking_back
 from krindex.language.names import FIXED_COUPON, Names, Rows
 from krindex.language.tree import BROKEN, Grain, Node
 from krindex.market.bonds import TERMS
@@ -22,17 +22,17 @@ from krindex.words import language as words
 _USUAL_VALUES = {"kind": tuple(kind for kind in KINDS if kind != "OPTION"), "sector": SECTORS}
 
 
-def argument_rows(call: Node, rows: Rows, names: Names) -> Rows:
-    """The rows that a call's arguments are worked out on."""
+def argument_rows(call: Node, rows: Rows, names: Names, is_last: bool = False) -> Rows:
+    """The rows that a call's arguments are worked out on. How far it looks back is a matter of today's rows."""
     group, dot, _ = call.name.partition(".")
     if dot:
         if group not in names.groups:
             raise SpecError(suggestions.unknown_group(call, group, names))
         return names.rows_named(group)
-    return names.rows_named(rows.before) if call.name in LOOKING_BACK else rows
+    return names.rows_named(rows.before) if call.name in LOOKING_BACK and not is_last else rows
 
 
-def typed_call(call: Node, rows: Rows, names: Names) -> Node:
+def typed_call(call: Node, rows: Rows, names: Names, formulas: Formulas) -> Node:
     group, dot, member = call.name.partition(".")
     candidates = named(AGGREGATES, member) if dot else named(OPERATORS + FUNCTIONS, call.name)
     if not candidates and call.name not in LOOKING_BACK:
@@ -46,7 +46,7 @@ def typed_call(call: Node, rows: Rows, names: Names) -> Node:
     call = replace(call, grain=max((arg.grain for arg in call.args), default=Grain.RUN))
     if call.name == "lookup" and len(call.args) == 2 and call.args[0].name in names.table_versions:
         return _dated_lookup(call, names)
-    return looking_back(call) if call.name in LOOKING_BACK else _plain_call(call, candidates)
+    return looking_back(call, formulas) if call.name in LOOKING_BACK else _plain_call(call, candidates)
 
 
 def _plain_call(call: Node, candidates: list[Function]) -> Node:

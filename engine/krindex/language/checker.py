@@ -107,9 +107,11 @@ class Checker:
             if syntax.kind == "list":
                 return _list(broken, [self._node(arg, source, rows) for arg in syntax.args])
             call = replace(broken, kind="call", name=syntax.value)
-            inner_rows = calls.argument_rows(call, rows, self.names)
-            args = tuple(self._node(arg, source, inner_rows) for arg in syntax.args)
-            return calls.typed_call(replace(call, args=args), rows, self.names)
+            inner_rows = [calls.argument_rows(call, rows, self.names)] * len(syntax.args)
+            if syntax.args and (call.name != "prev" or len(syntax.args) > 1):
+                inner_rows[-1] = calls.argument_rows(call, rows, self.names, is_last=True)
+            args = tuple(self._node(arg, source, on) for arg, on in zip(syntax.args, inner_rows, strict=True))
+            return calls.typed_call(replace(call, args=args), rows, self.names, self.formulas)
         except SpecError as error:
             self.problems += error.problems
             return broken

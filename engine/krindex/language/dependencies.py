@@ -3,12 +3,12 @@
 import graphlib
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 from krindex.errors import Problem
-from krindex.language.tree import Formula, Key, Node
+from krindex.language.tree import DateBounds, Formula, Key, Node, UpTo
 from krindex.market.periods import Period
 from krindex.words import language as words
 
@@ -42,7 +42,8 @@ class DaySpan(Protocol):
 
     def widest(self, other: Self) -> Self: ...
     def before(self, days: int) -> Self: ...
-    def in_windows(self, length: int | Period) -> Self: ...
+    def in_windows(self, length: int | Period | UpTo) -> Self: ...
+    def at_dates(self, node: Node) -> Self: ...
     def since_base(self) -> Self: ...
     def at_start(self, of_holding: bool) -> Self: ...
     def choosing(self, cutoff: int) -> Self: ...
@@ -53,30 +54,48 @@ Days = TypeVar("Days", bound=DaySpan)
 
 @dataclass(frozen=True)
 class Reach:
-    """The days on which something is read: from `first` days after the base date, to `lag` days before the end."""
+    """The days on which something is read: from `first` days after the base date, to `lag` days before the end.
+
+    The last is also at least `months` calendar months before the end's. One that `is_open` may start on any day.
+    """
 
     first: int
     lag: float
+    months: int = 0
+    is_open: bool = False
 
     def widest(self, other: "Reach") -> "Reach":
-        return Reach(min(self.first, other.first), min(self.lag, other.lag))
+        first, lag, months = min(self.first, other.first), min(self.lag, other.lag), min(self.months, other.months)
+        return Reach(first, lag, months, self.is_open or other.is_open)
 
     def before(self, days: int) -> "Reach":
-        return Reach(self.first - days, self.lag + days)
+        return replace(self, first=self.first - days, lag=self.lag + days)
 
-    def in_windows(self, length: int | Period) -> "Reach":
+    def in_windows(self, length: int | Period | UpTo) -> "Reach":
+        if isinstance(length, UpTo):
+            return replace(self, first=max(self.in_windows(length.length).first, length.lead))
         most_days = length if isinstance(length, int) else length.most_days
-        return Reach(self.first - (most_days - 1), self.lag)
+        return replace(self, first=self.first - (most_days - 1))
+
+    def at_dates(self, node: Node) -> "Reach":
+        """What an `at` reads, or a window that starts on a date."""
+        bounds = node.back
+        assert isinstance(bounds, DateBounds)
+        first = min(self.first - bounds.before_today, -bounds.before_base)
+        reach = replace(self, is_open=True) if math.isinf(first) else replace(self, first=int(first))
+        if node.kind == "window":
+            return reach
+        return replace(reach, lag=self.lag + node.is_earlier, months=self.months + int(max(-bounds.months[1], 0)))
 
     def since_base(self) -> "Reach":
-        return Reach(1, self.lag)
+        return Reach(1, self.lag, self.months)
 
     def at_start(self, of_holding: bool) -> "Reach":
         """A daily formula starts once. A holding's starts whenever it enters."""
         return Reach(0, 0 if of_holding else math.inf)
 
     def choosing(self, cutoff: int) -> "Reach":
-        return Reach(1 - cutoff, self.lag + cutoff)
+        return Reach(1 - cutoff, self.lag + cutoff, self.months)
 
 
 @dataclass(frozen=True)
@@ -92,8 +111,10 @@ def _edges(node: Node, lagged: bool = False, gathered: bool = False) -> Iterator
         yield _Edge((node.name, node.rows), node, lagged, gathered)
     elif node.kind in ("aggregate", "basket"):
         yield _Edge((node.rows, GROUP), node, lagged, True)
-    for arg in node.args:
-        yield from _edges(arg, lagged or node.kind == "prev", gathered or node.kind in ("aggregate", "window"))
+    for arg in node.gathered:
+        yield from _edges(arg, lagged or node.is_earlier, gathered or node.kind == "aggregate")
+    if node.is_dated:
+        yield from _edges(node.args[-1], lagged, gathered)
 
 
 def _reachable(start: Key, graph: Mapping[Key, set[Key]]) -> set[Key]:
@@ -174,7 +195,11 @@ def find_reach(
         elif node.kind == "prev":
             assert isinstance(node.back, int)
             days = days.before(node.back)
+        elif isinstance(node.back, DateBounds):
+            waiting.append((node.args[-1], days))
+            days = days.at_dates(node)
+            widens(Read("builtin", "date"), days)  # even a count of days needs those days to be laid out
         elif node.kind == "window":
             days = days.in_windows(node.back)
-        waiting += [(arg, days) for arg in node.args]
+        waiting += [(arg, days) for arg in node.gathered]
     return found

@@ -1,18 +1,22 @@
-"""`prev` and windows, whose last argument says how far back they look."""
+"""`prev`, `at` and windows, whose last argument says how far back they look."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from krindex.errors import SpecError
 from krindex.language import numeric, overloads
 from krindex.language.compiler import fixed_value
+from krindex.language.date_bounds import bounds_of
 from krindex.language.functions import AGGREGATES
 from krindex.language.functions import overloads as named
-from krindex.language.tree import DTYPES, Grain, Node
+from krindex.language.tree import DTYPES, DateBounds, Formula, Grain, Key, Node, UpTo
 from krindex.market.periods import Period
+from krindex.words import dates as date_words
 from krindex.words import language as words
 
 MAX_LOOKBACK_DAYS = 4000
-LOOKING_BACK = frozenset(("prev", *(f"rolling_{function.name}" for function in AGGREGATES)))
+LOOKING_BACK = frozenset(("prev", "at", "up_to", *(f"rolling_{function.name}" for function in AGGREGATES)))
+Formulas = Mapping[Key, Formula]
 
 
 def _whole_days(length: Node) -> int:
@@ -34,7 +38,23 @@ def _prev(call: Node) -> Node:
     return replace(call, kind="prev", type=value.type, args=(value,), back=days)
 
 
-def _window(call: Node) -> Node:
+def _bounds(date: Node, formulas: Formulas) -> DateBounds:
+    """A date that may lie beyond the longest look-back is bounded by the data instead."""
+    bounds = bounds_of(date, formulas)
+    if bounds.days[0] > 0 or bounds.months[0] > 0:
+        raise SpecError(date_words.ALWAYS_IN_FUTURE(date.span, formula=date.text))
+    if max(bounds.before_today, bounds.before_base) >= MAX_LOOKBACK_DAYS:
+        return DateBounds(bounds.days, bounds.months)
+    return bounds
+
+
+def _at(call: Node, formulas: Formulas) -> Node:
+    if len(call.args) != 2 or call.args[0].type not in DTYPES or call.args[1].type != "date":
+        raise SpecError(date_words.AT_ARGUMENTS(call.span))
+    return replace(call, kind="at", type=call.args[0].type, back=_bounds(call.args[1], formulas))
+
+
+def _length(call: Node) -> int | Period:
     length = call.args[-1] if call.args else call
     back: int | Period
     if isinstance(length.value, Period):
@@ -44,11 +64,49 @@ def _window(call: Node) -> Node:
     if not 1 <= days <= MAX_LOOKBACK_DAYS:
         label = words.NO_FUTURE() if days < 0 else ""
         raise SpecError(words.WINDOW_LENGTH(length.span, label=label, name=call.name, most=MAX_LOOKBACK_DAYS))
-    window = replace(call, kind="window", args=call.args[:-1], back=back)
-    return overloads.resolve(window, named(AGGREGATES, call.name.removeprefix("rolling_")))
+    return back
 
 
-def looking_back(call: Node) -> Node:
-    """A `prev` or a window, with its length moved from its arguments to `back`."""
+def _up_to(call: Node) -> Node:
+    if len(call.args) != 1:
+        raise SpecError(date_words.UP_TO_ARGUMENTS(call.span))
+    return replace(call, kind="constant", name="", type="window length", args=(), value=UpTo(_length(call)))
+
+
+def _lead(values: tuple[Node, ...], formulas: Formulas) -> int:
+    """How many days back the `prev`s in some values reach."""
+    found: dict[str, int] = {}
+
+    def reach(node: Node) -> int:
+        if node.identity not in found:
+            formula = formulas[node.name, node.rows] if node.kind == "formula" else None
+            parts = (formula.body,) if formula and not formula.start else node.gathered
+            own = node.back if node.kind == "prev" and isinstance(node.back, int) else 0
+            found[node.identity] = 0 if node.kind == "at" else own + max(map(reach, parts), default=0)
+        return found[node.identity]
+
+    return max(map(reach, values), default=0)
+
+
+def _window(call: Node, formulas: Formulas) -> Node:
+    length, values = call.args[-1] if call.args else call, call.args[:-1]
+    back: int | Period | UpTo | DateBounds
+    if length.type == "date":
+        back = _bounds(length, formulas)
+    elif isinstance(length.value, UpTo):
+        back = replace(length.value, lead=_lead(values, formulas))
+    else:
+        back = _length(call)
+    window = replace(call, kind="window", args=values, back=back)
+    window = overloads.resolve(window, named(AGGREGATES, call.name.removeprefix("rolling_")))
+    return replace(window, args=(*window.args, length)) if window.is_dated else window
+
+
+def looking_back(call: Node, formulas: Formulas) -> Node:
+    """A `prev`, an `at` or a window. A fixed length moves from its arguments to `back`, and a date stays the last."""
+    if call.name == "up_to":
+        return _up_to(call)
     call = replace(call, grain=max(call.grain, Grain.DAY))
-    return _prev(call) if call.name == "prev" else _window(call)
+    if call.name == "prev":
+        return _prev(call)
+    return _at(call, formulas) if call.name == "at" else _window(call, formulas)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import functools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -48,15 +49,38 @@ Kind = Literal[
     "formula",  # a named formula
     "call",  # an operator or a function
     "prev",
+    "at",  # a value on a calculated date
     "window",  # an aggregate over recent days
     "aggregate",  # an aggregate over the day's rows
 ]
 
 
+@dataclass(frozen=True)
+class DateBounds:
+    """Where a calculated date may lie. By default, anywhere.
+
+    `days` and `months` are the least and the most by which it is after today. It is no earlier than both of two days:
+    `before_today` business days before today, and `before_base` before the base date.
+    """
+
+    days: tuple[float, float] = (-math.inf, math.inf)
+    months: tuple[float, float] = (-math.inf, math.inf)
+    before_today: float = math.inf
+    before_base: float = math.inf
+
+
+@dataclass(frozen=True)
+class UpTo:
+    """A window's `length`, cut short so that it opens no earlier than `lead` days after the base date."""
+
+    length: int | Period
+    lead: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
     """`value` is a constant's value or a call's Function, `rows` the basket, row set or table that the node reads,
-    and `back` how far a `prev` or a window looks.
+    and `back` how far a `prev`, an `at` or a window looks.
     """
 
     kind: Kind
@@ -69,7 +93,24 @@ class Node:
     args: tuple["Node", ...] = ()
     value: Any = None
     rows: str = ""
-    back: int | Period = 0
+    back: int | Period | UpTo | DateBounds = 0
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether it looks back to the date that is its last argument."""
+        return isinstance(self.back, DateBounds)
+
+    @property
+    def is_earlier(self) -> bool:
+        """Whether it is known to read its value on earlier days only."""
+        if self.kind == "at" and isinstance(self.back, DateBounds):
+            return self.back.days[1] < 0 or self.back.months[1] < 0
+        return self.kind == "prev"
+
+    @property
+    def gathered(self) -> tuple["Node", ...]:
+        """Its arguments, but for a date that it looks back to."""
+        return self.args[:-1] if self.is_dated else self.args
 
     @property
     def text(self) -> str:

@@ -14,7 +14,7 @@ from krindex.words import spec as words
 from krindex.words.language import USE_ONE_OF
 
 _SECONDS_A_DAY = 86_400
-_BEYOND_THE_SECURITY = ("feed", "formula", "lookup", "aggregate", "basket", "prev", "window")
+_BEYOND_THE_SECURITY = ("feed", "formula", "lookup", "aggregate", "basket", "prev", "at", "window")
 
 
 def _outputs(item: Item, reader: Reader, outputs: Collection[str]) -> tuple[str, ...]:

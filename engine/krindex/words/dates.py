@@ -6,6 +6,7 @@ from krindex.messages import ErrorWords, Phrase
 AT_ARGUMENTS = ErrorWords(
     "at-arguments", "`at` takes a value and a date", label="for example, at(rate, month_start(date) - 3M)"
 )
+UP_TO_ARGUMENTS = ErrorWords("up-to-arguments", "`up_to` takes one length of a window, such as 60 or 3M")
 ALWAYS_IN_FUTURE = ErrorWords(
     "date-in-future", "`{formula}` is always later than `date`", label="nothing can read the future"
 )
@@ -22,6 +23,5 @@ BEFORE_ALL_DATA = ErrorWords(
 ASKED_FOR = Phrase("`{formula}` asks for {asked} {subject}")
 
 # Explanations
-CLOSED_SO_EARLIER = Phrase("{asked} is closed, so {source}")
 DAYS_OF_WINDOW = Phrase("over the index days from {first} to {last}, {count} in all")
 EMPTY_WINDOW = Phrase("over no days")

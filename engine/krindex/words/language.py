@@ -116,7 +116,7 @@ USE_PREV = Phrase("for yesterday's value, write prev({name})")
 USE_PREV_AND_START = Phrase("for yesterday's value, write prev({name}) and give `{name}` a `start`")
 PAST_THROUGH_AGGREGATE = ErrorWords(
     "circular-aggregate",
-    "`{name}` depends on its own past through an aggregate, a window or a basket's rules",
+    "`{name}` depends on its own past through an aggregate or a basket's rules",
     label="use the earlier value outside it; in a basket's rules, use `held`",
 )
 

@@ -8,6 +8,8 @@ from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.review.gaps import rows_behind
 from krindex.evaluator.review.series import describe_value
 from krindex.language.tree import DTYPES, Grain, Node, show
+from krindex.market.periods import Period
+from krindex.words import dates as date_words
 from krindex.words import explaining as words
 
 
@@ -84,6 +86,8 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
         row, scope = scope.slot[row], scope.days
     if node.kind not in ("formula", "call"):
         step.note = _leaf_note(scope, node, row)
+        if node.is_dated and node.args[-1].kind != "constant":
+            step.steps = [trace(scope, node.args[-1], row, seen)]
         return step
     body = node
     if node.kind == "formula":
@@ -102,6 +106,24 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
     return step
 
 
+def _at_note(scope: Scope, node: Node, row: int) -> str:
+    earlier, inner = scope.at(node), node.args[0]
+    if earlier.day[row] is None:
+        return words.NO_VALUE()
+    if inner.kind == "feed":
+        return _feed_note(earlier, inner, row)
+    return words.ON_DATE(date=scope.known.timeline.date_of(earlier.day[row]))
+
+
+def _window_note(scope: Scope, node: Node, row: int) -> str:
+    first, last, timeline = scope.window_opens(node)[row], scope.day[row], scope.known.timeline
+    if first is None or first < 0:
+        return words.NO_VALUE()
+    if first > last:
+        return date_words.EMPTY_WINDOW()
+    return date_words.DAYS_OF_WINDOW(first=timeline.date_of(first), last=timeline.date_of(last), count=last - first + 1)
+
+
 def _leaf_note(scope: Scope, node: Node, row: int) -> str:
     """Where a value that is not opened came from."""
     if node.kind == "feed":
@@ -114,6 +136,10 @@ def _leaf_note(scope: Scope, node: Node, row: int) -> str:
         if inner.kind == "feed":
             return _feed_note(before, inner, row)
         return words.ON_DATE(date=scope.known.timeline.date_of(before.day[row]))
+    if node.kind == "at":
+        return _at_note(scope, node, row)
+    if node.kind == "window" and not isinstance(node.back, int | Period):
+        return _window_note(scope, node, row)
     if node.kind == "aggregate" and isinstance(scope, Days) and node.args:
         return words.OVER_ROWS(count=rows_behind(scope, node.rows, row).height)
     if node.kind in ("constant", "dated") and node.name in scope.known.spec.parameters:

@@ -11,6 +11,7 @@ from krindex.evaluator.values.timeline import Options
 from krindex.language.compiler import constant, evaluate_call
 from krindex.language.tree import DTYPES, Node, show
 from krindex.market.calendars import DAY
+from krindex.market.periods import Period
 from krindex.messages import Problem
 from krindex.spec.model import Methodology
 from krindex.words import checking as words
@@ -69,7 +70,7 @@ class Foresight:
                 return self._formula(node, day)
             case "prev" if isinstance(node.back, int):
                 return self.value(node.args[0], day - node.back)
-            case "window":
+            case "window" if isinstance(node.back, int | Period):
                 days_back = node.back - 1 if isinstance(node.back, int) else int(node.back.most_days >= 28)
                 return self._first_gap(node.args, day) or self._first_gap(node.args, day - days_back)
             case "aggregate" if node.rows in self.spec.baskets:

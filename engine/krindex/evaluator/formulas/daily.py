@@ -1,4 +1,4 @@
-"""One column by day: a name, a `prev`, a window or a look-up."""
+"""One column by day: a name, a `prev`, an `at`, a window or a look-up."""
 
 import polars as pl
 
@@ -12,7 +12,7 @@ from krindex.language.tree import Node
 def calculate_daily(node: Node, known: Known) -> pl.Series:
     timeline = known.timeline
     match node.kind:
-        case "formula" | "prev" | "window":
+        case "formula" | "prev" | "at" | "window":
             return work_out(node, Days(known))
         case "feed":
             return known.feeds[node.name]["value"]
@@ -35,6 +35,8 @@ def work_out(node: Node, days: Days) -> pl.Series:
         case "prev":
             assert isinstance(node.back, int)
             return days.earlier(node.back).column(node.args[0])
+        case "at":
+            return days.value_at(node)
     return days.over_window(node)
 
 

@@ -39,6 +39,7 @@ class OwnPast:
         reads_circle: Callable[[Node], bool],
     ) -> None:
         self._scope, self._on_row, self._reads_circle = scope, on_row, reads_circle
+        self._are_holdings = isinstance(scope, Rows)
         self._day: list[int] = scope.day.to_list()
         self._spell: list[list[int]] = []
         for row, previous in enumerate(previous_row):
@@ -51,11 +52,15 @@ class OwnPast:
         place = day - self._day[spell[0]]
         return spell[place] if place >= 0 else None
 
-    def _outside_spell(self, value: Node, rows: Rows) -> list[Any]:
+    def _outside_spell(self, value: Node, rows: Scope) -> list[Any]:
         """On a day that a security was not held, a formula is at its start. A daily one has nothing before its rows."""
         if not self._reads_circle(value):
             return rows.column(value).to_list()
-        return rows.unheld().column(value).to_list() if isinstance(self._scope, Rows) else [None] * rows.height
+        return (
+            rows.unheld().column(value).to_list()
+            if self._are_holdings and isinstance(rows, Rows)
+            else [None] * rows.height
+        )
 
     def _asked_by(self, node: Node, row: int, date: dt.date | None) -> pl.Series:
         return self._scope.not_after_today(node, pl.Series([date], dtype=pl.Date), self._scope.day.slice(row, 1))

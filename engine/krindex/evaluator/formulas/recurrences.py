@@ -5,12 +5,14 @@ through the part that depends on its own past: the rest is still worked out as c
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from krindex.evaluator.formulas.own_past import OwnPast, ValueOnRow
 from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.values.baskets import HoldingValues
 from krindex.evaluator.values.columns import counting, find_in, only_where, repeated, shifted, where
@@ -18,8 +20,6 @@ from krindex.evaluator.values.known import Known
 from krindex.language import numeric
 from krindex.language.compiler import arguments, evaluate_call
 from krindex.language.tree import DTYPES, Formula, Key, Node
-
-ValueOnRow = Callable[[int], Any]
 
 
 def solve_daily(states: Sequence[Node], known: Known) -> dict[str, pl.Series]:
@@ -199,7 +199,15 @@ class _Fold:
             return self._member((node.name, node.rows))
         if node.kind == "prev":
             return self._prev(node)
+        if node.kind == "at":
+            return self._own_past.at(node)
+        if node.kind == "window":
+            return self._own_past.window(node)
         return self._call_on_columns(node) if node.value.scalar is None else self._call_on_values(node)
+
+    @cached_property
+    def _own_past(self) -> OwnPast:
+        return OwnPast(self.circle.scope, self.previous_row, self.on_row, self.circle.is_read_by)
 
     def _member(self, key: Key) -> ValueOnRow:
         values = self.values[key]

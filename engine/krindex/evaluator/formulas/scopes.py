@@ -7,6 +7,7 @@ pipeline, an error message or an explanation.
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
@@ -17,10 +18,20 @@ from krindex.evaluator.formulas.aggregates import aggregate
 from krindex.evaluator.formulas.lookups import look_up, parameter_on
 from krindex.evaluator.formulas.variation import Variation, Varies
 from krindex.evaluator.values.baskets import Rebalances
-from krindex.evaluator.values.columns import INDEX, counting, find_in, is_missing, pair_key, repeated, shifted, where
+from krindex.evaluator.values.columns import (
+    INDEX,
+    counting,
+    find_in,
+    is_missing,
+    only_where,
+    pair_key,
+    repeated,
+    shifted,
+    where,
+)
 from krindex.evaluator.values.known import Known
 from krindex.language.compiler import broadcast, constant, evaluate_call
-from krindex.language.tree import Grain, Node
+from krindex.language.tree import DateBounds, Grain, Node
 
 _NO_COLUMNS: Mapping[str, pl.Series] = {}
 
@@ -109,16 +120,44 @@ class Scope(ABC):
         """Some of these rows, each on another day."""
         return Rows(Days(self.known), day)
 
-    def window(self, node: Node) -> tuple["Scope", pl.Series]:
+    def on_dates(self, dates: pl.Series, rows: pl.Series) -> "Scope":
+        """Some of these rows, each on the index day that stands for a date."""
+        return self.on_days(self.known.timeline.day_standing_for(dates), rows)
+
+    def not_after_today(self, node: Node, dates: pl.Series, day: pl.Series) -> pl.Series:
+        """The dates that a formula asks for on some days. Nothing can read the future, so a later one is missing."""
+        dates = only_where(dates <= self.known.timeline.dates.gather(day), dates)
+        self.known.dates_asked.note(node.identity, day, dates)
+        return dates
+
+    def dates_asked(self, node: Node) -> pl.Series:
+        """By row: the date of an `at`, or the one after which a window starts."""
+        return self.not_after_today(node, self.column(node.args[-1]), self.day)
+
+    def at(self, node: Node) -> "Scope":
+        return self.on_dates(self.dates_asked(node), counting(self.height))
+
+    def value_at(self, node: Node) -> pl.Series:
+        earlier = self.at(node)
+        return only_where(earlier.day.is_not_null(), earlier.column(node.args[0]))
+
+    def window_opens(self, node: Node) -> pl.Series:
+        if isinstance(node.back, DateBounds):
+            return self.known.timeline.first_day_after(self.dates_asked(node))
+        return self.known.timeline.window_opens(self.day, node.back)
+
+    def window(self, node: Node, opens: pl.Series | None = None) -> tuple["Scope", pl.Series]:
         """A row for each day of each row's window, and the row that it belongs to."""
-        opens = self.known.timeline.window_opens(self.day, node.back)
-        windows = pl.select(day=pl.int_ranges(opens, self.day.cast(pl.Int64) + 1))
-        members = windows.with_row_index("owner").explode("day")
+        opens = self.window_opens(node) if opens is None else opens
+        windows = pl.select(day=pl.int_ranges(opens, self.day.cast(pl.Int64) + 1)).with_row_index("owner")
+        members = windows.filter((opens <= self.day).fill_null(True)).explode("day")
         return self.on_days(members["day"].cast(INDEX, strict=False), members["owner"]), members["owner"]
 
     def over_window(self, node: Node) -> pl.Series:
-        members, owner = self.window(node)
-        return aggregate([node], members.column, owner, self.height)[0]
+        opens = self.window_opens(node)
+        members, owner = self.window(node, opens)
+        values = aggregate([replace(node, args=node.gathered)], members.column, owner, self.height)[0]
+        return only_where(opens >= 0, values) if node.is_dated else values
 
 
 class Days(Scope):
@@ -266,6 +305,8 @@ class Rows(Scope):
             case "prev":
                 assert isinstance(node.back, int)
                 return self.earlier(node.back).values(node.args[0])
+            case "at":
+                return self.remembered(node, self.value_at)
             case "window":
                 return self.remembered(node, self.over_window)
             case "lookup":

@@ -13,7 +13,9 @@ from krindex.evaluator.values.columns import date_range, latest_in
 from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.timeline import Options, Span, Timeline
-from krindex.market.calendars import DAY, LAST_DATE, Calendar
+from krindex.language.lookback import MAX_LOOKBACK_DAYS
+from krindex.market.calendars import DAY, FIRST_DATE, LAST_DATE, Calendar
+from krindex.market.periods import Period
 from krindex.market.settlement import settlement_dates, through_closed_days
 from krindex.spec.model import Methodology
 from krindex.words import evaluator as words
@@ -32,8 +34,12 @@ def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.d
         return None
     last = calendar.add(calendar.preceding(given.last), int(given.reach.lag))
     if every_day and not given.reach.lag:
-        return calendar.add(last, 1) - DAY  # a holiday has the data of the business day before it
-    return last
+        last = calendar.add(last, 1) - DAY  # a holiday has the data of the business day before it
+    if not given.reach.months:
+        return last
+    first_incomplete_month = calendar.add(given.last, 1).replace(day=1)
+    by_months = Period(given.reach.months, "M").after(first_incomplete_month) - DAY
+    return max(last, by_months if every_day else calendar.preceding(by_months))
 
 
 def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage], options: Options) -> Span:
@@ -55,9 +61,12 @@ def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage
     return Span(base, end, earliest, latest, ended_by)
 
 
-def lay_out(plan: Plan, market: Market, span: Span, live: bool) -> Timeline:
+def lay_out(plan: Plan, market: Market, span: Span, coverage: Sequence[Coverage], live: bool) -> Timeline:
     spec, calendar = plan.spec, market.calendar
     earliest = min([span.base_date, *_first_event_dates(plan, market, live)])
+    if plan.needs.is_open:  # the data may ask for any date that it has a value on
+        furthest = max(span.base_date - DAY * MAX_LOOKBACK_DAYS, FIRST_DATE)
+        earliest = min(earliest, furthest, *(given.first for given in coverage))
     first = calendar.add(calendar.preceding(earliest), -plan.needs.lookback)
     last_close = calendar.add(span.end_date, -1) if live else LAST_DATE
     timeline = _timeline(calendar, first, span.base_date, span.end_date, last_close, spec.settlement, spec.every_day)

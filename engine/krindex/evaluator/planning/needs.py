@@ -82,6 +82,7 @@ def find_needs(spec: Methodology, extra: Iterable[Node] = ()) -> Needs:
         series=frozenset(_series_read(spec, feeds)),
         lookback=max(days_back) + 1,
         has_securities=_reads_securities(spec, reads),
+        is_open=any(reach.is_open for reach in reads.values()),
     )
 
 

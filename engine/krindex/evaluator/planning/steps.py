@@ -127,7 +127,7 @@ class _Graph:
                 yield self._group_step(node.rows)
             case "formula":
                 yield from self.steps_under([self.spec.formulas[node.name, ""].body])
-            case "prev" | "window":
+            case "prev" | "at" | "window":
                 yield from self.steps_under(node.args)
 
     def in_order(self) -> Iterator[Step]:

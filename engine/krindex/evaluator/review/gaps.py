@@ -1,5 +1,6 @@
 """Follow a missing value down to its cause, and say what it is, where it is needed and what to do."""
 
+import datetime as dt
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from krindex.evaluator.review.baskets import empty_days
 from krindex.evaluator.values.columns import counting, is_missing, positions
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.messages import Problem
+from krindex.words import dates as date_words
 from krindex.words import gaps as words
 
 # A formula made these gaps out of complete data.
@@ -37,10 +39,13 @@ def explain_missing(error: MissingValueError) -> Problem:
 
 def trace(cell: Cell, needed_by: str) -> Problem:
     """Why a cell has no value."""
+    asked = []
     while not isinstance(found := _below(cell), Problem):
+        if cell.node.kind == "at" and (date := _date_asked(cell)):
+            asked.append(date_words.ASKED_FOR(formula=cell.node.text, asked=date, subject=_subject(cell)))
         needed_by = cell.node.name if cell.node.kind == "formula" else needed_by
         cell = found
-    return replace(found, notes=(*found.notes, words.NEEDED_BY_AT(user=needed_by, place=cell.node.span.place)))
+    return replace(found, notes=(*found.notes, *asked, words.NEEDED_BY_AT(user=needed_by, place=cell.node.span.place)))
 
 
 def rows_behind(days: Days, group: str, row: int) -> Rows:
@@ -82,7 +87,11 @@ def _below(cell: Cell) -> Cell | Problem:
         return Cell(Days(known), node, day)
     if formula:
         return Cell(scope, formula.start if formula.start and day == known.timeline.base else formula.body, row)
+    if node.is_dated and (cause := _date_out_of_reach(cell)):
+        return cause
     match node.kind:
+        case "at":
+            return Cell(scope.at(node), node.args[0], row)
         case "prev":
             assert isinstance(node.back, int)
             return Cell(scope.earlier(node.back), node.args[0], row)
@@ -109,6 +118,25 @@ def _below(cell: Cell) -> Cell | Problem:
     return words.NO_VALUE(node.span, formula=node.text, subject=_subject(cell))
 
 
+def _date_asked(cell: Cell) -> dt.date | None:
+    date: dt.date | None = cell.scope.column(cell.node.args[-1])[cell.row]
+    return date
+
+
+def _date_out_of_reach(cell: Cell) -> Cell | Problem | None:
+    """Why an `at` or a window cannot look back to its date, if it cannot."""
+    scope, node, row = cell
+    timeline, asked, date = scope.known.timeline, _date_asked(cell), node.args[-1]
+    if asked is None:
+        return Cell(scope, date, row)
+    if asked > timeline.date_of(scope.day[row]):
+        subject = _subject(cell)
+        return date_words.READS_FUTURE(date.span, formula=node.text, asked=asked, subject=subject, date=date.text)
+    if asked < timeline.date_of(0):
+        return date_words.BEFORE_ALL_DATA(date.span, formula=node.text, asked=asked, subject=_subject(cell))
+    return None
+
+
 def _below_group(cell: Cell) -> Cell | Problem:
     days, node, row = cell
     assert isinstance(days, Days)
@@ -131,7 +159,7 @@ def _below_aggregate(cell: Cell, rows: Scope, members: pl.Series) -> Cell | Prob
     node = cell.node
     error = words.OVER_NO_ROWS if members.is_empty() else words.AGGREGATE_UNDEFINED
     problem = error(node.span, formula=node.text, subject=_subject(cell), group=node.rows or "ROWS")
-    return _first_gap(rows, node.args, members) or problem
+    return _first_gap(rows, node.gathered, members) or problem
 
 
 def _below_turnover(cell: Cell) -> Cell | Problem:

@@ -34,10 +34,13 @@ def entry_of(name: str, feed: Feed) -> str:
 def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
     feed, timeline = known.spec.feeds[name], known.timeline
     if not feed.lag:  # during a live day it stands at its last close, and nothing is missing
-        days = DayRange(days.first, min(days.last, timeline.closed_dates.count() - 1))
+        days = DayRange(days.first, min(days.last, timeline.closed_dates.count() - 1), days.only)
     if days.last < days.first:
         return
     served = known.feeds[name].frame.with_columns(timeline.market_dates).slice(days.first, days.last - days.first + 1)
+    if days.only is not None:
+        days_read = timeline.day_standing_for(pl.Series(list(days.only), dtype=pl.Date))
+        served = served.filter(timeline.days.slice(days.first, served.height).is_in(days_read.implode()))
     fallbacks = served.filter(served["fallback_step"] > 0)
     if fallbacks.height:
         fallbacks = fallbacks.unique("market_date", keep="first", maintain_order=True)
@@ -50,7 +53,8 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
             first = min([first, *spread_dates, *fallbacks.filter(_c("spread").is_null())["fixed_on"]])
         last = calendar.add(timeline.market_date_of(days.last), -feed.lag) if feed.lag else timeline.date_of(days.last)
         last = min(last, timeline.last_close)
-        yield from _doubts(feed.series, feed, about, (first, last), known.market)
+        only = None if days.only is None else served["fixed_on"]
+        yield from _doubts(feed.series, feed, about, (first, last), known.market, only)
         yield from _closed_days(feed.series, about, (min(first, timeline.base_date), last), known.market)
     for number, step in enumerate(feed.fallback if fallbacks.height else (), 1):
         used = fallbacks.filter(fallback_step=number)
@@ -144,10 +148,14 @@ def _between(series: Series, first: dt.date, last: dt.date) -> pl.DataFrame:
     return series.steps.slice(start, max(end - start, 0))
 
 
-def _doubts(name: str, feed: Feed, about: str, read: tuple[dt.date, dt.date], market: Market) -> Iterator[Finding]:
-    """What looks wrong with a series from the first date that was `read` to the last."""
+def _doubts(
+    name: str, feed: Feed, about: str, read: tuple[dt.date, dt.date], market: Market, only: pl.Series | None = None
+) -> Iterator[Finding]:
+    """What looks wrong with a series from the first date that was `read` to the last, or on `only` some of them."""
     series = market.series[name]
     rows = _between(series, *read)
+    if only is not None:
+        rows = rows.filter(_c("date").is_in(only.implode()))
     if rows.is_empty():
         return
     if feed.percent:

@@ -1,5 +1,6 @@
 """What the steps so far have given."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from krindex.evaluator.values.baskets import Choices, HoldingValues, Positions
+from krindex.evaluator.values.dates_asked import DatesAsked
 from krindex.evaluator.values.family import Split
 from krindex.evaluator.values.market import Coverage, FeedValues, Market, OwnTable, RowSet
 from krindex.evaluator.values.plan import Plan
@@ -40,6 +42,7 @@ class Known:
     daily: Mapping[str, pl.Series] = field(default_factory=dict)
     by_holding: Mapping[str, HoldingValues] = field(default_factory=dict)
     suspects: tuple[Suspects, ...] = ()
+    dates_asked: DatesAsked = field(default_factory=DatesAsked)
 
     @property
     def spec(self) -> Methodology:
@@ -67,10 +70,11 @@ class Known:
 
 @dataclass(frozen=True)
 class DayRange:
-    """The days from `first` to `last`, both included."""
+    """The days from `first` to `last`, both included. Where `at` picks among them, it reads `only` those dates."""
 
     first: int
     last: int
+    only: frozenset[dt.date] | None = None
 
 
 @dataclass(frozen=True)

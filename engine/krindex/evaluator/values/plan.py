@@ -15,7 +15,7 @@ class Needs:
 
     `fields` are the columns of securities and their prices, `columns` those of any other table, `groups` the baskets
     and row sets, and `lookups` the tables that values are looked up in. `parameters` are those that the data may
-    give. `lookback` is in business days.
+    give. `lookback` is in business days. It `is_open` if the data may ask for a date that lies further back.
     """
 
     feeds: Mapping[str, Reach]
@@ -27,6 +27,7 @@ class Needs:
     series: frozenset[str]
     lookback: int
     has_securities: bool
+    is_open: bool
 
 
 class Job(Enum):

@@ -8,8 +8,9 @@ from typing import ClassVar
 
 import polars as pl
 
-from krindex.evaluator.values.columns import INDEX, counting, only_where
+from krindex.evaluator.values.columns import INDEX, counting, latest_in, only_where
 from krindex.evaluator.values.framed import Framed, Schema
+from krindex.language.tree import UpTo
 from krindex.market.calendars import Calendar
 from krindex.market.periods import Period
 from krindex.spec.model import Member
@@ -131,10 +132,19 @@ class Timeline(Framed):
         by_rule = pl.concat(settled.search_sorted(dates, side="left").cast(INDEX) for settled in own.dates)
         return by_rule.gather(own.rule.gather(security) * len(dates) + counting(len(dates)))
 
-    def window_opens(self, days: pl.Series, length: int | Period) -> pl.Series:
+    def day_standing_for(self, dates: pl.Series) -> pl.Series:
+        """The last day on or before each date. A base date that is a holiday stands for the day that it replaces."""
+        return latest_in(self.dates.zip_with(self.repeats, self.market_dates), dates)
+
+    def first_day_after(self, dates: pl.Series) -> pl.Series:
+        """The first day after each date. It is negative if the timeline starts too late."""
+        first = self.dates.search_sorted(dates, side="right").cast(pl.Int64)
+        return only_where(dates.is_not_null(), first - (first == 0).cast(pl.Int64))
+
+    def window_opens(self, days: pl.Series, length: int | Period | UpTo) -> pl.Series:
         """The first day of the window that ends on each day. It is negative if the timeline starts too late."""
+        if isinstance(length, UpTo):
+            return self.window_opens(days, length.length).clip(lower_bound=self.base + length.lead)
         if isinstance(length, int):
             return days.cast(pl.Int64) - (length - 1)
-        period_before = self.dates.gather(days).dt.offset_by(f"-{length.offset}")
-        first = self.dates.search_sorted(period_before, side="right").cast(pl.Int64)
-        return first - (first == 0).cast(pl.Int64)
+        return self.first_day_after(self.dates.gather(days).dt.offset_by(f"-{length.offset}"))
