@@ -4,12 +4,11 @@ import datetime as dt
 import functools
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from krindex.market import holiday_lists
-from krindex.market.holiday_lists import open_days
+from krindex.market.holiday_sources import HolidaySource, current_source
 from krindex.words import market as words
 
 FIRST_DATE = dt.date(1950, 1, 1)
@@ -30,25 +29,26 @@ class Calendar:
     name: str = "KR"
     closed: frozenset[dt.date] = frozenset()
     opened: frozenset[dt.date] = frozenset()
+    source: HolidaySource = field(default_factory=current_source, repr=False)
     _years: dict[int, list[dt.date]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def known_years(self) -> tuple[int, int]:
         """The first and the last year whose holidays are known. In any other, some or all of them count as open."""
-        return holiday_lists.known_years(self.name, FIRST_DATE.year, LAST_DATE.year)
+        return self.source.known_years(self.name, FIRST_DATE.year, LAST_DATE.year)
 
     def changed(self, closed: Iterable[dt.date] = (), opened: Iterable[dt.date] = ()) -> "Calendar":
         closed, opened = frozenset(closed), frozenset(opened)
-        return Calendar(self.name, (self.closed - opened) | closed, (self.opened - closed) | opened)
+        return replace(self, closed=(self.closed - opened) | closed, opened=(self.opened - closed) | opened)
 
     def _year(self, year: int) -> list[dt.date]:
         if year not in self._years:
             extra = {day for day in self.opened if day.year == year}
-            self._years[year] = sorted((open_days(self.name, year) | extra) - self.closed)
+            self._years[year] = sorted((self.source.open_days(self.name, year) | extra) - self.closed)
         return self._years[year]
 
     def is_open(self, day: dt.date) -> bool:
-        return day not in self.closed and (day in self.opened or day in open_days(self.name, day.year))
+        return day not in self.closed and (day in self.opened or day in self.source.open_days(self.name, day.year))
 
     def business_days(self, first: dt.date, last: dt.date) -> list[dt.date]:
         """The business days from `first` to `last`, both included."""

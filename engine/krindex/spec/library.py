@@ -20,6 +20,25 @@ _MAIN_KEYS = {"parameters": "default", "rates": "series", "series": "series", "i
 _MAIN_KEYS |= {"formulas": "formula", "outputs": "formula"}
 
 
+class Shelf:
+    """Where specs are found and read: among the user's files and the bundled ones. A ledger has its own."""
+
+    def find(self, name: str | Path, beside: Path | None = None, span: Span | None = None) -> Path:
+        return find_spec(name, beside, span)
+
+    def read(self, path: Path) -> str:
+        return read_text(path)
+
+    def full_path(self, path: Path) -> Path:
+        return path.resolve()
+
+    def same(self, one: Path, other: Path) -> bool:
+        return one.samefile(other)
+
+
+FILES = Shelf()
+
+
 @dataclass(frozen=True)
 class Document:
     """A spec with all that it extends, its shape checked. `problems` are the mistakes found so far.
@@ -32,6 +51,7 @@ class Document:
     problems: tuple[Problem, ...]
     files: tuple[Path, ...]
     inherited_defaults: Mapping[str, tuple[Item, ...]] = field(default_factory=dict)
+    shelf: Shelf = FILES
 
 
 def _library() -> Path:
@@ -106,47 +126,47 @@ def _merged(parent: Item, child: Item, path: tuple[str, ...]) -> Item:
     return replace(child, value=items)
 
 
-def _read_file(path: Path, problems: list[Problem]) -> Item:
+def _read_file(path: Path, shelf: Shelf, problems: list[Problem]) -> Item:
     shown = path.name if path.is_absolute() and path.is_relative_to(_library()) else str(path)
-    root, found = parse_document(read_text(path), shown)
+    root, found = parse_document(shelf.read(path), shown)
     problems += found
     if not isinstance(root.value, dict):
         raise SpecError(words.NOT_A_MAPPING(root.span))
     return root
 
 
-def _lineage(path: Path, problems: list[Problem]) -> dict[Path, Item]:
+def _lineage(path: Path, shelf: Shelf, problems: list[Problem]) -> dict[Path, Item]:
     """A spec's tree and those of the specs that it extends, the nearest first."""
-    root = _read_file(path, problems)
-    lineage = {path.resolve(): root}
+    root = _read_file(path, shelf, problems)
+    lineage = {shelf.full_path(path): root}
     while isinstance(root["extends"].value, str):
         link = root["extends"]
-        path = find_spec(link.text, path, link.span)
-        if path.resolve() in lineage:
+        path = shelf.find(link.text, path, link.span)
+        if shelf.full_path(path) in lineage:
             circle = " -> ".join(step.name for step in (*lineage, path))
             raise SpecError(words.CIRCLE_OF_SPECS(link.span, key="extends", circle=circle))
         if len(lineage) > MAX_EXTENDS:
             raise SpecError(words.EXTENDS_TOO_DEEP(link.span, limit=MAX_EXTENDS))
-        root = _read_file(path, problems)
-        lineage[path.resolve()] = _anchored(root, path)
+        root = _read_file(path, shelf, problems)
+        lineage[shelf.full_path(path)] = _anchored(root, path, shelf)
     return lineage
 
 
-def _anchored(root: Item, path: Path) -> Item:
+def _anchored(root: Item, path: Path, shelf: Shelf) -> Item:
     """Make a parent's links to other specs absolute, since they are relative to the parent's own folder."""
     indices = {}
     for name, index in root["indices"].entries().items():
         link = index.main("spec")
         if isinstance(link.value, str):
-            found = str(find_spec(link.text, path, link.span).resolve())
+            found = str(shelf.full_path(shelf.find(link.text, path, link.span)))
             index = replace(index, value=index.entries() | {"spec": replace(link, value=found)})
         indices[name] = index
     return replace(root, value=root.value | {"indices": replace(root["indices"], value=indices)}) if indices else root
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path, shelf: Shelf = FILES) -> Document:
     problems: list[Problem] = []
-    lineage = _lineage(path, problems)
+    lineage = _lineage(path, shelf, problems)
     root, *descendants = reversed(lineage.values())
     defaults: dict[str, tuple[Item, ...]] = {}
     for child in descendants:
@@ -155,4 +175,4 @@ def read_document(path: Path) -> Document:
         inherited = {key: item for key, item in root.value.items() if key not in _OWN_KEYS}
         root = _merged(replace(root, value=inherited), child, ())
     root = conform(root, problems)
-    return Document(path, root, tuple(problems), tuple(lineage), defaults)
+    return Document(path, root, tuple(problems), tuple(lineage), defaults, shelf)

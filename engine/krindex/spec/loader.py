@@ -22,11 +22,12 @@ from krindex.spec.examples import read_examples
 from krindex.spec.families import check_splits
 from krindex.spec.feeds import read_index_feed, read_series_feeds
 from krindex.spec.intraday import read_intraday
-from krindex.spec.library import Document, find_spec, read_document
+from krindex.spec.library import FILES, Document, Shelf, read_document
 from krindex.spec.model import Methodology, Output, Prose, RowSet
 from krindex.spec.names import gather_names
 from krindex.spec.parameters import read_parameters
 from krindex.spec.reader import Reader, prose
+from krindex.spec.revisions import read_thresholds
 from krindex.spec.tables import read_corrections, read_tables, with_implied_tables
 from krindex.spec.timing import read_calendar, read_schedule
 from krindex.words import spec as words
@@ -41,11 +42,12 @@ class _Nesting:
     outer_specs: tuple[Path, ...] = ()
     prefix: str = ""  # before its parameters' names, as `--set` takes them
     loaded: list[Path] = field(default_factory=list)  # every spec that the outermost has needed so far
+    shelf: Shelf = FILES
 
 
-def load_spec(spec: str | Path, parameters: Mapping[str, Any] | None = None) -> Methodology:
+def load_spec(spec: str | Path, parameters: Mapping[str, Any] | None = None, shelf: Shelf = FILES) -> Methodology:
     """Load a spec by its path or its bundled id."""
-    return build(read_document(find_spec(spec)), parameters or {})
+    return build(read_document(shelf.find(spec), shelf), parameters or {})
 
 
 def showing(spec: Methodology, names: Collection[str]) -> Methodology:
@@ -77,7 +79,9 @@ def _build(
     schedules = {name: read_schedule(item, reader, {}) for name, item in root["schedules"].entries().items()}
     feeds = read_series_feeds(root, reader)
     for name, item in root["indices"].entries().items():
-        inner = _Nesting((*nesting.outer_specs, document.path), f"{nesting.prefix}{name}.", nesting.loaded)
+        inner = _Nesting(
+            (*nesting.outer_specs, document.path), f"{nesting.prefix}{name}.", nesting.loaded, document.shelf
+        )
         if index := _inner_index(name, item, reader, overrides, inner):
             # The outermost spec warns of all parameters, so that each warning is given once.
             notices += index.notices
@@ -99,6 +103,7 @@ def _build(
     examples = read_examples(root["examples"], reader, baskets)
     calendar = read_calendar(root["calendar"], reader)
     accrues_every_day = read_accrual(root, reader)
+    thresholds = read_thresholds(root["revisions"], reader, outputs)
     accepted = read_accepted(root, problems)
     base_date, end_date = reader.date(root["base"]["date"]), reader.fixed(root["end"], "date", None)
     if end_date and not (base_date or FIRST_DATE) <= end_date <= LAST_DATE:
@@ -157,6 +162,7 @@ def _build(
         accrues_every_day=accrues_every_day,
         outages=root["outages"].main("table").text,
         shown=shown,
+        thresholds=thresholds,
     )
 
 
@@ -191,8 +197,8 @@ def _place(problem: Problem) -> tuple[str, int]:
 
 
 def _inner_path(link: Item, nesting: _Nesting) -> Path:
-    path = find_spec(link.value, nesting.outer_specs[-1], link.span)
-    if any(path.samefile(outer) for outer in nesting.outer_specs):
+    path = nesting.shelf.find(link.value, nesting.outer_specs[-1], link.span)
+    if any(nesting.shelf.same(path, outer) for outer in nesting.outer_specs):
         circle = " -> ".join(step.name for step in (*nesting.outer_specs, path))
         raise SpecError(words.CIRCLE_OF_SPECS(link.span, key="indices", circle=circle))
     nesting.loaded.append(path)
@@ -210,7 +216,7 @@ def _inner_index(
         return None
     set_by_run = {key.removeprefix(f"{name}."): value for key, value in overrides.items() if key.startswith(f"{name}.")}
     try:
-        document = read_document(_inner_path(link, nesting))
+        document = read_document(_inner_path(link, nesting), nesting.shelf)
         return _build(document, {**(item["parameters"].plain() or {}), **set_by_run}, nesting)
     except UsageError as error:
         reader.report(*(replace(problem, span=item["parameters"].key_span) for problem in error.problems))

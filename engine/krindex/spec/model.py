@@ -178,6 +178,14 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Threshold:
+    """A published value that would move by less stands. `size` is in its own units, or a share of it if `relative`."""
+
+    size: float
+    relative: bool
+
+
+@dataclass(frozen=True)
 class Outliers:
     threshold: float
     limit: float
@@ -265,6 +273,7 @@ class Methodology:
     accrues_every_day: bool = False
     outages: str = ""  # the table that declares them
     shown: Rules = field(default_factory=dict)  # daily values that a run was asked to give after the outputs
+    thresholds: Mapping[str, Threshold] = field(default_factory=dict)  # by output
 
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""

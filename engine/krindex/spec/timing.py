@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from krindex.errors import did_you_mean
 from krindex.market.calendars import Calendar
-from krindex.market.holiday_lists import calendar_meant, is_calendar
+from krindex.market.holiday_lists import calendar_meant
+from krindex.market.holiday_sources import current_source
 from krindex.market.periods import Period
 from krindex.market.schedules import WEEKDAY_NAMES, Schedule
 from krindex.spec.document import Item
@@ -28,7 +29,7 @@ def _dates(item: Item, reader: Reader) -> set[dt.date]:
 
 def read_calendar(item: Item, reader: Reader) -> Calendar:
     name = item.main("name")
-    if name and not is_calendar(name.text):
+    if name and not current_source().is_calendar(name.text):
         meant = calendar_meant(name.text)
         label = DID_YOU_MEAN(meant=meant) if meant else ""
         reader.report(words.UNKNOWN_CALENDAR(name.span, label=label, name=name.text))

@@ -17,7 +17,7 @@ from krindex.data.tables import rates
 from krindex.data.tables.accounts import FileAccount
 from krindex.data.tables.merging import merge
 from krindex.data.tables.parts import Part, Piece
-from krindex.data.text.aliases import Aliases
+from krindex.data.text.aliases import Aliases, AliasFile
 from krindex.errors import Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
 from krindex.messages import Finding
@@ -35,6 +35,7 @@ class Dataset:
 
     What is wrong with a table's cells comes with it, in `problems`, so that all can be reported at once.
     Rates are in percent and amounts in won. `id` is an Enum of the table's own ids, in order.
+    `usual_aliases` serve if the data has no file of aliases.
     """
 
     def __init__(
@@ -43,11 +44,12 @@ class Dataset:
         tables: Mapping[str, Table] = STANDARD_TABLES,
         names: Mapping[str, str] | None = None,
         simulated: bool = False,
+        usual_aliases: Sequence[AliasFile] = (),
     ) -> None:
         given = sources.list_sources(data)
         self._opened_with = data, names
         self._alias_files = sources.alias_files(given)
-        self.tables, self.aliases = tables, Aliases(self._alias_files, names)
+        self.tables, self.aliases = tables, Aliases(self._alias_files or usual_aliases, names)
         given = [
             found for found in given if not (isinstance(found.content, Path) and found.content in self._alias_files)
         ]
@@ -71,8 +73,11 @@ class Dataset:
 
         if not any(map(agrees, (self, *self._retyped))):
             data, names = self._opened_with
-            self._retyped.append(Dataset(data, {**self.tables, **tables}, names, self.simulated))
+            self._retyped.append(self._opened_again(data, {**self.tables, **tables}, names))
         return next(filter(agrees, (self, *self._retyped)))
+
+    def _opened_again(self, data: Any, tables: Mapping[str, Table], names: Mapping[str, str] | None) -> "Dataset":
+        return Dataset(data, tables, names, self.simulated, self.aliases.files)
 
     @property
     def paths(self) -> list[Path]:
@@ -141,10 +146,14 @@ class Dataset:
         self._notice(table.name, findings)
         return replace(merged, problems=(*problems, *merged.problems))
 
+    def columns_read(self, name: str, columns: Collection[str]) -> list[str]:
+        """Those that are asked for, and those that no row can do without."""
+        table = self.tables[name]
+        return [column for column in table.columns if column in (*columns, *table.key, "date", "id", "type")]
+
     def table(self, name: str, columns: Collection[str]) -> Piece:
         """The table's key and those of `columns` that it has. With no such table, every column and no rows."""
-        table = self.tables[name]
-        wanted = [column for column in table.columns if column in (*columns, *table.key, "date", "id", "type")]
+        table, wanted = self.tables[name], self.columns_read(name, columns)
         key = name, frozenset(wanted)
         if key not in self._read:
             parts = self.parts(name)

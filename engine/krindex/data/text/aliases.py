@@ -36,8 +36,13 @@ def _built_in() -> Item:
     return packaged("krindex.data.text", "aliases.yaml")
 
 
-def _users(path: Path) -> Item:
-    root, problems = parse_document(read_text(path), str(path))
+class AliasFile(NamedTuple):
+    name: str
+    text: str
+
+
+def _users(file: AliasFile) -> Item:
+    root, problems = parse_document(file.text, file.name)
     sections = _built_in().entries()
     if not isinstance(root.value, dict):
         problems.append(words.ALIASES_NOT_SECTIONS(root.span, sections=", ".join(sections)))
@@ -77,8 +82,9 @@ def _without_unit(name: str) -> str:
 class Aliases:
     """`names` maps a file's own header or series name to ours, or to "" to ignore it, and outranks the files."""
 
-    def __init__(self, files: Sequence[Path] = (), names: Mapping[str, str] | None = None) -> None:
-        roots = [_built_in(), *map(_users, files)]
+    def __init__(self, files: Sequence[Path | AliasFile] = (), names: Mapping[str, str] | None = None) -> None:
+        self.files = [AliasFile(str(file), read_text(file)) if isinstance(file, Path) else file for file in files]
+        roots = [_built_in(), *map(_users, self.files)]
 
         def listed(section: str) -> set[str]:
             return {fold(word.text) for root in roots for word in root[section].elements()}

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import polars as pl
 
 from krindex.data.tables.parts import Piece
-from krindex.market import holiday_lists
 from krindex.market.calendars import Calendar
+from krindex.market.holiday_sources import current_source
 from krindex.messages import Finding
 from krindex.words import columns as words
 
 
 def _calendar_named(name: str) -> str:
     """The one code of the calendar that a name is, in any case and spacing; "" if it is none."""
-    bare = "".join(name.split())
-    if not any(map(holiday_lists.is_calendar, (bare, bare.upper(), bare.lower()))):
+    bare, source = "".join(name.split()), current_source()
+    if not any(map(source.is_calendar, (bare, bare.upper(), bare.lower()))):
         return ""
-    return holiday_lists.calendar_meant(bare) or bare.upper()
+    return source.calendar_meant(bare) or bare.upper()
 
 
 def _names(holidays: pl.DataFrame) -> list[str]:
@@ -44,6 +44,6 @@ def unknown_calendars(holidays: Piece) -> Iterator[Finding]:
     for name in _names(holidays.frame) if "calendar" in holidays.frame.columns else ():
         if not _calendar_named(name):
             place = holidays.place((holidays.frame["calendar"] == name).arg_true()[0])
-            meant = holiday_lists.calendar_meant(name)
+            meant = current_source().calendar_meant(name)
             cure = words.WRITE_CALENDAR(meant=meant) if meant else words.NAME_A_CALENDAR()
             yield words.UNKNOWN_CALENDAR("calendar", "tables.holidays", place=place, name=name, cure=cure)
