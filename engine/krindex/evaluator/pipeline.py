@@ -208,7 +208,7 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
             add_up = account if name in spec.baskets else add_up_rows
             return _with_accounts(step, add_up(name, step.nodes, known), known)
         case Job.TURNOVER:
-            return _with_accounts(step, find_turnover(name, known), known)
+            return _with_accounts(step, find_turnover(name, known, *step.nodes[0].args), known)
         case Job.DAILY:
             return known.adding(daily={node.identity: calculate_daily(node, known) for node in step.nodes})
         case Job.RECURRENCE:

@@ -4,12 +4,13 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from krindex.errors import MAX_MISTAKES, Problem, SpecError, stop_if_too_many
-from krindex.language import calls, leaves, overloads, suggestions
-from krindex.language.names import DAYS, Draft, Names, Rows
+from krindex.errors import MAX_MISTAKES, Problem, Span, SpecError, stop_if_too_many
+from krindex.language import calls, groups, leaves, overloads, suggestions
+from krindex.language.names import DAYS, Draft, Names, Rows, traded
 from krindex.language.row_formulas import find_row_formulas
 from krindex.language.syntax import Source, Syntax, parse
 from krindex.language.tree import BROKEN, DTYPES, Formula, Grain, Key, Node, type_of
+from krindex.words import baskets as basket_words
 from krindex.words import language as words
 
 MAX_DEPTH = 400
@@ -39,6 +40,7 @@ class Checker:
         self._being_checked: list[Key] = []
         self._unfinished: list[_Recurrence] = []
         self._formula_depths: dict[Key, int] = {}
+        self._group_keys: dict[Key, Node | None] = {}  # None while its keys are being typed
         self._depth = self._deepest = 0
 
     def check(self, source: Source, rows: str = "", wanted: str = "", syntax: Syntax | None = None) -> Node:
@@ -50,6 +52,25 @@ class Checker:
     def daily(self, name: str, where: Source) -> Node:
         """A reference to a named formula that must have one value a day."""
         return self._reference(name, where, DAYS)
+
+    def reads_columns(self, name: str) -> bool:
+        return name in self._row_formulas
+
+    def key(self, sources: Sequence[Source], rows: str, span: Span) -> Node:
+        """One formula for the keys that put securities into groups."""
+        keys = [self.check(source, rows) for source in sources]
+        for position, key in enumerate(keys):
+            if key.type not in (*DTYPES, BROKEN):
+                keys[position] = self._expect(key, "text")
+        return groups.joint_key(keys, span)
+
+    def group_key(self, group: str, rows: str, span: Span) -> Node:
+        if (group, rows) not in self._group_keys:
+            self._group_keys[group, rows] = None
+            self._group_keys[group, rows] = self.key(self.names.rows_named(rows).groups[group], rows, span)
+        if key := self._group_keys[group, rows]:
+            return key
+        raise SpecError(basket_words.GROUP_BY_ITSELF(span, name=group))
 
     def finish(self) -> None:
         """Check the formulas that nothing uses, and the bodies of recurrences."""
@@ -107,6 +128,10 @@ class Checker:
             if syntax.kind == "list":
                 return _list(broken, [self._node(arg, source, rows) for arg in syntax.args])
             call = replace(broken, kind="call", name=syntax.value)
+            owner, dot, _ = call.name.partition(".")
+            if dot and owner in rows.groups:
+                call = replace(call, args=tuple(self._node(arg, source, rows) for arg in syntax.args))
+                return groups.over_own_group(call, self.group_key(owner, rows.name, call.span), self.names)
             inner_rows = [calls.argument_rows(call, rows, self.names)] * len(syntax.args)
             if syntax.args and (call.name != "prev" or len(syntax.args) > 1):
                 inner_rows[-1] = calls.argument_rows(call, rows, self.names, is_last=True)
@@ -159,7 +184,7 @@ class Checker:
         return replace(node, kind="formula", type=typed.type, grain=grain, rows=rows.name)
 
     def _rows_of_formula(self, node: Node, draft: Draft, rows: Rows) -> Rows:
-        if node.name not in self._row_formulas:
+        if node.name not in self._row_formulas or draft.cost_of:
             return DAYS
         if not rows.name:
             raise SpecError(suggestions.needs_aggregate(node, self.names))
@@ -172,7 +197,10 @@ class Checker:
         key = (name, rows.name)
         self._being_checked.append(key)
         deepest_outside, self._deepest = self._deepest, self._depth
-        typed = self._node(self._trees[name][-1], start or body, rows)
+        if (basket := self.names.drafts[name].cost_of) and name in self._row_formulas:
+            typed = self._mean_cost(name, body, basket)
+        else:
+            typed = self._node(self._trees[name][-1], start or body, rows)
         self._formula_depths[key] = self._deepest - self._depth
         self._deepest = deepest_outside
         self._being_checked.pop()
@@ -185,6 +213,11 @@ class Checker:
             typed = self._expect(typed, "number")
         self.formulas[key] = Formula(name, rows.name, body=typed, start=typed)
         self._unfinished.append(_Recurrence(key, body))
+
+    def _mean_cost(self, name: str, body: Source, basket: str) -> Node:
+        """A cost by security is, by day, its mean over the basket's trades."""
+        cost = self.check(body, traded(basket), "number", self._trees[name][0])
+        return Node("basket", "trading_cost", cost.type, Grain.DAY, body, cost.start, cost.end, (cost,), rows=basket)
 
 
 def _list(node: Node, items: Sequence[Node]) -> Node:

@@ -13,6 +13,7 @@ from krindex.market.periods import Period
 from krindex.words import language as words
 
 GROUP = "@"  # in place of the rows in the key of a basket or row set
+TRADE_FACTS = ("turnover", "trading_cost")  # the facts about a basket that add up its trades
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def _edges(node: Node, lagged: bool = False, gathered: bool = False) -> Iterator
     elif node.kind in ("aggregate", "basket"):
         yield _Edge((node.rows, GROUP), node, lagged, True)
     for arg in node.gathered:
-        yield from _edges(arg, lagged or node.is_earlier, gathered or node.kind == "aggregate")
+        yield from _edges(arg, lagged or node.is_earlier, gathered or node.kind in ("aggregate", "basket"))
     if node.is_dated:
         yield from _edges(node.args[-1], lagged, gathered)
 
@@ -186,10 +187,12 @@ def find_reach(
                 waiting += [(rule, data_days) for rule in group.rules]
                 if group.reads_prices:
                     widens(Read("field", "price"), data_days)
-            if node.name == "turnover" and widens(Read("turnover", node.rows), days):
+            if node.kind == "basket" and node.name in TRADE_FACTS and widens(Read("turnover", node.rows), days):
                 widens(Read("field", "price"), days.before(1))
                 if group.held_cash:
                     waiting.append((group.held_cash, days.before(1)))
+            if node.kind == "basket":  # a cost by security is read at the previous close
+                days = days.before(1)
         elif node.kind in ("feed", "field", "lookup", "builtin", "schedule", "dated"):
             widens(Read(node.kind, node.name, node.rows), days)
         elif node.kind == "prev":

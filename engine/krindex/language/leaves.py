@@ -58,6 +58,8 @@ def leaf(node: Node, rows: Rows, names: Names) -> Node | None:
         return replace(node, kind="builtin", type=BUILTINS[name], grain=Grain.DAY)
     if name in names.drafts:
         return None
+    if name in rows.facts:
+        return replace(node, kind="fact", type=rows.facts[name], grain=Grain.ROW)
     owner, dot, member = name.partition(".")
     if dot and owner in names.tables:
         return _table_column(node, owner, member, rows, names)

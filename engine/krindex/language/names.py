@@ -16,7 +16,7 @@ FIXED_COUPON = "fixed coupon"
 
 
 def formula_type(column: ColumnType) -> str:
-    return "number" if column == "rate" else column
+    return {"rate": "number", "moodys_rating": "rating"}.get(column, column)
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Rows:
     """A kind of row that formulas are worked out on.
 
     `before` names the kind that `prev` and windows look back at; with "", only daily values have a past.
+    `facts` are what a basket knows of a security, and yield to any other name. `groups` has each group's keys.
     """
 
     name: str
@@ -31,6 +32,8 @@ class Rows:
     before: str = ""
     holds: bool = False
     table: Table | None = None
+    facts: Mapping[str, str] = field(default_factory=dict)
+    groups: Mapping[str, tuple[Source, ...]] = field(default_factory=dict)
 
 
 DAYS = Rows("", {})
@@ -50,6 +53,12 @@ class Draft:
     body: Source | None
     start: Source | None = None
     supplied: bool = False  # written by krindex, so checked only if it is used
+    cost_of: str = ""  # the basket over whose trades it is averaged, if it reads columns
+
+
+def traded(basket: str) -> str:
+    """The rows that a trading cost by security is worked out on."""
+    return f"{basket}:traded"
 
 
 @dataclass
@@ -68,7 +77,9 @@ class Names:
     def any_rows(self) -> Rows:
         """Rows with the columns of every kind, on which a formula that nothing uses is checked."""
         fields = {name: kind for rows in self.rows.values() for name, kind in rows.fields.items()}
-        return Rows(_ANY_ROWS, fields, before=_ANY_ROWS, holds=True)
+        facts = {name: kind for rows in self.rows.values() for name, kind in rows.facts.items()}
+        groups = {name: keys for rows in self.rows.values() for name, keys in rows.groups.items()}
+        return Rows(_ANY_ROWS, fields, before=_ANY_ROWS, holds=True, facts=facts, groups=groups)
 
     def rows_named(self, name: str) -> Rows:
         return self.any_rows if name == _ANY_ROWS else self.rows.get(name, DAYS)

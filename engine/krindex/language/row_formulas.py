@@ -6,6 +6,8 @@ from krindex.language.functions import bonds
 from krindex.language.names import FIXED_COUPON, Names
 from krindex.language.syntax import Syntax
 
+_OF_GROUP = ".()"  # after the name that an aggregate runs over
+
 
 def _names_outside_aggregates(syntax: Syntax) -> Iterator[str]:
     if syntax.kind == "name":
@@ -13,6 +15,7 @@ def _names_outside_aggregates(syntax: Syntax) -> Iterator[str]:
         return
     if syntax.kind == "call":
         if "." in syntax.value:
+            yield syntax.value.partition(".")[0] + _OF_GROUP
             return
         if syntax.value in bonds.NAMES and len(syntax.args) < 2:
             yield FIXED_COUPON  # the short form reads the row's own terms
@@ -21,10 +24,12 @@ def _names_outside_aggregates(syntax: Syntax) -> Iterator[str]:
 
 
 def _is_column(name: str, names: Names) -> bool:
+    if name.endswith(_OF_GROUP):
+        return name.removesuffix(_OF_GROUP) in names.any_rows.groups.keys() - names.groups
     table_name, dot, _ = name.partition(".")
     if dot and table_name in names.tables:
         return names.tables[table_name].key != ("date",)
-    return name in names.any_rows.fields and not names.defines(name)
+    return (name in names.any_rows.fields or name in names.any_rows.facts) and not names.defines(name)
 
 
 def find_row_formulas(trees: Mapping[str, Sequence[Syntax]], names: Names) -> set[str]:
@@ -38,5 +43,5 @@ def find_row_formulas(trees: Mapping[str, Sequence[Syntax]], names: Names) -> se
     while frontier:
         new = readers.get(frontier.pop(), set()) - found
         found |= new
-        frontier += new
+        frontier += (name for name in new if not names.drafts[name].cost_of)  # its readers see the day's mean
     return found

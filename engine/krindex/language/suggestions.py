@@ -5,6 +5,7 @@ from krindex.language.functions import AGGREGATES, FUNCTIONS, overloads
 from krindex.language.lookback import LOOKING_BACK
 from krindex.language.names import BASKET_FACTS, Names, Rows
 from krindex.language.tree import Node
+from krindex.words import baskets as basket_words
 from krindex.words import language as words
 from krindex.words.common import DID_YOU_MEAN
 
@@ -17,13 +18,17 @@ def unknown_name(node: Node, rows: Rows, names: Names) -> Problem:
     name = node.name
     if name in names.any_rows.fields:
         return words.NOT_ON_THESE_ROWS(node.span, name=name) if rows.name else needs_aggregate(node, names)
+    if name in names.any_rows.facts:
+        return basket_words.HISTORY_NOT_KNOWN(node.span, name=name) if rows.name else needs_aggregate(node, names)
+    if name in names.any_rows.groups:
+        return basket_words.GROUP_IS_NO_VALUE(node.span, name=name)
     if name in names.groups:
         return words.ROWS_ARE_NO_VALUE(node.span, name=name)
     group, _, member = name.partition(".")
-    if group in names.groups and overloads(AGGREGATES, member):
+    if group in (*names.groups, *rows.groups) and overloads(AGGREGATES, member):
         return words.NEEDS_BRACKETS(node.span, name=name)
     facts = [f"{group}.{fact}" for group in names.groups for fact in BASKET_FACTS]
-    label = did_you_mean(name, [*names.everything(), *(rows.fields or names.any_rows.fields), *facts])
+    label = did_you_mean(name, [*names.everything(), *(rows.fields or names.any_rows.fields), *rows.facts, *facts])
     if not label:
         label = words.DEFINE_OR_QUOTE(name=name) if rows.name else words.DEFINE_OR_READ()
     return words.UNKNOWN_NAME(node.span, label=label, name=name)
@@ -49,4 +54,6 @@ def unknown_function(call: Node, names: Names) -> Problem:
 
 def unknown_group(call: Node, group: str, names: Names) -> Problem:
     span = call.source.span(call.start, call.start + len(group))
-    return words.UNKNOWN_GROUP(span, label=did_you_mean(group, names.groups), name=group)
+    if group in names.any_rows.groups:
+        return basket_words.GROUP_OUTSIDE_RULES(span, name=group)
+    return words.UNKNOWN_GROUP(span, label=did_you_mean(group, [*names.groups, *names.any_rows.groups]), name=group)

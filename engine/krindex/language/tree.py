@@ -46,12 +46,14 @@ Kind = Literal[
     "basket",  # a daily fact about a basket, such as its turnover
     "field",  # a column of the row: of the table named in `rows`, or else of its security
     "lookup",  # a column of one of the spec's own tables, found by that table's key
+    "fact",  # what a basket knows of a security, such as when it entered
     "formula",  # a named formula
     "call",  # an operator or a function
     "prev",
     "at",  # a value on a calculated date
     "window",  # an aggregate over recent days
     "aggregate",  # an aggregate over the day's rows
+    "group",  # an aggregate over a security's own group, in a basket's rules
 ]
 
 

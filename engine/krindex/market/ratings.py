@@ -17,6 +17,21 @@ SPELLINGS = {rating: rating for rating in RATINGS}
 SPELLINGS |= {rating[:-1]: rating for rating in RATINGS if rating.endswith("0")}
 SPELLINGS |= {"CCC0": "CCC", "CC0": "CC", "C0": "C", "A10": "A1", "AAA0": "AAA"}
 
+# Moody's ratings, each as the notch that it matches.
+_MOODYS_LONG_TERM = (
+    *("C", "Ca", "Caa3", "Caa2", "Caa1", "B3", "B2", "B1", "Ba3", "Ba2", "Ba1"),
+    *("Baa3", "Baa2", "Baa1", "A3", "A2", "A1", "Aa3", "Aa2", "Aa1", "Aaa"),
+)
+MOODYS = dict(zip(_MOODYS_LONG_TERM, LONG_TERM[1:], strict=True)) | {
+    "P-1": "A1",
+    "P-2": "A20",
+    "P-3": "A30",
+    "NP": "B0",
+}
+ON_BOTH_SCALES = ("A1", "A2", "A3")  # long-term at Moody's, and short-term in Korea
+ONLY_MOODYS = frozenset(MOODYS.keys() - SPELLINGS.keys())
+SPELLINGS |= {spelling: rating for spelling, rating in MOODYS.items() if spelling in ONLY_MOODYS}
+
 
 def comparable(left: pl.Expr, right: pl.Expr) -> pl.Expr:
     """Whether two ratings stand on one scale. A1 is neither above nor below AA0."""

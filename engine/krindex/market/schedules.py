@@ -16,7 +16,10 @@ _LONGEST_ROLL = DAY * 31
 
 @dataclass(frozen=True)
 class Schedule:
-    """`every` is a calendar unit, or a period counted from the base date. Negative positions count from the end."""
+    """`every` is a calendar unit, or a period counted from the base date. Negative positions count from the end.
+
+    `roll` is None where the spec gives none. A roll of "none" leaves a date on its closed day.
+    """
 
     every: str | Period | None = None
     months: tuple[int, ...] = ()
@@ -26,20 +29,46 @@ class Schedule:
     nth: int = 1
     dates: tuple[dt.date, ...] = ()
     yearly_dates: tuple[tuple[int, int], ...] = ()
-    roll: str = "following"
+    roll: str | None = None
     roll_saturday: str | None = None
+    offset_days: int = 0
+    offset_business_days: int = 0
+
+    @property
+    def may_be_closed(self) -> bool:
+        return "none" in (self.roll, self.roll_saturday)
 
     def occurrences(self, calendar: Calendar, base: dt.date, first: dt.date, last: dt.date) -> dict[dt.date, dt.date]:
-        """Each business day from `first` to `last` on which the schedule falls, with the day it was scheduled for."""
+        """Each day from `first` to `last` on which the schedule falls, with the day it was scheduled for."""
+        if self.every == "day" and self.roll == "none":
+            return {day: day for day in (first + DAY * n for n in range((last - first).days + 1))}
         if self.every == "day":
             return {day: day for day in calendar.business_days(first, last)}
-        margin = _LONGEST_ROLL
+        margin = _LONGEST_ROLL + DAY * (abs(self.offset_days) + 3 * abs(self.offset_business_days))
         scheduled = sorted(self._scheduled(calendar, base, first - margin, last + margin))
-        moved = {self._rolled(calendar, day): day for day in scheduled if first - margin <= day <= last + margin}
+        moved = {self.falls_on(calendar, day): day for day in scheduled if first - margin <= day <= last + margin}
         return {day: moved[day] for day in sorted(moved) if first <= day <= last}
 
-    def _rolled(self, calendar: Calendar, day: dt.date) -> dt.date:
-        roll = self.roll_saturday if day.weekday() == _SATURDAY and self.roll_saturday else self.roll
+    def changes(self, calendar: Calendar, base: dt.date, last: dt.date) -> dict[dt.date, dt.date]:
+        """The occurrences after the base date. The first is on the next business day, unless one is due before it."""
+        first, due = calendar.add(base, 1), self.occurrences(calendar, base, base + DAY, last)
+        return due if due and min(due) <= first else {first: first} | due
+
+    def falls_on(self, calendar: Calendar, scheduled: dt.date) -> dt.date:
+        """An offset in days comes before the roll, and one in business days after it.
+
+        Business days can be counted from a closed day, so that is rolled only if the spec says how.
+        """
+        day = scheduled + DAY * self.offset_days
+        day = self._rolled(calendar, day, usual_roll="none" if self.offset_business_days else "following")
+        return calendar.add(day, self.offset_business_days)
+
+    def _rolled(self, calendar: Calendar, day: dt.date, usual_roll: str) -> dt.date:
+        roll = self.roll or usual_roll
+        if day.weekday() == _SATURDAY and self.roll_saturday:
+            roll = self.roll_saturday
+        if roll == "none":
+            return day
         after = calendar.following(day)
         if roll == "preceding" or (roll == "modified_following" and after.month != day.month):
             return calendar.preceding(day)

@@ -9,7 +9,8 @@ import polars as pl
 from krindex.market.ratings import RATING
 
 # A `rate` is a number that files give in percent and formulas see as a fraction.
-ColumnType = Literal["number", "rate", "date", "time", "text", "boolean", "rating"]
+# A `moodys_rating` is a rating whose A1, A2 and A3 are long-term.
+ColumnType = Literal["number", "rate", "date", "time", "text", "boolean", "rating", "moodys_rating"]
 
 DTYPES: Mapping[ColumnType, pl.DataType] = {
     "number": pl.Float64(),
@@ -19,6 +20,7 @@ DTYPES: Mapping[ColumnType, pl.DataType] = {
     "text": pl.String(),
     "boolean": pl.Boolean(),
     "rating": RATING,
+    "moodys_rating": RATING,
 }
 
 

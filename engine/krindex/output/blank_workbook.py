@@ -68,6 +68,8 @@ def _guide(column: NeededColumn) -> _Guide:
             return _Guide(words.BOOLEAN(), "N")
         case "rating":
             return _Guide(words.RATING(), "AA+", cell_format="@")
+        case "moodys_rating":
+            return _Guide(words.MOODYS_RATING(), "Baa1", cell_format="@")
         case "text":
             return _text_guide(column)
     return _number_guide(column)

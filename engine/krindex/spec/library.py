@@ -15,7 +15,7 @@ MAX_EXTENDS = 10
 GROUPS = {"book": "", "example": "examples", "recipe": "cookbook"}  # of bundled specs, with their folders
 _OWN_KEYS = ("id", "name", "name_ko", "examples")
 # Keys that make one choice together, so a mixture of two specs' would be neither author's.
-_TIMING = ("every", "dates", "months", "day", "business_day", "weekday", "nth")
+_TIMING = ("every", "dates", "months", "day", "business_day", "weekday", "nth", "offset")
 _MAIN_KEYS = {"parameters": "default", "rates": "series", "series": "series", "indices": "spec"}
 _MAIN_KEYS |= {"formulas": "formula", "outputs": "formula"}
 

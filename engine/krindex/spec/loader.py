@@ -24,12 +24,13 @@ from krindex.spec.feeds import read_index_feed, read_series_feeds
 from krindex.spec.intraday import read_intraday
 from krindex.spec.library import FILES, Document, Shelf, read_document
 from krindex.spec.model import Methodology, Output, Prose, RowSet
+from krindex.spec.moodys import unclear_ratings
 from krindex.spec.names import gather_names
 from krindex.spec.parameters import read_parameters
 from krindex.spec.reader import Reader, prose
 from krindex.spec.revisions import read_thresholds
 from krindex.spec.tables import read_corrections, read_tables, with_implied_tables
-from krindex.spec.timing import read_calendar, read_schedule
+from krindex.spec.timing import check_closed_days, read_calendar, read_schedule
 from krindex.words import spec as words
 
 MAX_INDICES = 50
@@ -104,6 +105,7 @@ def _build(
     calendar = read_calendar(root["calendar"], reader)
     accrues_every_day = read_accrual(root, reader)
     thresholds = read_thresholds(root["revisions"], reader, outputs)
+    check_closed_days(root, reader)
     accepted = read_accepted(root, problems)
     base_date, end_date = reader.date(root["base"]["date"]), reader.fixed(root["end"], "date", None)
     if end_date and not (base_date or FIRST_DATE) <= end_date <= LAST_DATE:
@@ -130,7 +132,7 @@ def _build(
     if min((found.first for found in reach.values()), default=0) < -MAX_LOOKBACK_DAYS:
         raise SpecError(words.LOOKS_BACK_TOO_FAR(root["outputs"].key_span, limit=MAX_LOOKBACK_DAYS))
     spec_id = root["id"].get(document.path.stem)
-    return Methodology(
+    spec = Methodology(
         document=document,
         overrides=dict(overrides),
         id=spec_id,
@@ -164,6 +166,9 @@ def _build(
         shown=shown,
         thresholds=thresholds,
     )
+    if unclear := list(unclear_ratings(spec)):
+        raise SpecError(*unclear)
+    return spec
 
 
 def _row_set(name: str, item: Item, reader: Reader, tables: Mapping[str, Table]) -> RowSet:

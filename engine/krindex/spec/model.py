@@ -10,6 +10,7 @@ from krindex.errors import Span, UsageError, did_you_mean
 from krindex.language.dependencies import Group
 from krindex.language.tree import Formula, Key, Node
 from krindex.market.calendars import Calendar
+from krindex.market.periods import Period
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.messages import Finding
@@ -88,7 +89,7 @@ class Basket:
     rebalance: Schedule = field(default_factory=Schedule)
     cutoff: int = 1
     phase_steps: int = 1
-    phase_days: int = 1
+    phase_every: int | Period = 1  # a number is of business days
     steps: tuple[Rules, ...] = ({},)
     order: tuple[tuple[Node, bool], ...] = ()
     count: Node | None = None
@@ -107,12 +108,22 @@ class Basket:
         return bool(self.weight or self.caps)
 
     @property
+    def selection(self) -> tuple[Node, ...]:
+        """The formulas that rank the universe and fill the places."""
+        return tuple(filter(None, (*(key for key, _ in self.order), self.count, self.within, self.one_per)))
+
+    @property
+    def sizing(self) -> tuple[Node, ...]:
+        """The formulas that give the chosen their faces."""
+        of_caps = (node for cap in self.caps for node in (cap.by, cap.most, cap.where))
+        return tuple(filter(None, (self.face, self.weight, self.total_face, *of_caps)))
+
+    @property
     def formulas(self) -> tuple[Node, ...]:
         nodes = [
             *(rule for rules in self.steps for rule in rules.values()),
-            *(key for key, _ in self.order),
-            *(self.count, self.within, self.one_per, self.face, self.weight, self.total_face),
-            *(node for cap in self.caps for node in (cap.by, cap.most, cap.where)),
+            *self.selection,
+            *self.sizing,
             *self.split.values(),
         ]
         return tuple(dict.fromkeys(node for node in nodes if node))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from krindex.errors import Problem, did_you_mean
-from krindex.language.names import BUILTINS, FIXED_COUPON, Constant, Draft, Names, Rows, formula_type
+from krindex.language.names import BUILTINS, FIXED_COUPON, Constant, Draft, Names, Rows, formula_type, traded
 from krindex.language.syntax import KEYWORDS
 from krindex.market.tables import STANDARD_TABLES, Table
 from krindex.spec.document import Item
@@ -20,6 +20,13 @@ SECURITY, EVENT = ":security", ":event"
 CORRECTED = "corrected"  # a column that a row set with `corrections` works out
 LAST_PRICE = "last_price"  # of a security just before an event that reprices it
 CHANGE_FIELDS = {"effective": "date", "scheduled": "date"}
+HISTORY = {
+    "is_new": "boolean",
+    "entry_date": "date",
+    "exit_date": "date",
+    "choices_since_entry": "number",
+    "choices_since_exit": "number",
+}
 _SECTIONS = ("parameters", "rates", "series", "indices", "schedules", "rows", "baskets", "formulas", "outputs")
 
 
@@ -41,12 +48,19 @@ def _columns(table: Table) -> dict[str, str]:
     return {name: formula_type(kind) for name, kind in table.columns.items() if name != "date"}
 
 
-def _basket_rows(name: str, security: Mapping[str, str]) -> list[Rows]:
+def _basket_rows(name: str, basket: Item, security: Mapping[str, str]) -> list[Rows]:
     candidate = {**security, **CHANGE_FIELDS, "held": "boolean"}
+    groups = {
+        group: tuple(key.source() for key in keys.elements() if key)
+        for group, keys in basket["groups"].entries().items()
+    }
     return [
-        Rows(name, {**security, "face": "number", "rank": "number"}, before=name, holds=True),
-        Rows(choosing(name), candidate, before=SECURITY),
-        Rows(sizing(name), {**candidate, "rank": "number"}, before=SECURITY),
+        Rows(name, {**security, "face": "number", "rank": "number"}, before=name, holds=True, facts=HISTORY),
+        Rows(choosing(name), candidate, before=SECURITY, facts=HISTORY, groups=groups),
+        Rows(sizing(name), {**candidate, "rank": "number"}, before=SECURITY, facts=HISTORY, groups=groups),
+        Rows(
+            traded(name), {**security, "effective": "date"}, before=SECURITY, facts=HISTORY | {"is_bought": "boolean"}
+        ),
     ]
 
 
@@ -78,7 +92,9 @@ def event_rows(security: Mapping[str, str], table: Table, has_last_price: bool) 
 def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> list[Rows]:
     security = _columns(tables["securities"]) | _columns(tables["prices"])
     security |= {"redemption": "number", FIXED_COUPON: "number"}
-    kinds = [rows for name in root["baskets"].entries() for rows in _basket_rows(name, security)]
+    kinds = [
+        rows for name, basket in root["baskets"].entries().items() for rows in _basket_rows(name, basket, security)
+    ]
     for name, entry in root["rows"].entries().items():
         table = _dated_table(entry["table"], tables, problems)
         if entry["corrections"]:

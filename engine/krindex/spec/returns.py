@@ -49,5 +49,8 @@ def return_formulas(name: str, basket: Item) -> dict[str, Draft]:
         )
         for member, template in templates.items()
     }
-    settings = {"trading_cost": cost, "cash_rate": rate}
-    return drafts | {f"{name}.{member}": Draft(item.source()) for member, item in settings.items() if item}
+    if cost:
+        drafts[f"{name}.trading_cost"] = Draft(cost.source(), cost_of=name)
+    if rate:
+        drafts[f"{name}.cash_rate"] = Draft(rate.source())
+    return drafts

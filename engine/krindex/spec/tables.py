@@ -30,7 +30,7 @@ def _fixed_types(table: Table) -> Columns:
 def _extended(table: Table, columns: Columns, entry: Item, problems: list[Problem]) -> Table:
     fixed = _fixed_types(table)
     for name, kind in columns.items():
-        if fixed.get(name, kind) != kind:
+        if fixed.get(name, kind) != kind and (fixed[name], kind) != ("rating", "moodys_rating"):
             problems.append(words.STANDARD_COLUMN(entry.key_span, column=name))
     return replace(table, columns={**columns, **table.columns, **columns})
 
@@ -60,6 +60,8 @@ def read_tables(item: Item, problems: list[Problem]) -> dict[str, Table]:
             tables[standard] = _extended(tables[standard], columns, entry, problems)
         if entry["key"] or entry["carry"]:
             problems.append(words.STANDARD_TABLE(entry.key_span, table=name))
+    if tables["securities"].columns["rating"] == "moodys_rating":  # an event's rating is on its security's scale
+        tables["events"] = replace(tables["events"], columns={**tables["events"].columns, "rating": "moodys_rating"})
     return tables
 
 

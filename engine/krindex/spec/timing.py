@@ -13,6 +13,7 @@ from krindex.market.periods import Period
 from krindex.market.schedules import WEEKDAY_NAMES, Schedule
 from krindex.spec.document import Item
 from krindex.spec.reader import Reader
+from krindex.words import baskets as basket_words
 from krindex.words import spec as words
 from krindex.words.common import DID_YOU_MEAN
 
@@ -20,6 +21,7 @@ _STRETCHES = ("week", "month", "quarter", "year")  # the units that have positio
 _UNITS = ("day", *_STRETCHES)
 _NAMED_DAYS = ("first_business_day", "last_business_day", "last_day")
 _LONGEST_PERIOD_DAYS = 40_000
+_MOST_OFFSET = 250
 _A_LEAP_YEAR = 2000
 
 
@@ -65,7 +67,7 @@ def _meaningless_keys(item: Item, every: str | Period | None) -> list[str]:
     if not item["weekday"]:
         keys.append("nth")
     if every == "day":
-        keys.append("dates")
+        keys += ["dates", "offset"]
     return [key for key in keys if item[key]]
 
 
@@ -102,6 +104,27 @@ def _with_listed_dates(schedule: Schedule, listed: Item, reader: Reader) -> Sche
     return replace(schedule, dates=tuple(dates), yearly_dates=tuple(yearly_dates))
 
 
+def _with_offset(schedule: Schedule, offset: Item, reader: Reader) -> Schedule:
+    if not offset:
+        return schedule
+    if written := re.fullmatch(r"([-+]?[0-9]{1,3})([DW]?)", offset.text):
+        count = int(written[1]) * (7 if written[2] == "W" else 1)
+        if abs(count) <= _MOST_OFFSET:
+            return replace(schedule, offset_days=count) if written[2] else replace(schedule, offset_business_days=count)
+    reader.report(basket_words.OFFSET_NOT_DAYS(offset.span, text=offset.text, most=_MOST_OFFSET))
+    return schedule
+
+
+def check_closed_days(root: Item, reader: Reader) -> None:
+    if root["index_days"].value == "calendar":
+        return
+    rebalances = (basket["rebalance"] for basket in root["baskets"].entries().values())
+    for schedule in (*root["schedules"].entries().values(), *rebalances):
+        for roll in (schedule["roll"], schedule["roll_saturday"]):
+            if roll.text == "none":
+                reader.report(basket_words.CLOSED_DAY_WITHOUT_LEVEL(roll.span))
+
+
 def read_schedule(item: Item, reader: Reader, named: Mapping[str, Schedule]) -> Schedule:
     """A schedule that is written out, or one of `named`."""
     if not item:
@@ -123,7 +146,8 @@ def read_schedule(item: Item, reader: Reader, named: Mapping[str, Schedule]) -> 
         business_day=_position(item, "business_day", reader),
         weekday=WEEKDAY_NAMES.index(item["weekday"].text) if item["weekday"] else None,
         nth=_position(item, "nth", reader) or 1,
-        roll=item["roll"].get("following"),
+        roll=item["roll"].get(None),
         roll_saturday=item["roll_saturday"].get(None),
     )
+    schedule = _with_offset(schedule, item["offset"], reader)
     return _with_listed_dates(_with_day(schedule, item, reader), item["dates"], reader)

@@ -26,6 +26,10 @@ NOT_A_TIME = Phrase("it is not a time; write it as 09:30:00")
 NO_SUCH_TIME = Phrase("there is no such time")
 
 NOT_A_RATING = Phrase("it is not a rating from AAA to D or from A1 to D")
+MOODYS_OR_SHORT_TERM = Phrase(
+    "the column has ratings of Moody's, so this may be long-term or short-term; "
+    "declare the column as moodys_rating under `tables`, or write a short-term rating as P-1, P-2 or P-3"
+)
 NOT_A_BOOLEAN = Phrase("it is not true or false, Y or N")
 NONE_OF = Phrase("it is none of {values}")
 ROW_OF_TOTALS = Phrase("it is a row of totals")

@@ -1,17 +1,15 @@
 """Why a security is in a basket or out of it."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
-
-import polars as pl
 
 from krindex.analysis.explanation.departures import departure
 from krindex.analysis.explanation.verdicts import RuleResult, Verdict, failure, rule_results
-from krindex.evaluator.baskets.candidates import rows_at
+from krindex.evaluator.baskets.history import as_judged
 from krindex.evaluator.baskets.ranking import whole_places
 from krindex.evaluator.baskets.sizing import chosen_rows
 from krindex.evaluator.baskets.splitting import label_rows
-from krindex.evaluator.formulas.scopes import RebalanceDays, Rows
 from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.values.baskets import Choices
 from krindex.evaluator.values.columns import positions
@@ -70,18 +68,16 @@ class _Choice:
     def __init__(self, run: Calculation, basket: Basket, security: int, day: int) -> None:
         choices = run.known.choices[basket.name]
         rebalance = rebalance_of(choices, day)
-        self.basket, self.days = basket, RebalanceDays(run.known, choices.rebalances)
+        self.basket, self.judged = basket, partial(as_judged, basket, choices, run.known)
         self.data_date, self.effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
         self.ranking = choices.frame.filter(rebalance=rebalance)
         self.entry: dict[str, Any] | None = next(self.ranking.filter(security=security).iter_rows(named=True), None)
         self.is_chosen = bool(self.entry and self.entry["chosen"])
         self.step: int = self.entry["relax_step"] if self.entry else choices.steps_needed[rebalance]
-        chosen_before = choices.frame.filter("chosen", pl.col("rebalance") + 1 == rebalance)["security"]
-        was_held = pl.Series([security in chosen_before])
-        self.row: Rows = rows_at(self.days, positions(rebalance), positions(security), held=was_held)
+        self.in_universe, self.row = self.judged(positions(rebalance), positions(security), self.step)
 
     def _results(self) -> list[RuleResult]:
-        return rule_results(self.row, self.basket.steps[self.step])
+        return rule_results(self.in_universe, self.basket.steps[self.step])
 
     def why_it_passed(self) -> tuple[str, list[RuleResult]]:
         """Also where it ranks, and why that was not enough, if it was not."""
@@ -93,7 +89,7 @@ class _Choice:
             reason = words.RANKS(passes=passes, rank=rank, keys=keys) if basket.order else passes
         elif basket.one_per and not self.entry["leads"]:
             leaders = self.ranking.filter("leads")
-            rivals = rows_at(self.days, leaders["rebalance"], leaders["security"], held=leaders["held"])
+            _, rivals = self.judged(leaders["rebalance"], leaders["security"], self.step)
             is_its_group = rivals.column(basket.one_per) == self.row.column(basket.one_per)[0]
             leader = rivals.field("id").filter(is_its_group)[0]
             reason = words.ANOTHER_LEADS(passes=passes, id=leader, group=basket.one_per.text, keys=keys)

@@ -78,7 +78,7 @@ class Drawer:
                 return [text for text in named if text not in UNFIT_KINDS] * 2 + others
             case "boolean":
                 return [False, False, True]
-            case "rating":
+            case "rating" | "moodys_rating":
                 return [*named, *named, "AAA", "A1", "BBB0"]
             case "time":
                 return [*named, *(dt.time(hour, 15) for hour in range(8, 18))]

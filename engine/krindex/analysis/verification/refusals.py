@@ -150,17 +150,16 @@ def _why_cap_cannot_hold(cap: Cap, most: float | None, places: int | None) -> st
 
 def _overlapping_phases(basket: Basket, foresight: Foresight, end: dt.date | None) -> Iterator[Problem]:
     """Up to a known `end`, one overlap is enough. Where the data sets the dates, every change must overlap."""
-    if basket.phase_steps == 1:
+    if basket.phase_steps == 1 or not isinstance(basket.phase_every, int):
         return
     calendar, base = foresight.spec.calendar, foresight.base_date or _ANY_BASE_DATE
     are_dates_known = end is not None and foresight.date_of(1) is not None
     last = end if end and foresight.base_date else foresight.spec.end_date or LAST_DATE
     if not are_dates_known:
         last = min(last, base + _SCHEDULE_HORIZON)
-    first = calendar.add(base, 1)
     # The first choice is not phased in.
-    changes = [date for date in basket.rebalance.occurrences(calendar, base, first, last) if date > first]
-    phase_length = (basket.phase_steps - 1) * basket.phase_days
+    changes = list(basket.rebalance.changes(calendar, base, last))[1:]
+    phase_length = (basket.phase_steps - 1) * basket.phase_every
     too_early = [date for before, date in pairwise(changes) if date <= calendar.add(before, phase_length)]
     if too_early and (are_dates_known or len(too_early) == len(changes) - 1):
         date = too_early[0] if foresight.base_date else words.EACH_DATE_OF_SCHEDULE()

@@ -127,7 +127,9 @@ def _parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser
         case "time":
             return cells.time
         case "rating":
-            return cells.rating
+            return cells.rating_beside_moodys if any(map(cells.shows_moodys, distinct)) else cells.rating
+        case "moodys_rating":
+            return cells.moodys_rating
     return _frequency_parser(column, aliases) if column.measure is Measure.FREQUENCY else _number_parser(column)
 
 

@@ -107,7 +107,9 @@ class Roles:
             if not self.is_long():
                 names, numbers = [], [index for index in range(len(sheet.headers)) if index not in days]
         elif not names and table.name != "ticks":
-            texts = self._surest([name for name, kind in table.columns.items() if kind in ("text", "rating")])
+            texts = self._surest(
+                [name for name, kind in table.columns.items() if kind in ("text", "rating", "moodys_rating")]
+            )
             subjects = [*texts, *([days[0] + 1] if days and days[0] + 1 < len(sheet.headers) else [])]
             subjects = [index for index in subjects if index not in numbers]
         above = sheet.grid.rows[: sheet.first_row - 1] if sheet.grid and not sheet.transposed else []

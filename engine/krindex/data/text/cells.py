@@ -10,7 +10,7 @@ from decimal import Decimal
 from krindex.data.text import units
 from krindex.data.text.names import plain
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
-from krindex.market.ratings import SPELLINGS
+from krindex.market.ratings import MOODYS, ON_BOTH_SCALES, ONLY_MOODYS, SPELLINGS
 from krindex.words import cells as words
 
 KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
@@ -20,6 +20,8 @@ _MISSING = frozenset(("", "-", "--", ".", "\u2013", "\u2014", "n/a", "n.a.", "na
 _MISSING |= {"null", "none", "\\n", "n/e"}
 _UNRATED = frozenset(("NR", "무등급", "미평가", "없음"))
 _WITHDRAWN = frozenset(("WR", "WD", "WITHDRAWN", "취소", "소멸", "철회", "등급취소", "등급소멸", "등급철회"))
+_RATINGS = {spelling.upper(): rating for spelling, rating in SPELLINGS.items()}
+_ONLY_MOODYS = frozenset(map(str.upper, ONLY_MOODYS)) - {"AAA"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _LAST_SERIAL = (dt.date.max - _EXCEL_EPOCH).days
@@ -231,11 +233,31 @@ def is_withdrawn(cell: str) -> bool:
     return not _WITHDRAWN.isdisjoint(re.split(r"[()]", re.sub(r"\s", "", plain(cell).upper())))
 
 
+def _bare_rating(cell: str) -> str:
+    """In capitals, without its outlook or other marks, as in AA-(안정적), A1(sf) or (P)Aa1."""
+    return re.sub(r"\s|^\(P\)|\([^-+0]+\)$|[()]", "", plain(cell).upper())
+
+
+def shows_moodys(cell: str) -> bool:
+    return cell.startswith("Aaa") or _bare_rating(cell) in _ONLY_MOODYS
+
+
+def moodys_rating(cell: str) -> str | None:
+    text = _bare_rating(cell)
+    return MOODYS[text] if text in ON_BOTH_SCALES else rating(cell)
+
+
+def rating_beside_moodys(cell: str) -> str | None:
+    """In a column that has ratings of Moody's, but was not declared to."""
+    if _bare_rating(cell) in ON_BOTH_SCALES:
+        raise ValueError(words.MOODYS_OR_SHORT_TERM())
+    return rating(cell)
+
+
 def rating(cell: str) -> str | None:
-    """Without its outlook or suffix, as in AA-(안정적) or A1(sf)."""
-    text = re.sub(r"\s|\([^-+0]+\)$|[()]", "", plain(cell).upper())
+    text = _bare_rating(cell)
     if text in _UNRATED or text in _WITHDRAWN:
         return None
-    if found := SPELLINGS.get(re.sub("(?<=[AB23])O$", "0", text)):
+    if found := _RATINGS.get(re.sub("(?<=[AB23])O$", "0", text)):
         return found
     raise ValueError(words.NOT_A_RATING())

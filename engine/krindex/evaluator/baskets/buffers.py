@@ -62,9 +62,8 @@ def _unranked_chooser(basket: Basket, as_new: Rows, as_held: Rows) -> Chooser:
 
 def _entries_either_way(basket: Basket, as_new: Rows, as_held: Rows) -> pl.DataFrame:
     """Each `candidate`'s entry, which counts `if_new` or `if_held`. Most are the same either way, and stand once."""
-    new_step, held_step = (ranking.first_step_passed(basket, rows)[0] for rows in (as_new, as_held))
-    placing = [key for key, _ in basket.order] + list(filter(None, (basket.within, basket.one_per, basket.count)))
-    is_same = new_step.eq_missing(held_step) & (Varies.BY_HELD not in as_new.days.variation.of(*placing))
+    new_step, held_step = (ranking.judge(basket, rows).relax_step for rows in (as_new, as_held))
+    is_same = new_step.eq_missing(held_step) & (Varies.BY_HELD not in as_new.days.variation.of(*basket.selection))
 
     def entries(rows: Rows, step: pl.Series, is_entered: pl.Series) -> pl.DataFrame:
         eligible = ranking.Eligible(rows.filter(is_entered), step.filter(is_entered), [])

@@ -30,9 +30,7 @@ class Candidates(NamedTuple):
 
 
 def find_rebalances(basket: Basket, timeline: Timeline) -> Rebalances:
-    calendar = timeline.calendar
-    first = calendar.add(timeline.base_date, 1)
-    scheduled = {first: first} | basket.rebalance.occurrences(calendar, timeline.base_date, first, timeline.date_of(-1))
+    scheduled = basket.rebalance.changes(timeline.calendar, timeline.base_date, timeline.date_of(-1))
     effective = pl.Series(list(scheduled), dtype=pl.Date)
     business_days = timeline.market_dates.unique(maintain_order=True)
     data_date = business_days.gather(business_days.search_sorted(effective) - basket.cutoff)
@@ -41,7 +39,7 @@ def find_rebalances(basket: Basket, timeline: Timeline) -> Rebalances:
         "effective": effective,
         "scheduled": list(scheduled.values()),
         "data_day": timeline.first_day_seeing(data_date),
-        "first_day": timeline.first_day_seeing(effective),
+        "first_day": timeline.dates.search_sorted(effective),
     }
     return Rebalances(pl.DataFrame(columns))
 
@@ -91,7 +89,7 @@ def _rules_by_cost(days: RebalanceDays, steps: Sequence[Rules]) -> tuple[list[Ve
     for name in steps[0]:
         versions = list(dict.fromkeys(rules[name] for rules in steps))
         varies = days.variation.of(*versions)
-        if Varies.BY_HELD in varies:
+        if varies & (Varies.BY_HELD | Varies.BY_HISTORY | Varies.BY_GROUP):
             continue
         if varies == Varies.BY_SECURITY:
             by_security.append(versions)
@@ -148,8 +146,13 @@ def _priced(days: RebalanceDays, among: pl.Series) -> pl.DataFrame:
     pricing, rebalances = days.known.pricing, days.rebalances
     securities = pricing.securities
     price_rows = securities.index.rows_on(rebalances["data_date"])
-    security = securities.priced.gather(price_rows).cast(INDEX)
-    rebalance = rebalances["data_date"].search_sorted(securities.prices.frame["date"].gather(price_rows))
+    dates = securities.prices.frame["date"].gather(price_rows)
+    first = rebalances["data_date"].search_sorted(dates, side="left")
+    pairs = pl.DataFrame({"security": securities.priced.gather(price_rows).cast(INDEX), "rebalance": first})
+    if rebalances["data_date"].is_duplicated().any():  # rebalances on closed days may share a data day
+        end = rebalances["data_date"].search_sorted(dates, side="right")
+        pairs = pairs.with_columns(rebalance=pl.int_ranges(first, end, dtype=INDEX)).explode("rebalance")
+    security, rebalance = pairs["security"], pairs["rebalance"]
     is_alive = among.gather(security) & (pricing.last_day.gather(security) >= rebalances["first_day"].gather(rebalance))
     if securities.is_static("issue_date") and not securities.is_daily("issue_date"):
         issue_date = securities.static("issue_date").gather(security)

@@ -5,6 +5,7 @@ import polars as pl
 from krindex.evaluator.baskets import ranking
 from krindex.evaluator.baskets.buffers import find_held
 from krindex.evaluator.baskets.candidates import find_candidates, find_rebalances, verdict
+from krindex.evaluator.baskets.history import find_history, needs_history
 from krindex.evaluator.formulas.scopes import RebalanceDays
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.planning.needs import by_name
@@ -19,13 +20,16 @@ from krindex.spec.model import Basket, Methodology
 from krindex.words import evaluator as words
 
 _c = pl.col
+_BY_THE_CHOICE = Varies.BY_GROUP | Varies.BY_HISTORY  # known only of the securities that take part in it
 
 
 def choose(basket: Basket, known: Known) -> tuple[Choices, Suspects]:
     days = RebalanceDays(known, find_rebalances(basket, known.timeline))
     candidates, quotes = find_candidates(days, basket.steps)
     ordered = None
-    if Varies.BY_HELD in days.variation.of(*basket.formulas):
+    if needs_history(basket, days):
+        candidates = candidates.with_columns(**find_history(basket, candidates))
+    elif Varies.BY_HELD in days.variation.of(*basket.formulas):
         held, ordered = find_held(basket, candidates)
         candidates = candidates.with_columns(held=held)
     eligible = ranking.find_eligible(basket, candidates)
@@ -57,7 +61,7 @@ def _count_places(basket: Basket, ranked: pl.DataFrame, days: RebalanceDays) -> 
     places = ranked.group_by(groups).agg(
         _c("places").max(), filled=_c("chosen").sum().cast(pl.Int64), relax_step=_c("relax_step").filter("chosen").max()
     )
-    if basket.within:
+    if basket.within and not days.variation.of(basket.within, basket.count) & _BY_THE_CHOICE:
         empty = _groups_on_offer(basket, basket.within, basket.count, days).join(places, groups, "anti")
         places = pl.concat([places, empty.with_columns(filled=0)], how="diagonal_relaxed")
     group = _c("within").cast(pl.String) if basket.within else pl.lit(None, pl.String)
@@ -76,6 +80,7 @@ def _groups_on_offer(basket: Basket, within: Node, count: Node, days: RebalanceD
 
     defining = fields(within) | {"kind"}
     rules = {name: rule for name, rule in basket.steps[0].items() if fields(rule) and fields(rule) <= defining}
+    rules = {name: rule for name, rule in rules.items() if not days.variation.of(rule) & _BY_THE_CHOICE}
     rows = find_candidates(days, [rules]).rows
     rows = rows.with_columns(held=repeated(False, rows.height, pl.Boolean))
     rows = rows.filter(verdict(rows, rules))

@@ -6,7 +6,7 @@ from typing import TypeVar
 import polars as pl
 
 from krindex import parallel
-from krindex.errors import DataError
+from krindex.evaluator.baskets.phases import shares_by_step
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.baskets import Positions, Rebalances, Targets
@@ -15,7 +15,6 @@ from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import MATURITY, Pricing
 from krindex.evaluator.values.timeline import Timeline
 from krindex.spec.model import Basket
-from krindex.words import evaluator as words
 
 _c = pl.col
 _Result = TypeVar("_Result")
@@ -23,27 +22,17 @@ _BLOCKS_FROM = 4  # a basket that would make fewer is quicker in one piece
 
 
 def phase_in(basket: Basket, targets: Targets, rebalances: Rebalances, timeline: Timeline) -> Targets:
-    """A period for each step, whose faces are a mix of the new choice and the one before. The first choice has none."""
+    """A period for each step, whose faces are a mix of the new choice and those before. The first choice has none."""
     if basket.phase_steps == 1:
         return targets
-    steps = [(rebalances["effective"][0], 0, 1.0)]
-    for rebalance, effective in enumerate(rebalances["effective"].slice(1), 1):
-        if effective <= steps[-1][0]:
-            raise DataError(words.PHASES_OVERLAP(basket.span, basket=basket.name, date=effective))
-        for step in range(basket.phase_steps):
-            date = timeline.calendar.add(effective, step * basket.phase_days)
-            steps.append((date, rebalance, (step + 1) / basket.phase_steps))
-    entering = pl.DataFrame(steps, {"date": pl.Date, "rebalance": INDEX, "share": pl.Float64}, orient="row")
-    entering = entering.filter(_c("date") <= timeline.date_of(-1)).with_row_index("period")
-    leaving = entering.filter(_c("share") < 1).with_columns(_c("rebalance") - 1, share=1 - _c("share"))
+    shares = shares_by_step(basket, rebalances, timeline)
     mixed = (
-        pl.concat([entering, leaving])
-        .join(targets.frame.rename({"period": "rebalance"}), "rebalance", maintain_order="left")
+        shares.join(targets.frame.rename({"period": "rebalance"}), "rebalance", maintain_order="left")
         .group_by("period", "security")
         .agg((_c("face") * _c("share")).sum(), _c("rank").first())
         .sort("period", "security")
     )
-    return Targets(mixed, timeline.first_day_seeing(entering["date"]))
+    return Targets(mixed, timeline.dates.search_sorted(shares["date"].unique(maintain_order=True)))
 
 
 def hold(targets: Targets, pricing: Pricing, first_known: int) -> Positions:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from krindex.errors import DataError
+from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.candidates import verdict
 from krindex.evaluator.formulas.scopes import RebalanceDays, Rows
 from krindex.evaluator.values.baskets import Doubts, Effect
@@ -26,26 +27,34 @@ class Eligible(NamedTuple):
     doubts: list[pl.DataFrame]
 
 
-def first_step_passed(basket: Basket, rows: Rows) -> tuple[pl.Series, list[pl.DataFrame]]:
+def steps_passed(basket: Basket, candidates: Rows) -> tuple[pl.Series, list[pl.DataFrame]]:
     """By candidate: the first relax step at which it passes every rule, or missing. With that come the doubts."""
-    step, doubts = nulls(rows.height, pl.Int32), list[pl.DataFrame]()
+    step, doubts = nulls(candidates.height, pl.Int32), list[pl.DataFrame]()
     for number, rules in enumerate(basket.steps):
+        rows = groups.in_universe(candidates, candidates, rules)
         passes = verdict(rows, rules)
         if passes.has_nulls():
             for name, rule in rules.items():
                 undecided = passes.is_null() & step.is_null() & rows.column(rule).is_null()
                 doubts += _doubted(rows, undecided, number, Effect.UNDECIDED, name)
         step = step.fill_null(pl.select(pl.when(passes).then(pl.lit(number, pl.Int32))).to_series())
+    return step, doubts
+
+
+def judge(basket: Basket, candidates: Rows) -> Eligible:
+    """Every candidate. One that fails, or lacks a key of `within` or `one_per`, has no relax step."""
+    step, doubts = steps_passed(basket, candidates)
+    rows = groups.in_selection(candidates, step, candidates, step, basket.selection)
     for group in filter(None, (basket.within, basket.one_per)):
         ungrouped = rows.column(group).is_null() & step.is_not_null()
         doubts += _doubted(rows, ungrouped, step, Effect.UNGROUPED, group.text)
         step = where(ungrouped, None, step)
-    return step, doubts
+    return Eligible(rows, step, doubts)
 
 
 def find_eligible(basket: Basket, candidates: Rows) -> Eligible:
-    step, doubts = first_step_passed(basket, candidates)
-    rows, step = candidates.filter(step.is_not_null()), step.drop_nulls()
+    rows, step, doubts = judge(basket, candidates)
+    rows, step = rows.filter(step.is_not_null()), step.drop_nulls()
     for key, _ in basket.order:
         doubts += _doubted(rows, rows.column(key).is_null(), step, Effect.PUT_LAST, key.text)
     return Eligible(rows, step, doubts)

@@ -3,8 +3,10 @@
 import polars as pl
 
 from krindex.errors import DataError
+from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.caps import capped
 from krindex.evaluator.formulas.scopes import MissingValueError, RebalanceDays, Rows
+from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.values.baskets import Choices, Targets
@@ -23,12 +25,15 @@ def chosen_rows(basket: Basket, choices: Choices, known: Known) -> tuple[Rows, Q
     chosen = choices.frame.filter("chosen").sort("rebalance", "security") if basket.order else choices.frame
     days = RebalanceDays(known, choices.rebalances)
     quotes = Quotes(known.pricing, days.day.gather(chosen["rebalance"]), chosen["security"])
-    return Rows(days, chosen["rebalance"], quotes, {"rank": chosen["rank"], "held": chosen["held"]}), quotes
+    rows = Rows(days, chosen["rebalance"], quotes, {"rank": chosen["rank"], "held": chosen["held"]})
+    if Varies.BY_HISTORY in days.variation.of(*basket.formulas):
+        rows = rows.with_columns(**choices.stays.after(rows.slot, rows.security, choices.rebalances["effective"]))
+    return rows, quotes
 
 
 def size(basket: Basket, choices: Choices, known: Known) -> tuple[Targets, Suspects]:
     rows, quotes = chosen_rows(basket, choices, known)
-    faces = _faces(basket, rows)
+    faces = _faces(basket, groups.in_sizing(rows, basket.sizing))
     targets = pl.DataFrame({"period": rows.slot, "security": rows.security, "face": faces, "rank": rows.own["rank"]})
     return Targets(_without_zeros(targets), choices.rebalances["first_day"]), screen(quotes, earns=True)
 

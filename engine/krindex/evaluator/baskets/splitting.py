@@ -8,6 +8,7 @@ import polars as pl
 
 from krindex.data.text.names import fold_series
 from krindex.errors import DataError
+from krindex.evaluator.baskets import groups
 from krindex.evaluator.formulas import spelling
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.values.baskets import Choices, Positions
@@ -24,6 +25,7 @@ from krindex.words import families as words
 
 def label_rows(basket: Basket, chosen: Rows) -> pl.DataFrame:
     """A column of labels for each split, on the rows of some chosen securities."""
+    chosen = groups.in_sizing(chosen, basket.split.values())
     return pl.DataFrame({name: _labels(name, node, chosen) for name, node in basket.split.items()})
 
 

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import polars as pl
 
 from krindex.evaluator.baskets.accounts import Accounts
+from krindex.evaluator.baskets.costs import cost_of_each, really_traded
 from krindex.evaluator.baskets.holding import holdings, in_blocks
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.values.columns import find_in, nulls, only_where, pair_key, with_values_at
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Suspects
+from krindex.language.tree import Node
 from krindex.market.bonds import PAR
 
 _c = pl.col
@@ -27,24 +29,33 @@ class Side(NamedTuple):
     key: pl.Series
 
 
-def find_turnover(basket: str, known: Known) -> Accounts:
-    """By day: half of the weight bought and sold at a rebalance."""
+def find_turnover(basket: str, known: Known, cost: Node | None = None) -> Accounts:
+    """By day: half of the weight bought and sold at a rebalance; or, given a `cost` by security, its mean."""
     positions, held_cash = known.positions[basket], known.spec.groups[basket].held_cash
 
     def traded_on(days: pl.Series) -> tuple[pl.DataFrame, list[Suspects]]:
         (old, old_quotes), (new, new_quotes) = holdings(basket, known, days - 1), holdings(basket, known, days)
         cash = Days(known, old.day).column(held_cash) if held_cash else 0.0
-        totals = total_traded(Side(old, old.day + 1), Side(new, new.day), cash)
+        totals = total_traded(Side(old, old.day + 1), Side(new, new.day), cash, cost)
         return totals, [screen(quotes, earns=True) for quotes in (old_quotes, new_quotes)]
 
     return _on_timeline(in_blocks(traded_on, positions, positions.starts.slice(1)), known)
 
 
-def total_traded(old: Side, new: Side, cash: pl.Series | float) -> pl.DataFrame:
-    """By `key`: the `total` turnover, at the previous day's prices. `cash` is held beside the old holdings."""
+def total_traded(old: Side, new: Side, cash: pl.Series | float, cost: Node | None = None) -> pl.DataFrame:
+    """By `key`: the `total` turnover; or, given a `cost` by security, its mean by the weight that is traded."""
+    trades, traded = find_trades(old, new, cash), _c("weight").abs()
+    if cost is None:
+        return _total_by_key(trades, traded / 2)
+    trades = really_traded(trades)
+    return _total_by_key(trades, traded / traded.sum().over("key") * cost_of_each(cost, trades, old.rows))
+
+
+def find_trades(old: Side, new: Side, cash: pl.Series | float) -> pl.DataFrame:
+    """The `weight` bought of each `security`, at the previous day's prices. `cash` is held beside the old holdings."""
     before = _weights(old, old.rows.field("price"), cash=cash)
     after = _weights(new, new.rows.earlier(1).field("price"), cash=0.0)
-    return _total_by_key(_changes(before, after), _c("weight").abs() / 2)
+    return _changes(before, after)
 
 
 def _weights(side: Side, price: pl.Series, cash: pl.Series | float) -> pl.DataFrame:

@@ -36,6 +36,8 @@ class Dependence:
             is_split = step.name in self.plan.split_baskets
             if step.job is Job.HOLDING_RECURRENCE or (step.name and not is_split):
                 return False
+            if step.job is Job.TURNOVER and any(map(self.differs, step.nodes[0].args)):
+                return False
             if is_split and any(map(self._has_own_past, self._on_rows(arg for n in step.nodes for arg in n.args))):
                 return False
         return True
@@ -46,7 +48,10 @@ class Dependence:
             return self.spec.formulas[node.name, node.rows].start is not None
         if node.kind in ("call", "field", "lookup"):
             return False
-        is_position = (part.kind == "field" and part.name in ("face", "rank") for part in self._on_rows(node.args))
+        is_position = (
+            part.kind == "fact" or (part.kind == "field" and part.name in ("face", "rank"))
+            for part in self._on_rows(node.args)
+        )
         return self.differs(node) or any(is_position)
 
     def _on_rows(self, nodes: Iterable[Node]) -> Iterator[Node]:

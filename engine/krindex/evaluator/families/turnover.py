@@ -15,6 +15,7 @@ from krindex.language.tree import Node
 def turnover_of_members(basket: str, nodes: Sequence[Node], family: Family) -> dict[str, pl.Series]:
     known, grid, every_day = family.known, family.grid, family.every_day()
     held_cash = known.spec.groups[basket].held_cash
+    cost = next(iter(nodes[0].args), None)
     zeros = pl.zeros(family.height, eager=True)
     cash = every_day.column(held_cash) if held_cash else zeros
 
@@ -26,7 +27,7 @@ def turnover_of_members(basket: str, nodes: Sequence[Node], family: Family) -> d
         totals = []
         for member in grid.margins:
             before = slots(old, member)
-            totals.append(total_traded(Side(old, before + 1), Side(new, slots(new, member)), cash.gather(before)))
+            totals.append(total_traded(Side(old, before + 1), Side(new, slots(new, member)), cash.gather(before), cost))
         return pl.concat(totals)
 
     positions = known.positions[basket]

@@ -15,6 +15,7 @@ import polars as pl
 
 from krindex.evaluator.formulas import spelling
 from krindex.evaluator.formulas.aggregates import aggregate
+from krindex.evaluator.formulas.history import history_on
 from krindex.evaluator.formulas.lookups import look_up, parameter_on
 from krindex.evaluator.formulas.variation import Variation, Varies
 from krindex.evaluator.values.baskets import Rebalances
@@ -31,7 +32,7 @@ from krindex.evaluator.values.columns import (
 )
 from krindex.evaluator.values.known import Known
 from krindex.language.compiler import broadcast, constant, evaluate_call
-from krindex.language.tree import DateBounds, Grain, Node
+from krindex.language.tree import DTYPES, DateBounds, Grain, Node
 
 _NO_COLUMNS: Mapping[str, pl.Series] = {}
 
@@ -311,7 +312,18 @@ class Rows(Scope):
                 return self.remembered(node, self.over_window)
             case "lookup":
                 return self.remembered(node, self._looked_up)
+            case "group":
+                return self.own[node.identity]
+            case "fact":
+                return self.own[node.name] if node.name in self.own else self.remembered(node, self._history)
         return self.remembered(node, self.formula)
+
+    def _history(self, node: Node) -> pl.Series:
+        """Like its face, a holding's history is missing on a day on which it is not held."""
+        if not self.basket:
+            return repeated(None, self.height, DTYPES[node.type])
+        is_held = self.known.positions[self.basket].find(self.day, self.security).is_not_null()
+        return only_where(is_held, history_on(self.basket, self.day, self.security, self.known)[node.name])
 
     def _looked_up(self, node: Node) -> pl.Series:
         keys = {key.name: self.column(key) for key in node.args}

@@ -15,6 +15,8 @@ class Varies(Flag):
     BY_REBALANCE = auto()
     BY_SECURITY = auto()
     BY_HELD = auto()
+    BY_HISTORY = auto()  # by when a security entered or left
+    BY_GROUP = auto()
     BY_ROW = auto()
     BY_QUOTE = auto()  # by row, through a price, a yield or what is derived from them
 
@@ -46,6 +48,10 @@ class Variation:
             return Varies.BY_ROW if formula.start else self.of(formula.body)
         if node.kind == "field" and not node.rows:
             return self._of_field(node.name)
+        if node.kind == "fact":
+            return Varies.BY_ROW | Varies.BY_HISTORY
+        if node.kind == "group":
+            return Varies.BY_ROW | Varies.BY_GROUP | self.of(*node.args)
         return Varies.BY_ROW | self.of(*node.args)
 
     def _of_field(self, name: str) -> Varies:

@@ -25,6 +25,7 @@ class _Days:
     first: int
     last: int
     timeline: Timeline = field(compare=False)
+    rebalances_when_closed: bool
     asked: DatesAsked | None = field(compare=False)
     only: frozenset[dt.date] | None = None
 
@@ -72,7 +73,8 @@ class _Days:
     def choosing(self, cutoff: int) -> "_Days":
         timeline, calendar = self.timeline, self.timeline.calendar
         first_effective = calendar.add(timeline.base_date, 1)
-        last_effective = max(timeline.market_date_of(max(self.last, 0)), first_effective)
+        may_take_effect = timeline.dates if self.rebalances_when_closed else timeline.market_dates
+        last_effective = max(may_take_effect[max(self.last, 0)], first_effective)
         first, last = timeline.first_day_seeing(
             [calendar.add(day, -cutoff) for day in (first_effective, last_effective)]
         )
@@ -80,7 +82,8 @@ class _Days:
 
 
 def find_days_read(plan: Plan, timeline: Timeline, asked: DatesAsked | None = None) -> DaysRead:
-    from_base = _Days(timeline.base, timeline.end, timeline, asked)
+    when_closed = any(basket.rebalance.may_be_closed for basket in plan.spec.baskets.values())
+    from_base = _Days(timeline.base, timeline.end, timeline, when_closed, asked)
     after_base = from_base.since_base()
     on_events = plan.spec.events.formulas if plan.spec.events and plan.needs.has_securities else ()
     reads = find_reads(plan.spec, (*plan.extra, *on_events), from_base, after_base)

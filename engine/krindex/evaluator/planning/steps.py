@@ -12,6 +12,7 @@ from dataclasses import replace
 from krindex.errors import SpecError
 from krindex.evaluator.planning.needs import find_needs
 from krindex.evaluator.values.plan import Job, Needs, Plan, Step
+from krindex.language.dependencies import TRADE_FACTS
 from krindex.language.tree import Grain, Key, Node
 from krindex.spec.model import Methodology
 from krindex.words import evaluator as words
@@ -75,7 +76,7 @@ class _Graph:
     def _step_for(self, node: Node) -> Step:
         if node.kind == "aggregate":
             return Step(Job.TOTALS, node.rows, (node,))
-        if node.kind == "basket" and node.name == "turnover":
+        if node.kind == "basket" and node.name in TRADE_FACTS:
             return Step(Job.TURNOVER, node.rows, (node,))
         if node.kind == "formula" and self.spec.formulas[node.name, node.rows].start:
             members = (self.spec.formulas[key] for key in sorted(self.spec.recurrences[node.name, node.rows]))
@@ -112,6 +113,7 @@ class _Graph:
                 yield from self.steps_under(step.nodes[0].args)
             case Job.TURNOVER:
                 yield self._group_step(step.name)
+                yield from self.steps_under(step.nodes[0].args)
                 if held_cash := spec.groups[step.name].held_cash:
                     yield from self.steps_under([held_cash])
             case Job.DAILY:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
+from krindex.evaluator.baskets.costs import really_traded, traded_rows
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.baskets.row_sets import rows_of
+from krindex.evaluator.baskets.turnover import Side, find_trades
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, RebalanceDays, Rows, Scope
 from krindex.evaluator.review import missing_inputs
 from krindex.evaluator.review.baskets import empty_days
@@ -100,6 +102,8 @@ def _below(cell: Cell) -> Cell | Problem:
             return _below_aggregate(cell, members, (owner == row).arg_true())
         case "aggregate":
             return _below_group(cell)
+        case "group":
+            return _below_own_group(cell)
         case "basket":
             return _below_turnover(cell)
         case "call":
@@ -155,21 +159,37 @@ def _below_group(cell: Cell) -> Cell | Problem:
     return _below_aggregate(cell, members, counting(members.height))
 
 
+def _below_own_group(cell: Cell) -> Cell | Problem:
+    rows, (total, key), row = cell.scope, cell.node.args, cell.row
+    assert isinstance(rows, Rows)
+    keys = rows.column(key)
+    if keys[row] is None:
+        return Cell(rows, key, row)
+    members = ((rows.slot == rows.slot[row]) & (keys == keys[row])).arg_true()
+    return _below_aggregate(Cell(rows, total, row), rows, members)
+
+
 def _below_aggregate(cell: Cell, rows: Scope, members: pl.Series) -> Cell | Problem:
     node = cell.node
     error = words.OVER_NO_ROWS if members.is_empty() else words.AGGREGATE_UNDEFINED
     problem = error(node.span, formula=node.text, subject=_subject(cell), group=node.rows or "ROWS")
+    if node.value.takes_missing:  # a gap in `x` is the cause only where there is nothing else
+        counted = members.filter(rows.column(node.args[0]).gather(members).is_not_null())
+        members = counted if len(counted) else members
     return _first_gap(rows, node.gathered, members) or problem
 
 
 def _below_turnover(cell: Cell) -> Cell | Problem:
-    """Turnover weighs the old holdings and the new at the previous day's prices, with any cash."""
+    """Turnover weighs the old holdings and the new at the previous day's prices, with any cash. So does a cost."""
     known, node, day = cell.scope.known, cell.node, cell.scope.day[cell.row]
     if day > known.timeline.base:
         old, new = (holdings(node.rows, known, positions(when))[0] for when in (day - 1, day))
         for rows in (old, new.earlier(1)):
             for row in rows.field("price").is_null().arg_true().head(1):
                 return _field_gap(rows, "price", row)
+        trades = really_traded(find_trades(Side(old, old.day + 1), Side(new, new.day), cash=0.0))
+        if gap := _first_gap(traded_rows(trades, old), node.args, counting(trades.height)):
+            return gap
         if held_cash := known.spec.groups[node.rows].held_cash:
             return Cell(Days(known), held_cash, day - 1)
     return words.BEFORE_BASE_DATE(formula=node.text, base=known.timeline.base_date)

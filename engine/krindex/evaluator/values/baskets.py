@@ -9,6 +9,7 @@ import polars as pl
 
 from krindex.evaluator.values.columns import INDEX, find_in, nulls, only_where, pair_key
 from krindex.evaluator.values.framed import Framed, Schema
+from krindex.evaluator.values.history import Stays
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,11 @@ class Choices(Framed):
     places: Places
     doubts: Doubts
 
+    @cached_property
+    def stays(self) -> Stays:
+        chosen = self.frame.filter("chosen")
+        return Stays.of(chosen["rebalance"], chosen["security"])
+
 
 @dataclass(frozen=True, eq=False)
 class Targets(Framed):
@@ -117,6 +123,11 @@ class Positions(Framed):
         lasts = self.frame.lazy().set_sorted("period").group_by("period").agg(pl.col("last_day").max()).collect()
         last_held = nulls(len(self.starts), INDEX).scatter(lasts["period"], lasts["last_day"])
         return (days > last_held.gather(self.period_of(days))).fill_null(True) & (days >= self.first_known)
+
+    @cached_property
+    def stays(self) -> Stays:
+        """For a basket from a table, whose periods are its lists."""
+        return Stays.of(self["period"], self["security"])
 
     @cached_property
     def _keys(self) -> pl.Series:
