@@ -77,7 +77,12 @@ def test_every_key_column_command_and_option_is_documented():
         children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
         return {*(node.get("properties", ()) if isinstance(node, dict) else ())}.union(*map(keys, children))
 
-    assert absent(keys(json.loads(schema_text())), "spec", "baskets", "families", "bonds", "intraday") == []
+    assert (
+        absent(
+            keys(json.loads(schema_text())), "spec", "baskets", "families", "bonds", "columns", "markets", "intraday"
+        )
+        == []
+    )
     assert absent({name for table in STANDARD_TABLES.values() for name in (table.name, *table.columns)}, "data") == []
     options = {
         option.opts[0] for command in app.commands.values() for option in command.params if option.opts[0][0] == "-"

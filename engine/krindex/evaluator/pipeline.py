@@ -36,6 +36,7 @@ from krindex.evaluator.inputs.tables import place_table
 from krindex.evaluator.inputs.timeline import check_prices_start_in_time, find_span, lay_out
 from krindex.evaluator.planning.days_read import find_days_read
 from krindex.evaluator.planning.steps import plan
+from krindex.evaluator.pricing.column_formulas import calculate_columns
 from krindex.evaluator.pricing.events import apply_events, judge_events
 from krindex.evaluator.pricing.payments import price_without_events
 from krindex.evaluator.pricing.screening import screen
@@ -196,7 +197,8 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
         case Job.TABLE:
             return known.adding(tables={name: place_table(name, spec, market, timeline)})
         case Job.PRICING:
-            pricing = price_without_events(known.plan, market.securities, timeline)
+            known = calculate_columns(known)
+            pricing = price_without_events(known.plan, known.market.securities, known.timeline)
             events = judge_events(known, pricing)
             return replace(known, events=events, known_pricing=apply_events(events, known, pricing))
         case Job.BASKET:

@@ -81,7 +81,7 @@ class Watchlist:
 
     def yields(self, slots: pl.Series, price: pl.Series) -> pl.Series:
         """The yields of ticks that give a price."""
-        return self._solved(self.frame.select(*bonds.TERMS, "future")[slots], price)
+        return self._solved(self.frame[slots], price)
 
     def prices(self, slots: pl.Series, ytm: pl.Series) -> pl.Series:
         watched = self.frame[slots]

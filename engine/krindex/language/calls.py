@@ -11,7 +11,7 @@ from krindex.language.functions.bands import edges_rise
 from krindex.language.functions.values import DATED_LOOKUPS
 from krindex.language.leaves import field
 from krindex.language.lookback import LOOKING_BACK, Formulas, looking_back
-from krindex.language.names import FIXED_COUPON, Names, Rows
+from krindex.language.names import FIXED_COUPON, OWN_CONVENTIONS, OWN_SETTLEMENT, Names, Rows
 from krindex.language.tree import BROKEN, Grain, Node
 from krindex.market.bonds import TERMS
 from krindex.market.tables import CLOSED_VALUES, KINDS, SECTORS
@@ -43,6 +43,8 @@ def typed_call(call: Node, rows: Rows, names: Names, formulas: Formulas) -> Node
         return overloads.resolve(replace(call, kind="aggregate", rows=group, grain=Grain.DAY), candidates)
     if call.name in bond_functions.NAMES and len(call.args) + len(TERMS) == len(candidates[0].parameters):
         call = replace(call, args=call.args + _own_terms(call, rows, names))
+        if OWN_SETTLEMENT in rows.fields:
+            candidates = [bond_functions.WITH_CONVENTIONS[call.name]]
     call = replace(call, grain=max((arg.grain for arg in call.args), default=Grain.RUN))
     if call.name == "lookup" and len(call.args) == 2 and call.args[0].name in names.table_versions:
         return _dated_lookup(call, names)
@@ -75,8 +77,11 @@ def _own_terms(call: Node, rows: Rows, names: Names) -> tuple[Node, ...]:
     if FIXED_COUPON not in rows.fields:
         raise SpecError(suggestions.needs_aggregate(call, names))
     call = replace(call, args=())
+    terms = ("maturity", FIXED_COUPON, "frequency", "issue_date")
+    if OWN_SETTLEMENT in rows.fields:
+        return tuple(field(call, name, rows) for name in (OWN_SETTLEMENT, *terms, *OWN_CONVENTIONS))
     settlement = replace(call, kind="builtin", name="settlement_date", type="date", grain=Grain.DAY)
-    return settlement, *(field(call, name, rows) for name in ("maturity", FIXED_COUPON, "frequency", "issue_date"))
+    return settlement, *(field(call, name, rows) for name in terms)
 
 
 def _check_spelling(column: Node, other: Node) -> None:

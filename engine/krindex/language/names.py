@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from krindex.language.syntax import Source
+from krindex.market.conventions import CONVENTIONS, OF_ARITHMETIC
 from krindex.market.tables import ColumnType, Table
 
 BUILTINS: Mapping[str, str] = {"date": "date", "settlement_date": "date", "base_date": "date", "base_level": "number"}
@@ -13,6 +14,9 @@ BASKET_FACTS: Mapping[str, str] = {"rebalanced": "boolean", "turnover": "number"
 
 # The coupon as bond arithmetic sees it: missing for a bond that the formulas do not fit. No formula can name it.
 FIXED_COUPON = "fixed coupon"
+# Nor can any name these, which bond functions read where a spec has `conventions`.
+OWN_SETTLEMENT = "own settlement"
+OWN_CONVENTIONS: Mapping[str, str] = {f"own {name}": CONVENTIONS[name] for name in OF_ARITHMETIC}
 
 
 def formula_type(column: ColumnType) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from krindex.market.holiday_lists import is_calendar
 from krindex.market.periods import DAY_COUNTS
 from krindex.market.settlement import SETTLEMENTS
 from krindex.market.tables import ColumnType
@@ -24,6 +25,19 @@ CHOICES: Mapping[str, tuple[str, ...]] = {
 }
 # These may stand beside a bond's terms. A missing one is the Korean convention.
 OF_ARITHMETIC = ("day_count", "end_of_month", "first_coupon", "yield_method")
+
+
+def is_choice(name: str, word: str) -> bool:
+    """Whether a convention that is text can be this word."""
+    return word in CHOICES[name] if name in CHOICES else is_calendar(word)
+
+
+def choice_meant(name: str, cell: str) -> str | None:
+    """The word that a cell stands for, whatever its case and spacing, as `Actual/360` does for ACT/360."""
+    if name not in CHOICES:
+        return cell if is_calendar(cell) else None
+    folded = "".join(cell.upper().split()).replace("ACTUAL", "ACT")
+    return next((word for word in CHOICES[name] if word.upper() == folded), None)
 
 
 def rolls_to_month_end(anchor: pl.Expr) -> pl.Expr:

@@ -10,6 +10,7 @@ import polars as pl
 from krindex.analysis.summaries import statistics
 from krindex.errors import UsageError, missing_extra
 from krindex.evaluator.baskets import holding
+from krindex.evaluator.formulas.worth import worth
 from krindex.evaluator.pipeline import Calculation
 from krindex.language import numeric
 from krindex.output import charts
@@ -51,7 +52,7 @@ def _duration(run: Calculation, levels: pl.DataFrame) -> pl.DataFrame:
             {
                 "date": run.timeline.dates.gather(rows.day),
                 "duration": rows.field("duration"),
-                "value": rows.field("price") * rows.field("face"),
+                "value": worth(rows) * rows.field("face"),
             }
         )
         mean = pl.when(_c("duration").null_count() == 0).then((_c("duration") * _c("value")).sum() / _c("value").sum())

@@ -10,7 +10,7 @@ from krindex.spec.reader import prose
 
 _NOTES = ("doc", "book", "reading")
 _UNWRITTEN = (*_NOTES, "label", "role", "level", "decimals", "placeholder", "choices", "type")
-_NAMED = ("parameters", "rates", "series", "indices", "schedules", "rows", "baskets")
+_NAMED = ("parameters", "rates", "series", "indices", "schedules", "columns", "rows", "baskets")
 
 
 @dataclass(frozen=True)
@@ -85,13 +85,28 @@ def _parameter_clauses(spec: Methodology, language: str) -> Iterator[Clause]:
 def rulebook(spec: Methodology, language: str) -> dict[str, list[Clause]]:
     """The clauses of each section that the spec has."""
     root, found = spec.document.root, {}
-    for section in ("calendar", "base", *_NAMED, "outages", "events", "formulas", "outputs", "intraday"):
+    for section in (
+        "calendar",
+        "base",
+        "currency",
+        "conventions",
+        *_NAMED,
+        "outages",
+        "events",
+        "formulas",
+        "outputs",
+        "intraday",
+    ):
         item = root[section]
         if section == "parameters":
             found[section] = list(_parameter_clauses(spec, language))
         elif section in (*_NAMED, "formulas", "outputs"):
             found[section] = [_clause(name, entry, language) for name, entry in item.entries().items()]
-        elif section in ("outages", "events", "intraday") or set(item.entries()) - {"date", "level", "book"}:
+        elif section in ("currency", "conventions", "outages", "events", "intraday") or set(item.entries()) - {
+            "date",
+            "level",
+            "book",
+        }:
             found[section] = [_clause("", item, language)] if item else []
     found["readings"] = [Clause("", [], "", "", [prose(text).text(language)]) for text in root["readings"].elements()]
     return {section: clauses for section, clauses in found.items() if clauses}

@@ -73,10 +73,11 @@ changed: [set for this run, 이번 산출에서 변경]
 sections:
   - {calendar: Calendar, base: Base, parameters: Parameters, rates: Rates, series: Other series,
      indices: Other indices, schedules: Schedules, rows: Eligible rows, baskets: Baskets, events: Credit events,
-     outages: Declared outages,
+     outages: Declared outages, columns: Columns by formula, conventions: Bond conventions, currency: Currency,
      formulas: Formulas, outputs: Outputs, intraday: Intraday, readings: Other readings}
   - {calendar: 달력, base: 기준일, parameters: 매개변수, rates: 금리, series: 기타 시계열, indices: 기초 지수,
      schedules: 일정, rows: 적격 거래, baskets: 바스켓, events: 크레딧 이벤트,
+     columns: 산식으로 정한 항목, conventions: 채권 계산 관행, currency: 통화,
      outages: 산출 중단 선언, formulas: 산식, outputs: 산출 지표,
      intraday: 실시간 산출, readings: 기타 해석}
 fingerprints: [Fingerprints, 산출 식별값]

@@ -8,7 +8,7 @@ from krindex.words import spec as words
 from krindex.words import warning_codes
 
 _SINGLE_ENTRIES = ("calendar", "events", "outages")
-_SECTIONS = ("rates", "series", "indices", "tables", "rows", "baskets", "outputs")
+_SECTIONS = ("rates", "series", "indices", "tables", "columns", "rows", "baskets", "outputs")
 
 
 def _entries(root: Item) -> Iterator[tuple[str, Item]]:

@@ -46,18 +46,18 @@ def read_events(item: Item, reader: Reader) -> Events | None:
 def _repricing(item: Item, reader: Reader) -> Repricing | None:
     when, price = reader.formula(item["when"], EVENT, "boolean"), reader.formula(item["price"], EVENT, "number")
     until = reader.formula(item["until"], EVENT, "text")
-    for outcome in _outcomes(until) if until and until.type == "text" else ():
+    for outcome in outcomes(until) if until and until.type == "text" else ():
         if outcome.kind != "constant" or outcome.value not in list(Until):
             label = did_you_mean(str(outcome.value), list(Until)) or USE_ONE_OF(choices=", ".join(Until))
             reader.report(words.NOT_A_CHOICE(outcome.span, label=label, entry="`until`", text=outcome.text))
     return Repricing(when, price, until) if when else None
 
 
-def _outcomes(node: Node) -> Iterator[Node]:
+def outcomes(node: Node) -> Iterator[Node]:
     """What a chain of `if`s can give."""
     if node.kind == "call" and node.name == "if":
         for branch in node.args[1:]:
-            yield from _outcomes(branch)
+            yield from outcomes(branch)
     else:
         yield node
 

@@ -15,7 +15,10 @@ from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.market.tables import Table
 from krindex.spec.acceptance import read_accepted
 from krindex.spec.baskets import read_basket
-from krindex.spec.conventions import read_accrual
+from krindex.spec.column_rules import Rule
+from krindex.spec.columns import in_order, read_columns
+from krindex.spec.conventions import read_accrual, read_conventions, with_market_columns
+from krindex.spec.currency import read_currency
 from krindex.spec.document import Item
 from krindex.spec.events import read_events
 from krindex.spec.examples import read_examples
@@ -25,7 +28,7 @@ from krindex.spec.intraday import read_intraday
 from krindex.spec.library import FILES, Document, Shelf, read_document
 from krindex.spec.model import Methodology, Output, Prose, RowSet
 from krindex.spec.moodys import unclear_ratings
-from krindex.spec.names import gather_names
+from krindex.spec.names import CURRENCY, SECURITY, declares_column, gather_names
 from krindex.spec.parameters import read_parameters
 from krindex.spec.reader import Reader, prose
 from krindex.spec.revisions import read_thresholds
@@ -73,7 +76,7 @@ def _build(
 ) -> Methodology:
     root, problems = document.root, list(document.problems)
     parameters, notices = read_parameters(document, overrides, problems, nesting.prefix)
-    tables = with_implied_tables(root, read_tables(root["tables"], problems), problems)
+    tables = with_market_columns(root, with_implied_tables(root, read_tables(root["tables"], problems), problems))
     checker = Checker(gather_names(root, parameters, tables, problems), problems)
     reader = Reader(checker)
 
@@ -91,6 +94,12 @@ def _build(
     baskets = {
         name: read_basket(name, item, reader, schedules, tables) for name, item in root["baskets"].entries().items()
     }
+    if currency := read_currency(root["currency"], checker, SECURITY):
+        baskets = {name: replace(basket, exchange_rate=currency.rate) for name, basket in baskets.items()}
+    column_rules: list[Rule] = [
+        *read_conventions(root["conventions"], reader),
+        *read_columns(root["columns"], reader, tables),
+    ]
     events = read_events(root["events"], reader)
     outputs = {name: _output(name, item, reader) for name, item in root["outputs"].entries().items()}
     check_splits(root["baskets"].entries(), [*outputs, *show], reader)
@@ -162,6 +171,9 @@ def _build(
         notices=tuple(notices),
         accepted=accepted,
         accrues_every_day=accrues_every_day,
+        column_rules=in_order(column_rules, checker.formulas, groups, baskets),
+        currency=currency,
+        declares_currency=declares_column(root, CURRENCY),
         outages=root["outages"].main("table").text,
         shown=shown,
         thresholds=thresholds,

@@ -14,6 +14,8 @@ from krindex.market.periods import Period
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
 from krindex.messages import Finding
+from krindex.spec.column_rules import ColumnRule, Rule
+from krindex.spec.currency import Currency
 from krindex.spec.library import Document
 from krindex.spec.parameter_limits import Range
 from krindex.words import spec as words
@@ -100,6 +102,7 @@ class Basket:
     total_face: Node | None = None
     caps: tuple[Cap, ...] = ()
     split: Rules = field(default_factory=dict)
+    exchange_rate: Node | None = None
     table: str = ""
 
     @property
@@ -125,6 +128,7 @@ class Basket:
             *self.selection,
             *self.sizing,
             *self.split.values(),
+            self.exchange_rate,
         ]
         return tuple(dict.fromkeys(node for node in nodes if node))
 
@@ -282,9 +286,17 @@ class Methodology:
     notices: tuple[Finding, ...]
     accepted: Mapping[str, frozenset[str]]  # warning codes by entry, such as `rates.cd` or `calendar`
     accrues_every_day: bool = False
+    column_rules: tuple[Rule, ...] = ()  # in the order in which they are worked out
+    currency: Currency | None = None
+    declares_currency: bool = False  # as a column of its own
     outages: str = ""  # the table that declares them
     shown: Rules = field(default_factory=dict)  # daily values that a run was asked to give after the outputs
     thresholds: Mapping[str, Threshold] = field(default_factory=dict)  # by output
+
+    @property
+    def columns(self) -> dict[str, ColumnRule]:
+        """The columns of securities that formulas give."""
+        return {rule.name: rule for rule in self.column_rules if isinstance(rule, ColumnRule)}
 
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""
@@ -320,6 +332,7 @@ class Methodology:
         """Every node of the formulas and rules."""
         trees = [part for formula in self.formulas.values() for part in formula.parts]
         trees += [rule for group in self.groups.values() for rule in group.rules]
+        trees += [node for rule in self.column_rules for node in rule.formulas]
         trees += self.invariants.values()
         trees += [node for node, _ in self.warnings.values()]
         if self.intraday:

@@ -7,9 +7,22 @@ from dataclasses import replace
 from itertools import accumulate
 
 from krindex.errors import Problem, did_you_mean
-from krindex.language.names import BUILTINS, FIXED_COUPON, Constant, Draft, Names, Rows, formula_type, traded
+from krindex.language.names import (
+    BUILTINS,
+    FIXED_COUPON,
+    OWN_CONVENTIONS,
+    OWN_SETTLEMENT,
+    Constant,
+    Draft,
+    Names,
+    Rows,
+    formula_type,
+    traded,
+)
 from krindex.language.syntax import KEYWORDS
+from krindex.market.conventions import CONVENTIONS
 from krindex.market.tables import STANDARD_TABLES, Table
+from krindex.spec.currency import EXCHANGE_RATE, exchange_rate_formulas
 from krindex.spec.document import Item
 from krindex.spec.model import Parameter
 from krindex.spec.parameter_values import TABLE
@@ -17,6 +30,7 @@ from krindex.spec.returns import return_formulas
 from krindex.words import spec as words
 
 SECURITY, EVENT = ":security", ":event"
+CURRENCY = "currency"
 CORRECTED = "corrected"  # a column that a row set with `corrections` works out
 LAST_PRICE = "last_price"  # of a security just before an event that reprices it
 CHANGE_FIELDS = {"effective": "date", "scheduled": "date"}
@@ -89,9 +103,26 @@ def event_rows(security: Mapping[str, str], table: Table, has_last_price: bool) 
     return Rows(EVENT, {**security, **_columns(table)}, before=SECURITY, table=table)
 
 
+def declares_column(root: Item, name: str) -> bool:
+    """Whether the spec itself gives securities a column of this name."""
+    return any(root["tables"][table]["columns"][name] for table in ("securities", "prices"))
+
+
+def _security_columns(root: Item, tables: Mapping[str, Table]) -> dict[str, str]:
+    """A name of the spec wins over a column that it only implies."""
+    columns = _columns(tables["securities"]) | _columns(tables["prices"])
+    columns |= {"redemption": "number", FIXED_COUPON: "number"}
+    implied = [] if root["currency"] else [CURRENCY]
+    if root["conventions"]:
+        columns |= {OWN_SETTLEMENT: "date", **OWN_CONVENTIONS}
+        implied += CONVENTIONS
+    defined = {"settlement", *(name for section in _SECTIONS for name in root[section].entries())}
+    hidden = [name for name in implied if name in defined and not declares_column(root, name)]
+    return {name: kind for name, kind in columns.items() if name not in hidden}
+
+
 def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Problem]) -> list[Rows]:
-    security = _columns(tables["securities"]) | _columns(tables["prices"])
-    security |= {"redemption": "number", FIXED_COUPON: "number"}
+    security = _security_columns(root, tables)
     kinds = [
         rows for name, basket in root["baskets"].entries().items() for rows in _basket_rows(name, basket, security)
     ]
@@ -102,7 +133,14 @@ def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Probl
         kinds.append(_row_set_rows(name, table, security))
     if root["events"]:
         kinds.append(event_rows(security, tables["events"], has_last_price=bool(root["events"]["reprice"])))
-    if root["intraday"]["benchmark"] or root["intraday"]["curve"] or any(kind.before for kind in kinds):
+    on_securities = (
+        root["intraday"]["benchmark"],
+        root["intraday"]["curve"],
+        root["columns"],
+        root["conventions"],
+        root["currency"],
+    )
+    if any(on_securities) or any(kind.before for kind in kinds):
         kinds.append(Rows(SECURITY, security, before=SECURITY))
     return kinds
 
@@ -114,6 +152,8 @@ def _republishes(section: str, name: str, item: Item) -> bool:
 
 def _check_names(root: Item, own_tables: Mapping[str, Table], problems: list[Problem]) -> None:
     defined_in: dict[str, str] = {"settlement": words.TOP_LEVEL_KEY(key="settlement")}
+    if root["currency"]:
+        defined_in[EXCHANGE_RATE] = words.TOP_LEVEL_KEY(key="currency")
     defined_in |= dict.fromkeys(own_tables, "`tables`")
     for section in _SECTIONS:
         for name, item in root[section].entries().items():
@@ -146,7 +186,8 @@ def gather_names(
             if not (_republishes(section, name, item) and names.defines(name)):
                 names.drafts[name] = Draft(body.source() if body else None, start.source() if start else None)
     for name, basket in root["baskets"].entries().items():
-        names.drafts |= return_formulas(name, basket)
+        names.drafts |= return_formulas(name, basket, converts=bool(root["currency"]))
+    names.drafts |= exchange_rate_formulas(root["currency"], problems)
     names.groups = {name for section in ("baskets", "rows") for name in root[section].entries()}
     names.rows = {rows.name: rows for rows in _kinds_of_rows(root, tables, problems)}
     return names

@@ -11,6 +11,7 @@ import polars as pl
 
 from krindex.analysis.explanation.attribution import Contribution, split_return
 from krindex.analysis.explanation.basket_notes import basket_notes
+from krindex.analysis.explanation.columns import column_steps, convention_notes
 from krindex.analysis.explanation.membership import member_notes, security_verdict
 from krindex.analysis.explanation.row_sets import row_verdicts
 from krindex.analysis.explanation.trace import Step, trace
@@ -138,6 +139,8 @@ def _explain_member(run: Calculation, id: str, level: Node, day: int) -> Explana
     ids = run.securities.ids if run.known.plan.needs.has_securities else pl.Series(dtype=pl.String)
     if (security := ids.index_of(id)) is not None:
         found.verdicts = [security_verdict(run, name, security, day) for name in run.baskets]
+        found.steps = list(column_steps(run.known, security, day))
+        found.notes = list(convention_notes(run.known, security, day))
     is_held = any(verdict.included for verdict in found.verdicts)
     for name in run.known.plan.row_sets:
         found.verdicts += row_verdicts(run, name, day, id) or _without_a_row(run, name, id, security)
@@ -146,7 +149,7 @@ def _explain_member(run: Calculation, id: str, level: Node, day: int) -> Explana
         raise UsageError(words.NOTHING_IS_CALLED(label=label, date=found.date, id=id))
     with contextlib.suppress(DataError):  # a day with no level still has its baskets
         split = split_return(close(run), level, day)
-        found.notes = [words.IT_ADDS(bp=part.contribution * 10_000) for part in split.parts if part.id == id]
+        found.notes += [words.IT_ADDS(bp=part.contribution * 10_000) for part in split.parts if part.id == id]
         if split.omits_holdings and is_held:
             found.notes.append(words.NOT_SPLIT())
     if security is not None:

@@ -7,6 +7,7 @@ import polars as pl
 from krindex.errors import DataError, UsageError
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.scopes import MissingValueError
+from krindex.evaluator.formulas.worth import worth
 from krindex.evaluator.pipeline import Calculation, missing_values_explained
 from krindex.evaluator.values.columns import counting, positions, shifted
 from krindex.words import summaries as words
@@ -35,10 +36,10 @@ def _table(name: str, run: Calculation, days: pl.Series) -> pl.DataFrame:
     if is_priced and not run.spec.baskets[name].table and price.has_nulls():
         with missing_values_explained():
             raise MissingValueError(opening, "price", price.is_null().arg_true()[0], words.THE_WEIGHTS_OF(basket=name))
-    value = pl.col("face") * pl.col("previous_price")
+    value = pl.col("face") * pl.col("worth")
     frame = pl.DataFrame(
         {"date": run.timeline.dates.gather(rows.day), "face": rows.field("face"), "previous_price": price}
-    )
+    ).with_columns(worth=worth(opening))
     return frame.select(
         "date",
         pl.lit(name).alias("basket"),

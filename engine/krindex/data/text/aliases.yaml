@@ -29,6 +29,7 @@ columns:
   frequency: [이자지급횟수, 연이자지급횟수, 연지급횟수, 지급횟수, coupon frequency]
   coupon_months: [이자지급주기, 이표주기, 지급주기]  # months between coupons, read as `frequency`
   guaranteed: [보증여부, 보증, 보증구분, 보증유무]
+  currency: [통화]
   tenor: [발행만기, 만기년수]
   price: [평가가격, 가격, 단가, 평가단가, 민평가격, 민평단가, 종가, 체결가, 체결가격, dirty price, clprPrc, CLSPRC]
   ytm: [수익률, 평가수익률, 만기수익률, 민평수익률, 민평금리, 평가금리, 매매수익률, 체결수익률, 거래수익률, 거래금리, yield,

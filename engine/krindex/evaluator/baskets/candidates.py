@@ -13,7 +13,6 @@ from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.baskets import Rebalances
 from krindex.evaluator.values.columns import BLOCK_ROWS, INDEX, counting, nulls, pair_key, repeated
-from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Timeline
 from krindex.language.tree import Node
 from krindex.spec.model import Basket, Rules
@@ -112,24 +111,16 @@ def _narrowed(rows: Rows, rules: Sequence[Versions]) -> Rows:
     return rows
 
 
-def _extreme(securities: Securities, name: str, extreme: pl.Expr) -> pl.Series:
-    """By security: the earliest or latest date that a term has ever been."""
-    if not securities.is_daily(name):
-        return securities.static(name)
-    extremes = securities.ever(name).group_by("security").agg(extreme)
-    return nulls(securities.count, pl.Date).scatter(extremes["security"], extremes["value"])
-
-
 def _lives(days: RebalanceDays, among: pl.Series) -> list[pl.DataFrame]:
     """Blocks of securities, each with the `first` rebalance that it is a candidate for, and the `end` of those."""
     pricing, rebalances = days.known.pricing, days.rebalances
     securities = pricing.securities
     last_day = pricing.last_day
     if securities.is_daily("maturity"):
-        latest_maturity = _extreme(securities, "maturity", _c("value").max())
+        latest_maturity = securities.extreme("maturity", _c("value").max())
         latest_redemption = pricing.timeline.first_day_settling(latest_maturity, counting(securities.count))
         last_day = last_day.zip_with(securities.is_derivative, last_day.clip(upper_bound=latest_redemption))
-    issued = _extreme(securities, "issue_date", _c("value").min())
+    issued = securities.extreme("issue_date", _c("value").min())
     lives = pl.DataFrame(
         {
             "security": counting(securities.count),

@@ -7,6 +7,7 @@ from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.caps import capped
 from krindex.evaluator.formulas.scopes import MissingValueError, RebalanceDays, Rows
 from krindex.evaluator.formulas.variation import Varies
+from krindex.evaluator.formulas.worth import worth
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.values.baskets import Choices, Targets
@@ -67,9 +68,12 @@ def _faces(basket: Basket, rows: Rows) -> pl.Series:
 
 def _by_weights(amount: pl.Series, formula: Node, basket: Basket, rows: Rows) -> pl.Series:
     """The faces that give the wanted weights at the data day's prices. `amount` is a face or a target weight."""
-    price = rows.field("price") / PAR
-    for row in price.is_null().arg_true().head(1):
-        raise MissingValueError(rows, "price", row, words.THE_WEIGHTS_OF(basket=basket.name, place=basket.span.place))
+    needed_by = words.THE_WEIGHTS_OF(basket=basket.name, place=basket.span.place)
+    for row in rows.field("price").is_null().arg_true().head(1):
+        raise MissingValueError(rows, "price", row, needed_by)
+    if basket.exchange_rate:
+        rows.complete(basket.exchange_rate, needed_by)
+    price = worth(rows) / PAR
     weights = _shares(amount if basket.weight else amount * price, rows.slot)
     for row in (~(weights.is_finite() & (price > 0))).arg_true().head(1):
         date = rows.known.timeline.market_date_of(rows.day[row])

@@ -9,6 +9,7 @@ from krindex.evaluator.baskets.accounts import Accounts
 from krindex.evaluator.baskets.costs import cost_of_each, really_traded
 from krindex.evaluator.baskets.holding import holdings, in_blocks
 from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.formulas.worth import worth
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.values.columns import find_in, nulls, only_where, pair_key, with_values_at
 from krindex.evaluator.values.known import Known
@@ -53,8 +54,8 @@ def total_traded(old: Side, new: Side, cash: pl.Series | float, cost: Node | Non
 
 def find_trades(old: Side, new: Side, cash: pl.Series | float) -> pl.DataFrame:
     """The `weight` bought of each `security`, at the previous day's prices. `cash` is held beside the old holdings."""
-    before = _weights(old, old.rows.field("price"), cash=cash)
-    after = _weights(new, new.rows.earlier(1).field("price"), cash=0.0)
+    before = _weights(old, worth(old.rows), cash=cash)
+    after = _weights(new, worth(new.rows.earlier(1)), cash=0.0)
     return _changes(before, after)
 
 

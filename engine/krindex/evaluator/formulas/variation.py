@@ -4,6 +4,7 @@ from enum import Flag, auto
 
 from krindex.evaluator.planning.needs import DERIVED
 from krindex.evaluator.values.securities import Securities
+from krindex.language.names import OWN_SETTLEMENT
 from krindex.language.tree import Grain, Node
 from krindex.spec.model import Methodology
 from krindex.spec.names import CHANGE_FIELDS
@@ -61,6 +62,10 @@ class Variation:
             return Varies.BY_HELD
         if name in ("price", "ytm", "duration"):
             return Varies.BY_ROW | Varies.BY_QUOTE
-        if name in (*DERIVED, "face", "rank") or self._securities is None or self._securities.is_daily(name):
+        if (
+            name in (*DERIVED, OWN_SETTLEMENT, "face", "rank")
+            or self._securities is None
+            or self._securities.is_daily(name)
+        ):
             return Varies.BY_ROW
         return Varies.BY_SECURITY

@@ -14,17 +14,19 @@ from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
 from krindex.evaluator.values.columns import find_in
 from krindex.evaluator.values.market import Coverage
 from krindex.evaluator.values.plan import Plan
-from krindex.evaluator.values.securities import Securities
+from krindex.evaluator.values.securities import LASTING, Securities
 from krindex.language.dependencies import Reach
 from krindex.language.names import FIXED_COUPON
+from krindex.market.conventions import CONVENTIONS
 from krindex.market.tables import QUOTES
 from krindex.messages import Problem
+from krindex.spec.names import CURRENCY
 from krindex.words import evaluator as words
 
 _DESCRIPTIVE = {"name", "issuer", "kind", "sector"}
 # These bear on a security's price, its payments or the day it leaves. They are read wherever the data has them, so that
 # no value depends on which outputs a spec has.
-_ALWAYS_READ = {"price", "ytm", "cashflow", "redemption", "kind", "issue_date", *TERMS}
+_ALWAYS_READ = {"price", "ytm", "cashflow", "redemption", "kind", "issue_date", *TERMS, CURRENCY}
 
 
 def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: bool) -> frozenset[str]:
@@ -39,6 +41,10 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     columns |= ((_ALWAYS_READ | columns_that_show_events(spec)) & in_either) | (_DESCRIPTIVE & in_master)
     if spec.events and events and (events.frame["type"] == "redemption").any():
         columns |= {"accrued"} & in_either
+    if spec.document.root["conventions"]:
+        columns |= CONVENTIONS.keys() & in_either
+    if spec.declares_currency and CURRENCY not in fields:
+        columns -= {CURRENCY}
     if spec.tables["prices"].columns["redemption"] != "number":
         columns -= {"redemption"}
     return frozenset(columns)
@@ -48,6 +54,7 @@ def read_securities(plan: Plan, dataset: Dataset, events: Piece | None, live: bo
     if not dataset.parts("prices") and not dataset.parts("securities"):
         raise DataError(words.NO_SECURITIES())
     columns = _columns_to_read(plan, dataset, events, live)
+    lasting = LASTING if plan.spec.declares_currency else (*LASTING, CURRENCY)
 
     def read() -> Securities:
         pieces, problems = [], list[Problem]()
@@ -59,9 +66,9 @@ def read_securities(plan: Plan, dataset: Dataset, events: Piece | None, live: bo
         if problems:
             raise DataError(*problems)
         types = {**dataset.tables["securities"].columns, **dataset.tables["prices"].columns}
-        return Securities(pieces[0], pieces[1], types, listed=bool(dataset.parts("securities")))
+        return Securities(pieces[0], pieces[1], types, listed=bool(dataset.parts("securities")), lasting=lasting)
 
-    return dataset.once(("securities", columns), read)
+    return dataset.once(("securities", columns, lasting), read)
 
 
 def security_coverage(plan: Plan, securities: Securities) -> Iterator[Coverage]:
@@ -135,11 +142,15 @@ def _serves_only_repricing(name: str, plan: Plan) -> bool:
 
 def _lacking(name: str, plan: Plan, dataset: Dataset, securities: Securities) -> Iterator[Problem]:
     given = dataset.columns("securities") | dataset.columns("prices")
+    rules = plan.spec.columns
+    reads_own_column = name in rules and rules[name].reads_own_column
+    given |= rules.keys() - ({name} if reads_own_column else set())
     # Bond arithmetic does without an issue date, except in a bond's first period.
     is_optional = name == "redemption" or (name == "issue_date" and FIXED_COUPON in plan.needs.fields)
     if name in given or is_optional or _serves_only_repricing(name, plan):
         return
-    lacking = next((source for source in _sources_of(name, given, securities) if source not in given), None)
+    sources = [name] if reads_own_column else _sources_of(name, given, securities)
+    lacking = next((source for source in sources if source not in given), None)
     if lacking is None:
         return
     if lacking in QUOTES and not dataset.parts("prices"):

@@ -9,6 +9,7 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.errors import DataError, UsageError
+from krindex.evaluator.inputs.shown_events import columns_that_show_events
 from krindex.evaluator.values.columns import date_range, latest_in
 from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Plan
@@ -63,7 +64,7 @@ def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage
 
 def lay_out(plan: Plan, market: Market, span: Span, coverage: Sequence[Coverage], live: bool) -> Timeline:
     spec, calendar = plan.spec, market.calendar
-    earliest = min([span.base_date, *_first_event_dates(plan, market, live)])
+    earliest = min([span.base_date, *_first_event_dates(plan, market, live), *_first_price_dates(plan, market)])
     if plan.needs.is_open:  # the data may ask for any date that it has a value on
         furthest = max(span.base_date - DAY * MAX_LOOKBACK_DAYS, FIRST_DATE)
         earliest = min(earliest, furthest, *(given.first for given in coverage))
@@ -74,6 +75,15 @@ def lay_out(plan: Plan, market: Market, span: Span, coverage: Sequence[Coverage]
         return timeline
     settled = through_closed_days(timeline.settlement_dates, timeline.dates, spec.settlement)
     return replace(timeline, frame=timeline.frame.with_columns(settlement_date=settled))
+
+
+def _first_price_dates(plan: Plan, market: Market) -> list[dt.date]:
+    """A formula for a column starts with the prices, where its earlier values bear on later ones."""
+    spec = plan.spec
+    with_a_past = {"cashflow", "redemption", *columns_that_show_events(spec)}
+    has_past = any(rule.fallback or rule.name in with_a_past for rule in spec.columns.values())
+    span = market.securities.span if has_past and plan.needs.has_securities else None
+    return [span[0]] if span else []
 
 
 def _first_event_dates(plan: Plan, market: Market, live: bool) -> list[dt.date]:

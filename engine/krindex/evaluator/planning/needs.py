@@ -5,15 +5,16 @@ from functools import reduce
 
 from krindex.evaluator.values.plan import Needs
 from krindex.language.dependencies import Days, Reach, Read, find_reach
-from krindex.language.names import FIXED_COUPON
+from krindex.language.names import FIXED_COUPON, OWN_CONVENTIONS, OWN_SETTLEMENT
 from krindex.language.tree import Node
 from krindex.market.tables import QUOTES
+from krindex.spec.column_rules import DERIVED_FROM, ColumnRule
 from krindex.spec.model import Methodology
 from krindex.spec.names import CORRECTED
 
 TERMS = ("maturity", "coupon", "frequency")
 # What a basket works out for itself.
-BASKET_FIELDS = frozenset(("id", "face", "rank", "held", "effective", "scheduled"))
+BASKET_FIELDS = frozenset(("id", "face", "rank", "held", "effective", "scheduled", OWN_SETTLEMENT, *OWN_CONVENTIONS))
 # What can be worked out from other columns.
 DERIVED = frozenset((*QUOTES, "redemption", "tenor", FIXED_COUPON))
 
@@ -28,8 +29,30 @@ def find_reads(spec: Methodology, extra: Iterable[Node], from_base: Days, after_
     has_baskets = bool(by_name(reads, "group").keys() & spec.baskets.keys())
     if spec.events and _reads_securities(spec, reads) and (spec.events.reprice or not has_baskets):
         roots += [(node, after_base) for node in spec.events.formulas]
-        return find_reach(roots, spec.formulas, spec.groups)
+        reads = find_reach(roots, spec.formulas, spec.groups)
+    return _with_reads_of_columns(spec, reads) if spec.column_rules and _reads_securities(spec, reads) else reads
+
+
+def _with_reads_of_columns(spec: Methodology, reads: dict[Read, Days]) -> dict[Read, Days]:
+    """A column's formula is read on the days that the column is, or one that is derived from it. One that nothing
+    names may still bear on payments, whenever securities are read.
+    """
+    reads = dict(reads)
+    for rule in reversed(spec.column_rules):
+        fields = by_name(reads, "field")
+        readers = [days for name, days in fields.items() if rule.name in (name, *DERIVED_FROM.get(name, ()))]
+        days = reduce(_widest, readers or [*fields.values(), *by_name(reads, "group").values()])
+        for node in rule.formulas:
+            is_fallback = isinstance(rule, ColumnRule) and node is not rule.formula
+            for read, found in find_reach([(node, days)], spec.formulas, spec.groups).items():
+                # A fallback looks back only on the few days that need it, so it widens no guard's view.
+                on_days = days if is_fallback and read.kind == "field" else found
+                reads[read] = _widest(reads.get(read, on_days), on_days)
     return reads
+
+
+def _widest(days: Days, other: Days) -> Days:
+    return days.widest(other)
 
 
 def _reads_securities(spec: Methodology, reads: Mapping[Read, Days]) -> bool:
@@ -49,7 +72,7 @@ def by_table(reads: Mapping[Read, Days]) -> dict[str, Days]:
     for read, days in reads.items():
         if read.kind == "lookup":
             tables.setdefault(read.table, []).append(days)
-    return {table: reduce(lambda so_far, days: so_far.widest(days), uses) for table, uses in tables.items()}
+    return {table: reduce(_widest, uses) for table, uses in tables.items()}
 
 
 def find_needs(spec: Methodology, extra: Iterable[Node] = ()) -> Needs:

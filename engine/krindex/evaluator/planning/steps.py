@@ -93,8 +93,9 @@ class _Graph:
     def _inputs_of(self, step: Step) -> Iterator[Step]:
         spec = self.spec
         match step.job:
-            case Job.PRICING if spec.events:
-                yield from self.steps_under(spec.events.formulas)
+            case Job.PRICING:
+                yield from self.steps_under(node for rule in spec.column_rules for node in rule.formulas)
+                yield from self.steps_under(spec.events.formulas if spec.events else ())
             case Job.BASKET:
                 yield _PRICING
                 yield from self.steps_under(spec.baskets[step.name].formulas)

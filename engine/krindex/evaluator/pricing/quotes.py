@@ -16,8 +16,7 @@ from krindex.evaluator.values.columns import (
     with_values_at,
 )
 from krindex.evaluator.values.pricing import Pricing
-from krindex.evaluator.values.securities import LASTING
-from krindex.language.names import FIXED_COUPON
+from krindex.language.names import FIXED_COUPON, OWN_CONVENTIONS, OWN_SETTLEMENT
 from krindex.market import bonds
 from krindex.market.tables import QUOTES
 
@@ -46,6 +45,10 @@ class Quotes:
         self.read.add(name)
         if name == FIXED_COUPON:
             return self.fixed_coupon
+        if name == OWN_SETTLEMENT:
+            return self.settlement
+        if name in OWN_CONVENTIONS:
+            return self.securities.conventions_of(self.security)[name.split()[-1]]
         worked_out: pl.Series | None = getattr(self, name) if name in _WORKED_OUT else None
         return self.given(name) if worked_out is None else worked_out
 
@@ -90,17 +93,26 @@ class Quotes:
         if not securities.is_daily(name):
             return securities.static(name).gather(self.security)
         values = securities.daily(name, self.price_row)
-        if not values.has_nulls() or name in QUOTES:
+        if not values.has_nulls() or name in QUOTES or name in securities.calculated:
             return values
         # Once the prices have given a value, the master's is out of date. So a gap takes the latest daily one.
         gaps = values.is_null()
-        if name not in LASTING:
+        if name not in securities.lasting:
             gaps &= securities.static(name).is_not_null().gather(self.security)
         rows = gaps.arg_true()
         if rows.is_empty():
             return values
         dates = self.timeline.latest_closes.gather(self.day.gather(rows))
         return with_values_at(values, rows, securities.as_of(name, self.security.gather(rows), dates))
+
+    def fallback_step(self, name: str) -> pl.Series:
+        """Which of a calculated column's fallbacks gave each value, from 1; missing where none did."""
+        steps = self.securities.calculated[name].fallback_step
+        return nulls(self.height, self.day.dtype) if steps is None else steps.gather(self.price_row)
+
+    def has_consulted(self, name: str) -> bool:
+        """Whether a column went into any that was read."""
+        return name in self._given or (name == "coupon" and "cashflow" in self.read)
 
     @property
     def settlement(self) -> pl.Series:
@@ -120,6 +132,7 @@ class Quotes:
     def terms(self) -> pl.DataFrame:
         """The frame that bond arithmetic takes."""
         columns = {name: self.given(name) for name in ("maturity", "frequency", "issue_date")}
+        columns |= self.securities.conventions_of(self.security)
         return pl.DataFrame({"settlement": self.settlement, "coupon": self.fixed_coupon, **columns})
 
     @cached_property

@@ -76,6 +76,8 @@ def _days_from(events: pl.DataFrame, pricing: Pricing, last_day: int) -> tuple[p
     days = days.filter(~Quotes(market, days["day"], days["security"]).redeemed)
     quotes = Quotes(market, days["day"], days["security"])
     is_quoted = quotes.given("price").is_not_null() | (quotes.given("ytm").is_not_null() & ~quotes.is_past_maturity)
+    for name in quotes.securities.calculated.keys() & {"price", "ytm"}:
+        is_quoted &= quotes.fallback_step(name).is_null()
     return days.with_columns(close=only_where(is_quoted, quotes.price)), quotes
 
 

@@ -14,7 +14,10 @@ _DATING_TERMS = ("maturity", "frequency", "issue_date")
 def terms_on(securities: Securities, security: pl.Series, dates: pl.Series, coupon_dates: pl.Series) -> pl.DataFrame:
     """Each security's terms as they stood on a date, with the coupon rate of an earlier one where there was any."""
     terms = {name: securities.as_of(name, security, dates) for name in _DATING_TERMS}
-    coupon = securities.as_of("coupon", security, coupon_dates).fill_null(securities.as_of("coupon", security, dates))
+    terms |= securities.conventions_of(security)
+    coupon = securities.as_of("coupon", security, coupon_dates.fill_null(dates))
+    if "coupon" not in securities.calculated:  # where a formula gives no rate for a period, the next one's will not do
+        coupon = coupon.fill_null(securities.as_of("coupon", security, dates))
     return pl.DataFrame({**terms, "coupon": where(securities.is_unfit.gather(security), None, coupon)})
 
 

@@ -58,7 +58,7 @@ def screen(root: Quotes, earns: bool) -> Suspects:
     family = list(root.family())
     # A row and the one on the day before it are compared once.
     compared = {(id(q.earlier_quotes[1]), column) for q in family if 1 in q.earlier_quotes for column in q.read}
-    found = [Suspects.no_rows().drop("earns")]
+    found = [Suspects.no_rows().drop("earns"), *(rows for quotes in family for rows in _from_fallbacks(quotes))]
     for quotes in family:
         for column, rows in _not_cleared(quotes, compared):
             if len(rows):
@@ -69,6 +69,18 @@ def screen(root: Quotes, earns: bool) -> Suspects:
             found.append(unknown.select(day=pl.lit(None, INDEX), security="security", column=pl.lit("kind")))
     suspects = found[0] if len(found) == 1 else pl.concat(found).unique()
     return Suspects(suspects.with_columns(earns=pl.lit(earns)))
+
+
+def fallback_of(column: str) -> str:
+    """In place of a suspect's column, where its value is a fallback's."""
+    return f"fallback of {column}"
+
+
+def _from_fallbacks(quotes: Quotes) -> Iterator[pl.DataFrame]:
+    for name, calculated in quotes.securities.calculated.items():
+        if calculated.fallback_step is not None and quotes.has_consulted(name):
+            rows = pl.DataFrame({"day": quotes.day, "security": quotes.security})
+            yield rows.filter(quotes.fallback_step(name).is_not_null()).with_columns(column=pl.lit(fallback_of(name)))
 
 
 def _not_cleared(quotes: Quotes, compared: set[tuple[int, str]]) -> Iterator[tuple[str, pl.Series]]:

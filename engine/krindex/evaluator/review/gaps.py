@@ -13,7 +13,9 @@ from krindex.evaluator.baskets.turnover import Side, find_trades
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, RebalanceDays, Rows, Scope
 from krindex.evaluator.review import missing_inputs
 from krindex.evaluator.review.baskets import empty_days
+from krindex.evaluator.review.column_gaps import column_gap, exchange_rate_gap
 from krindex.evaluator.values.columns import counting, is_missing, positions
+from krindex.language.names import OWN_CONVENTIONS
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.messages import Problem
 from krindex.words import dates as date_words
@@ -87,6 +89,8 @@ def _below(cell: Cell) -> Cell | Problem:
         return Cell(scope.days, node, scope.slot[row])
     if isinstance(scope, RebalanceDays) and formula and formula.start:
         return Cell(Days(known), node, day)
+    if isinstance(scope, Rows) and (problem := exchange_rate_gap(scope, node, row)):
+        return problem
     if formula:
         return Cell(scope, formula.start if formula.start and day == known.timeline.base else formula.body, row)
     if node.is_dated and (cause := _date_out_of_reach(cell)):
@@ -187,6 +191,8 @@ def _below_turnover(cell: Cell) -> Cell | Problem:
         for rows in (old, new.earlier(1)):
             for row in rows.field("price").is_null().arg_true().head(1):
                 return _field_gap(rows, "price", row)
+            if known.spec.currency and (gap := _first_gap(rows, (known.spec.currency.rate,), counting(rows.height))):
+                return gap
         trades = really_traded(find_trades(Side(old, old.day + 1), Side(new, new.day), cash=0.0))
         if gap := _first_gap(traded_rows(trades, old), node.args, counting(trades.height)):
             return gap
@@ -201,7 +207,7 @@ def _below_call(cell: Cell) -> Cell | Problem:
     if node.name == "if" and (test := scope.column(args[0])[row]) is not None:
         args = (args[1 if test else 2],)
     if node.value.form == "series":  # bond arithmetic does without an issue date
-        args = tuple(arg for arg in args if arg.name != "issue_date")
+        args = tuple(arg for arg in args if arg.name not in ("issue_date", *OWN_CONVENTIONS))
     if found := _first_gap(scope, args, positions(row)):
         return found
     values = [scope.column(arg)[row] for arg in args if arg.type in DTYPES]
@@ -217,4 +223,8 @@ def _field_gap(rows: Rows, name: str, row: int) -> Problem:
     def gap_in_event_rule(event: Rows, rule: Node) -> str:
         return trace(Cell(event, rule, 0), "").message
 
-    return missing_inputs.field_gap(rows.take(positions(row)), name, gap_in_event_rule)
+    def gap_in_formula(one: Rows, formula: Node, column: str) -> Problem:
+        return trace(Cell(one, formula, 0), column)
+
+    one = rows.take(positions(row))
+    return column_gap(one, name, gap_in_formula) or missing_inputs.field_gap(one, name, gap_in_event_rule)

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator
 
 from krindex.evaluator.review.baskets import review_basket
 from krindex.evaluator.review.calendar import review_calendar
+from krindex.evaluator.review.columns import review_columns
+from krindex.evaluator.review.currencies import review_currencies
 from krindex.evaluator.review.events import review_events
 from krindex.evaluator.review.payments import review_payments
 from krindex.evaluator.review.prices import review_prices
@@ -34,7 +36,9 @@ def review_inputs(days_read: DaysRead, known: Known) -> Iterator[Remark]:
         yield from review_row_set(name, days_read.groups[name], known)
     for name in known.plan.baskets:
         yield from review_basket(name, known)
+        yield from review_currencies(name, known)
         yield from review_events(name, known)
     if known.plan.needs.has_securities:
+        yield from review_columns(days_read, known)
         yield from review_prices(days_read, known)
         yield from review_payments(known)

@@ -47,15 +47,15 @@ def review_prices(days_read: DaysRead, known: Known) -> Iterator[Remark]:
     suspects = suspects.filter(_c("day").is_between(read.first, read.last))
     if suspects.is_empty():
         return
-    prices, yields = (_unexplained(suspects.filter(column=column), known) for column in ("price", "ytm"))
-    _refuse_other_scales(_unexplained(suspects.filter("earns", column="price"), known))
+    prices, yields = (unexplained(suspects.filter(column=column), known) for column in ("price", "ytm"))
+    _refuse_other_scales(unexplained(suspects.filter("earns", column="price"), known))
     yield from _warn_of_other_scales(prices)
     yield from _jumps(_not_explained_by_payments(prices.take(screening.jumps(prices, "price"))), "price")
     yield from _jumps(yields.take(screening.jumps(yields, "ytm")), "ytm")
     yield from _derived_among_given(prices.take(screening.lone_gaps(prices)))
 
 
-def _unexplained(suspects: pl.DataFrame, known: Known) -> Quotes:
+def unexplained(suspects: pl.DataFrame, known: Known) -> Quotes:
     """Their quotes, once each, unless an event or a redemption stands in place of them."""
     rows = suspects.select("day", "security").unique().sort("day", "security")
     quotes = Quotes(known.pricing, rows["day"], rows["security"])

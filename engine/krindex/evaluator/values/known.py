@@ -13,6 +13,7 @@ from krindex.evaluator.values.family import Split
 from krindex.evaluator.values.market import Coverage, FeedValues, Market, OwnTable, RowSet
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.pricing import Events, Pricing, Suspects
+from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.spec.model import Methodology
 
@@ -61,6 +62,9 @@ class Known:
         for name in baskets:
             is_empty |= self.positions[name].is_empty(days)
         return is_empty
+
+    def with_securities(self, securities: Securities) -> "Known":
+        return replace(self, market=replace(self.market, known_securities=securities))
 
     def adding(self, *suspects: Suspects, **results: Mapping[str, Any]) -> "Known":
         """This, with more entries in the named mappings."""

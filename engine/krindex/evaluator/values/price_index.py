@@ -32,9 +32,14 @@ class PriceIndex:
     2. Otherwise a grid of dates by securities is made, whose cells hold the rows.
     3. Where securities come and go too often for that, their lives are laid end to end, with a cell for each date.
     4. Where most of those cells would be empty too, the rows are searched.
+
+    Rows after the `given_rows` are not the data's: they only hold what formulas give.
     """
 
-    def __init__(self, dates: pl.Series, security: pl.Series, security_count: int, in_order: bool) -> None:
+    def __init__(
+        self, dates: pl.Series, security: pl.Series, security_count: int, in_order: bool, given_rows: int | None = None
+    ) -> None:
+        self.given_dates = dates if given_rows is None else dates.head(given_rows)
         self._dates, self._security, self._security_count, self._in_order = dates, security, security_count, in_order
 
     @cached_property
@@ -68,10 +73,10 @@ class PriceIndex:
         return shifted(row_plus_one, -1)
 
     def rows_on(self, dates: pl.Series) -> pl.Series:
-        """Every row that has one of the dates."""
+        """Every row of the data that has one of the dates."""
         if not self._in_order:
             on_a_date = _c("date").is_in(dates.implode()).arg_true()
-            return self._dates.to_frame("date").lazy().select(on_a_date).collect().to_series()
+            return self.given_dates.to_frame("date").lazy().select(on_a_date).collect().to_series()
         dates = dates.unique().sort()
         first, end = (self._dates.search_sorted(dates, side=side) for side in ("left", "right"))
         return pl.select(pl.int_ranges(first, end, dtype=INDEX).explode().drop_nulls()).to_series()

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
@@ -10,8 +10,18 @@ import polars as pl
 from krindex.data.tables.columns import by_chunk
 from krindex.data.tables.merging import known_ids
 from krindex.data.tables.parts import Piece
-from krindex.evaluator.values.columns import INDEX, date_range, find_in, latest_in, nulls, only_where, pair_key
+from krindex.evaluator.values.columns import (
+    INDEX,
+    counting,
+    date_range,
+    find_in,
+    latest_in,
+    nulls,
+    only_where,
+    pair_key,
+)
 from krindex.evaluator.values.price_index import PriceIndex
+from krindex.market.conventions import OF_ARITHMETIC
 from krindex.market.tables import DTYPES, KINDS, ColumnType
 
 # A future or an option is no bond: it has its given price to the end, and repays nothing.
@@ -26,13 +36,29 @@ _DAYS_BEFORE_EPOCH = 1_000_000  # keeps a date's number positive
 
 
 @dataclass(frozen=True, eq=False)
+class Calculated:
+    """A column that a formula gave, from the securities `before` it. `fallback_step` is by row of `prices`."""
+
+    before: "Securities"
+    fallback_step: pl.Series | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Securities:
-    """`master` is the `securities` table, which is empty unless `listed`. Methods give rates as fractions."""
+    """`master` is the `securities` table, which is empty unless `listed`. Methods give rates as fractions.
+
+    `calculated` columns stand in the tables like any other, but an empty cell of one is missing, and takes no earlier
+    value. For them `prices` may have gained rows, which `filled_index` finds. `conventions` are by security.
+    """
 
     master: Piece
     prices: Piece
     types: Mapping[str, ColumnType]
     listed: bool
+    lasting: tuple[str, ...] = LASTING
+    calculated: Mapping[str, Calculated] = field(default_factory=dict)
+    filled_index: PriceIndex | None = None
+    conventions: pl.DataFrame | None = None
     _statics: dict[str, pl.Series] = field(default_factory=dict, init=False, repr=False)
     _changes: dict[str, pl.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
@@ -61,12 +87,12 @@ class Securities:
 
     @cached_property
     def index(self) -> PriceIndex:
-        return PriceIndex(self.prices.frame["date"], self.priced, self.count, self.prices.in_order)
+        return self.filled_index or PriceIndex(self.prices.frame["date"], self.priced, self.count, self.prices.in_order)
 
     @cached_property
     def span(self) -> tuple[dt.date, dt.date] | None:
         """The first and last date of `prices`."""
-        return date_range(self.prices.frame["date"])
+        return date_range(self.index.given_dates)
 
     @cached_property
     def _daily(self) -> dict[str, pl.Series]:
@@ -88,6 +114,31 @@ class Securities:
 
     def _in_formula_units(self, name: str, values: pl.Series) -> pl.Series:
         return values / 100 if self.types[name] == "rate" else values
+
+    def _in_file_units(self, name: str, values: pl.Series) -> pl.Series:
+        return (values * 100 if self.types[name] == "rate" else values).alias(name)
+
+    def with_static(self, name: str, by_security: pl.Series, how: Calculated) -> "Securities":
+        values = self._in_file_units(name, by_security).gather(self.numbers(self.master))
+        return self._with_tables(
+            self.master.frame.with_columns(values), self.prices.frame.drop(name, strict=False), name, how
+        )
+
+    def with_daily(self, name: str, by_row: pl.Series, how: Calculated) -> "Securities":
+        values = self._in_file_units(name, by_row)
+        return self._with_tables(
+            self.master.frame.drop(name, strict=False), self.prices.frame.with_columns(values), name, how
+        )
+
+    def _with_tables(self, master: pl.DataFrame, prices: pl.DataFrame, name: str, how: Calculated) -> "Securities":
+        changed = replace(
+            self,
+            master=replace(self.master, frame=master),
+            prices=replace(self.prices, frame=prices),
+            calculated={**self.calculated, name: how},
+        )
+        changed._changes.update({other: found for other, found in self._changes.items() if other != name})
+        return changed
 
     def static(self, name: str) -> pl.Series:
         """By security: a column of the master."""
@@ -114,8 +165,8 @@ class Securities:
     def _find_changes(self, name: str) -> pl.DataFrame:
         values = self._daily.get(name, nulls(0, DTYPES[self.types[name]]))
         security, dates = (column.head(len(values)) for column in (self.priced, self.prices.frame["date"]))
-        cells = pl.LazyFrame({"security": security, "date": dates, "value": values}).drop_nulls()
-        cells = cells.with_columns(_c("security").cast(INDEX))
+        cells = pl.LazyFrame({"security": security, "date": dates, "value": values})
+        cells = (cells if name in self.calculated else cells.drop_nulls()).with_columns(_c("security").cast(INDEX))
         # Most securities never change, which spares their rows the sorting.
         firsts = cells.group_by("security", "value").agg(_c("date").min()).collect().select("security", "date", "value")
         steady = firsts["security"].is_unique()
@@ -140,7 +191,26 @@ class Securities:
     def ever(self, name: str) -> pl.DataFrame:
         """Each `security` with each `value` that it has in either table."""
         static = self.static(name).to_frame("value").with_row_index("security").drop_nulls()
-        return pl.concat([static, self.changes(name).select("security", "value")]) if self.is_daily(name) else static
+        if not self.is_daily(name):
+            return static
+        return pl.concat([static, self.changes(name).select("security", "value").drop_nulls()])
+
+    def extreme(self, name: str, pick: pl.Expr) -> pl.Series:
+        """By security: one `value` of all that it has ever had, such as the earliest."""
+        if not self.is_daily(name):
+            return self.static(name)
+        picked = self.ever(name).group_by("security").agg(pick).sort("security")
+        return picked["value"].gather(find_in(picked["security"], counting(self.count)))
+
+    def first(self, name: str) -> pl.Series:
+        """By security: the master's value, or else the first in `prices`."""
+        return self.extreme(name, _c("value").first())
+
+    def conventions_of(self, security: pl.Series) -> dict[str, pl.Series]:
+        """The columns that bond arithmetic takes beside the terms."""
+        if self.conventions is None:
+            return {}
+        return {name: self.conventions[name].gather(security) for name in OF_ARITHMETIC}
 
     def _is_of_kind(self, kinds: tuple[str, ...]) -> pl.Series:
         found = self.ever("kind").filter(_c("value").is_in(kinds))["security"]

@@ -1,0 +1,200 @@
+"""Work out the columns that a spec gives by formula. Each then stands in the tables as if the data had given it."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from krindex.data.tables.parts import Piece
+from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.formulas.variation import Varies
+from krindex.evaluator.inputs.shown_events import find_shown_events
+from krindex.evaluator.pricing.conventions import with_conventions
+from krindex.evaluator.pricing.payments import price_without_events
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import (
+    BLOCK_ROWS,
+    INDEX,
+    counting,
+    find_in,
+    is_missing,
+    latest_in,
+    nulls,
+    only_where,
+    pair_key,
+    repeated,
+    shifted,
+    with_values_at,
+)
+from krindex.evaluator.values.known import Known
+from krindex.evaluator.values.price_index import PriceIndex
+from krindex.evaluator.values.pricing import Pricing
+from krindex.evaluator.values.securities import Calculated, Securities
+from krindex.evaluator.values.timeline import Timeline
+from krindex.language.tree import Node
+from krindex.market.tables import DTYPES, QUOTES
+from krindex.spec.column_rules import ColumnRule
+from krindex.words import bonds as words
+
+_c = pl.col
+
+
+class _BeforeFormula(Quotes):
+    """Quotes as a column's formula sees them: its own name is the data's column. With a `past`, `prev` sees that."""
+
+    def __init__(self, pricing: Pricing, day: pl.Series, security: pl.Series, name: str, past: Pricing | None) -> None:
+        super().__init__(pricing, day, security)
+        self._name, self._past = name, past
+
+    def column(self, name: str) -> pl.Series:
+        return self.given(name) if name == self._name else super().column(name)
+
+    def others(self, day: pl.Series, security: pl.Series) -> Quotes:
+        return _BeforeFormula(self.pricing, day, security, self._name, self._past)
+
+    def earlier(self, days: int) -> Quotes:
+        if self._past is None:
+            return super().earlier(days)
+        return Quotes(self._past, shifted(self.day, -days), self.security)
+
+
+def calculate_columns(known: Known) -> Known:
+    """What is known, with the securities as the spec's `columns` and `conventions` make them."""
+    for rule in known.spec.column_rules:
+        known = _with_column(rule, known) if isinstance(rule, ColumnRule) else with_conventions(rule, known)
+    if not known.market.securities.calculated:
+        return known
+    shown_events = find_shown_events(known.spec, known.market.securities, known.market.our_name)
+    return replace(known, market=replace(known.market, shown_events=shown_events))
+
+
+def rows_of_formula(name: str, known: Known, day: pl.Series, security: pl.Series, of_fallback: bool = False) -> Rows:
+    """Some securities on some days, as the formula of a column saw them, or as its fallbacks did."""
+    result = known.market.securities
+    before = _priced(known, result.calculated[name].before)
+    past = replace(before.pricing, securities=result) if of_fallback else None
+    return _rows(name, before, pl.DataFrame({"day": day, "security": security}), past)
+
+
+def _priced(known: Known, securities: Securities) -> Known:
+    pricing = price_without_events(known.plan, securities, known.timeline)
+    return replace(known.with_securities(securities), known_pricing=pricing)
+
+
+def _rows(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> Rows:
+    quotes = _BeforeFormula(before.pricing, cells["day"], cells["security"], name, past)
+    if "row" in cells.columns:
+        quotes.price_row = cells["row"]
+    return Rows(Days(before.with_securities(past.securities) if past else before), cells["day"], quotes)
+
+
+def _values(name: str, formula: Node, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> pl.Series:
+    dtype = DTYPES[before.market.securities.types[name]]
+    blocks = (_rows(name, before, block, past).column(formula).cast(dtype) for block in cells.iter_slices(BLOCK_ROWS))
+    values = pl.concat([nulls(0, dtype), *blocks])
+    return only_where(~is_missing(values), values)
+
+
+def _with_column(rule: ColumnRule, known: Known) -> Known:
+    securities = known.market.securities
+    is_same_every_day = Days(known).variation.of(rule.formula) in Varies.BY_SECURITY and not rule.fallback
+    if is_same_every_day and securities.listed and rule.name not in (*QUOTES, "redemption"):
+        everyone = pl.DataFrame({"day": repeated(0, securities.count, INDEX), "security": counting(securities.count)})
+        values = _values(rule.name, rule.formula, _priced(known, securities), everyone)
+        return known.with_securities(securities.with_static(rule.name, values, Calculated(securities)))
+
+    securities = _with_a_row_each_day(securities, known.timeline)
+    before, cells = _priced(known, securities), _cells(securities, known.timeline)
+    column = nulls(securities.prices.frame.height, DTYPES[securities.types[rule.name]])
+    column = with_values_at(column, cells["row"], _values(rule.name, rule.formula, before, cells))
+    fallback_step = None
+    if rule.fallback:
+        column, fallback_step = _falling_back(rule, before, column, cells.filter(column.gather(cells["row"]).is_null()))
+    return known.with_securities(securities.with_daily(rule.name, column, Calculated(securities, fallback_step)))
+
+
+def _open_days(timeline: Timeline) -> pl.Series:
+    return timeline.days.filter(~timeline.repeats & timeline.closed_dates.is_not_null())
+
+
+def _with_a_row_each_day(securities: Securities, timeline: Timeline) -> Securities:
+    """A formula may have a value where the prices have no row, so each business day of a security's life gets one."""
+    if securities.filled_index is not None:
+        return securities
+    dates, prices = timeline.market_dates.gather(_open_days(timeline)), securities.prices
+    issued, matures = (
+        securities.extreme("issue_date", _c("value").min()),
+        securities.extreme("maturity", _c("value").max()),
+    )
+    first = only_where(issued.is_not_null(), dates.search_sorted(issued, side="left")).fill_null(0)
+    end = only_where(matures.is_not_null(), dates.search_sorted(matures, side="left") + 1).fill_null(len(dates))
+    lives = pl.DataFrame({"security": counting(securities.count), "first": first, "end": end.clip(None, len(dates))})
+    cells = lives.select("security", place=pl.int_ranges("first", "end", dtype=INDEX)).explode("place").drop_nulls()
+    rows = securities.index.rows(securities.index.date_numbers(dates).gather(cells["place"]), cells["security"])
+    absent = cells.filter(rows.is_null())
+    if absent.is_empty():
+        return replace(securities, filled_index=securities.index)
+
+    security = pl.concat([securities.priced.cast(INDEX), absent["security"]])
+    added = pl.DataFrame({"date": dates.gather(absent["place"])})
+    frame = pl.concat([prices.frame.drop("id"), added], how="diagonal") if prices.frame.height else added
+    frame = frame.with_columns(id=securities.ids.cast(pl.Enum(securities.ids)).gather(security))
+    given_rows = prices.frame.height
+
+    def place(row: int) -> str:
+        return prices.place(row) if row < given_rows else words.NO_ROW_IN_PRICES()
+
+    index = PriceIndex(frame["date"], security, securities.count, in_order=False, given_rows=given_rows)
+    return replace(securities, prices=Piece(frame, place), filled_index=index)
+
+
+def _cells(securities: Securities, timeline: Timeline) -> pl.DataFrame:
+    """The `row`, `security` and `day` of each row of the prices that is in the run. A closed day's row has the day
+    before it, and no `business_day`, which counts the open ones.
+    """
+    open_days, dates = _open_days(timeline), securities.prices.frame["date"]
+    open_dates = timeline.market_dates.gather(open_days)
+    cells = pl.DataFrame(
+        {
+            "security": securities.priced.cast(INDEX),
+            "day": open_days.gather(latest_in(open_dates, dates)),
+            "business_day": find_in(open_dates, dates),
+            "date": dates,
+        }
+    )
+    last_date = min(timeline.last_close, timeline.calendar.add(timeline.market_date_of(-1), 1))
+    in_run = _c("day").is_not_null() & (_c("business_day").is_not_null() | (_c("date") < last_date))
+    return cells.with_row_index("row").filter(in_run)
+
+
+def _gaps_to_fill(gaps: pl.DataFrame, before: Known) -> pl.DataFrame:
+    """In order of `key`, each with its count of `days_running`. No fallback goes past the end of the prices."""
+    span = before.market.securities.span
+    gaps = gaps.filter(_c("business_day").is_not_null(), (_c("date") <= span[1]) if span else True)
+    gaps = gaps.filter(~Quotes(before.pricing, gaps["day"], gaps["security"]).redeemed)
+    gaps = gaps.with_columns(key=pair_key(gaps["security"], gaps["business_day"])).sort("key")
+    return gaps.with_columns(days_running=pl.int_range(1, pl.len() + 1).over(_c("key") - pl.int_range(pl.len())))
+
+
+def _falling_back(
+    rule: ColumnRule, before: Known, column: pl.Series, gaps: pl.DataFrame
+) -> tuple[pl.Series, pl.Series]:
+    """The column with its gaps filled, and by row the number of the fallback that served.
+
+    A fallback may read what it gave on earlier days, so the gaps that follow a changed one are tried again.
+    """
+    securities, gaps = before.market.securities, _gaps_to_fill(gaps, before)
+    steps, waiting = nulls(len(column), INDEX), gaps
+    while waiting.height:
+        past = replace(before.pricing, securities=securities.with_daily(rule.name, column, Calculated(securities)))
+        values, served = nulls(waiting.height, column.dtype), nulls(waiting.height, INDEX)
+        for number, step in enumerate(rule.fallback, 1):
+            in_time = waiting["days_running"] <= step.max_days if step.max_days else True
+            places = (values.is_null() & in_time).arg_true()
+            found = _values(rule.name, step.formula, before, waiting[places], past)
+            values = with_values_at(values, places, found)
+            served = with_values_at(served, places.filter(found.is_not_null()), number)
+        changed = waiting["key"].filter(values.ne_missing(column.gather(waiting["row"])))
+        column, steps = with_values_at(column, waiting["row"], values), with_values_at(steps, waiting["row"], served)
+        first, end = (gaps["key"].search_sorted(changed + days, side="right") for days in (0, rule.fallback_reach))
+        waiting = gaps[pl.select(pl.int_ranges(first, end, dtype=INDEX).explode().drop_nulls().unique()).to_series()]
+    return column, steps
