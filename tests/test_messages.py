@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 from string import Formatter
 
-from krindex import words
+from krindex import translation, words
 from krindex.messages import ErrorWords, Phrase, WarningWords
 
 ENGINE = Path(__file__).parents[1] / "engine/krindex"
@@ -63,10 +63,13 @@ def test_no_error_or_warning_is_worded_where_it_is_raised():
     assert worded == []
 
 
-def test_a_message_can_be_said_again_in_other_words():
+def test_a_message_can_be_said_again_in_other_words(monkeypatch):
     days = Phrase("on {count} days")(count=3)
     finding = WarningWords("rate-missing", "{series} is missing {days}")("rates.cd", series="{CD}", days=days)
     korean = {"on {count} days": "{count}일 동안", "{series} is missing {days}": "{days} {series} 값이 없습니다"}
     copied = pickle.loads(pickle.dumps(finding))
     assert (str(copied), copied.code, copied.about) == ("{CD} is missing on 3 days", "rate-missing", ("rates.cd",))
-    assert copied.message.translated(korean.__getitem__) == "3일 동안 {CD} 값이 없습니다"
+    monkeypatch.setattr(translation, "_catalogue", lambda language: korean)
+    with translation.speaking("ko"):
+        in_korean = copied.message.again()
+    assert (in_korean, in_korean.again()) == ("3일 동안 {CD} 값이 없습니다", str(copied))

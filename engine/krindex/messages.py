@@ -1,37 +1,38 @@
 """Errors and warnings as data: a stable code with arguments.
 
 Their words stand in `krindex.words`, as templates. Calling a template with its arguments gives a `Problem`, a `Finding`
-or a `Text`, each of which reads as English and still holds what another language needs to say it again.
+or a `Text`, which is in the language that is being spoken, and still holds what another needs to say it again.
 """
 
 import datetime as dt
 import unicodedata
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from krindex.translation import translate
+
 
 class Text(str):
-    """English words that remember their template and its arguments."""
+    """Words that remember their English template and its arguments."""
 
     template: str
     arguments: Mapping[str, Any]
 
     def __new__(cls, template: str, arguments: Mapping[str, Any]) -> "Text":
-        text = super().__new__(cls, template.format(**arguments))
+        text = super().__new__(cls, translate(template).format(**arguments))
         text.template, text.arguments = template, arguments
         return text
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.template, self.arguments
 
-    def translated(self, translate: Callable[[str], str]) -> str:
-        """The same message with each template, its arguments' too, put through `translate`."""
+    def again(self) -> "Text":
+        """The same message, its arguments' words too, in the language that is spoken now."""
         arguments = {
-            name: value.translated(translate) if isinstance(value, Text) else value
-            for name, value in self.arguments.items()
+            name: value.again() if isinstance(value, Text) else value for name, value in self.arguments.items()
         }
-        return translate(self.template).format(**arguments)
+        return Text(self.template, arguments)
 
 
 def display_width(text: str) -> int:
