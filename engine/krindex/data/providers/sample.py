@@ -13,7 +13,7 @@ from typing import Any
 
 import polars as pl
 
-from krindex.data.providers import sample_quotes
+from krindex.data.providers import sample_futures, sample_quotes
 from krindex.data.providers.sample_series import more_series
 from krindex.data.providers.simulation import SEED, pick, rounded, scatter, wander
 from krindex.market.calendars import DAY, Calendar
@@ -254,12 +254,14 @@ def sample_market() -> dict[str, pl.DataFrame]:
     prices = pl.concat([_prices(securities, open_curve), futures], how="diagonal_relaxed").sort(
         "date", maintain_order=True
     )
+    contracts = sample_futures.contracts(LAST)
+    quoted = [sample_quotes.with_other_quotes(prices, securities), sample_futures.contract_prices(contracts, open_curve)]
     rates = pl.concat([_rates(curve, korean), *more_series(LAST)], how="align")
     master = sample_quotes.with_scores_and_margins(securities.drop("rating", "outstanding"))
     return {
         "rates": rates,
-        "securities": pl.concat([master, pl.DataFrame([future])], how="diagonal"),
-        "prices": sample_quotes.with_other_quotes(prices, securities),
+        "securities": pl.concat([master, pl.DataFrame([future]), contracts], how="diagonal_relaxed"),
+        "prices": pl.concat(quoted, how="diagonal_relaxed").sort("date", maintain_order=True),
         "trades": _trades(open_curve),
         "events": _events(),
         "holdings": holdings,

@@ -34,6 +34,7 @@ _RATES = {
     "ZARONIA": _Rate("ZA", dt.date(2022, 8, 1), 7.0, 3),
     "FTIIE": _Rate("XMEX", dt.date(2006, 1, 2), 6.5, 2),
 }
+_FORWARD_DISCOUNT = 0.0015  # of the dollar, for a month
 _PRICES_FROM = dt.date(2020, 1, 1)
 _PRICES = {
     "USDKRW": _Price("KR", 1180.0, 0.0001, 0.004),
@@ -56,6 +57,8 @@ def more_series(last: dt.date) -> list[pl.DataFrame]:
         dates = Calendar(price.calendar).business_days(_PRICES_FROM, last)
         growth = wander(seed, price.volatility, 0, len(dates)) + 1 + price.drift
         series.append(_on_days(name, dates, growth.cum_prod() * price.start, 2))
+    spot = next(found for found in series if "USDKRW" in found.columns)
+    series.append(spot.select("date", USDKRW_1M=rounded(pl.col("USDKRW") * (1 - _FORWARD_DISCOUNT), 2)))
     months = pl.date_range(_PRICES_FROM, last, "1mo", eager=True).to_list()
     inflation = wander(300, 0.0015, 0.5, len(months)) + 1.0022
     return [*series, _on_days("CPI", months, inflation.cum_prod() * 100, 3)]
