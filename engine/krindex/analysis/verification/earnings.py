@@ -70,7 +70,7 @@ def payments_add_up(trial: Trial) -> str:
         if (event := events.get(id)) and (day := _day_of_event(event, run)) <= last_day:
             last_day, principal = (day, event["price"]) if event["type"] == "redemption" else (day - 1, 0.0)
         after, until = timeline.settlement_dates[timeline.base], timeline.settlement_dates[last_day]
-        if after < bond["maturity"] <= until:
+        if after < bond["maturity"] <= until and bond["kind"] != "FUTURE":
             principal = PAR
         expected = {"cashflow": principal + sum(_coupons(bond, after, until)), "redemption": principal}
         for column, amounts in (("cashflow", cashflows), ("redemption", redemptions)):
@@ -90,7 +90,7 @@ def payments_add_up(trial: Trial) -> str:
 
 def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
     """Through coupons, maturities and rebalances, a basket earns no more than interest, and loses nothing."""
-    prices = trial.market["prices"].with_columns(_c("ytm").first().over("id"))
+    prices = trial.market["prices"].with_columns(pl.selectors.by_name("ytm", "price", require_all=False).first().over("id"))
     steady_market = {name: frame for name, frame in trial.market.items() if name != "events"} | {"prices": prices}
     baskets = trial.run.baskets
     wanted = [name for basket in baskets for name in (probes.return_before_costs(basket), probes.cash_rate(basket))]

@@ -36,6 +36,7 @@ _PAYING_EARLY = 600
 _SHARE_MATURING = 0.25  # of those that pay early
 _DAILY_ATTRIBUTES = ("outstanding", "rating", "volume")
 _c = pl.col
+_IS_FUTURE = _c("kind") == "FUTURE"
 Market = dict[str, pl.DataFrame]
 
 
@@ -103,6 +104,9 @@ class PoolMaker:
         used |= {key for needs in self.needs for name in needs.lookups for key in self.tables[name].key}
         drawn = [name for name in table.columns if name in used - {"id", "issue_date", "tenor"}]
         securities = drawer.rows(table, drawn, POOL_SIZE)
+        if self._chooses_futures():
+            kind = pl.when(pl.int_range(pl.len()) % 2 == 0).then(pl.lit("FUTURE")).otherwise("kind").alias("kind")
+            securities = securities.with_columns(kind).with_columns(frequency=_c("frequency") * ~_IS_FUTURE)
         tenors = [int(years) for years in self.constants.by_column["tenor"] if 1 <= years <= 60]
         lives = [_life(maturity, tenors, drawer) for maturity in securities["maturity"]]
         paydays = [self.calendar.add(drawer.start, days) for days in range(2, LEAST_DAYS + 1)]
@@ -118,6 +122,10 @@ class PoolMaker:
             coupon=pl.when(_c("frequency") > 0).then("coupon").otherwise(0.0),
         )
 
+    def _chooses_futures(self) -> bool:
+        rules = (rule for member in self.family for basket in member.baskets.values() for rule in basket.formulas)
+        return any(node.kind == "constant" and node.value == "FUTURE" for rule in rules for node in rule.walk())
+
     def with_quotes(self, tables: Market, days: list[dt.date], random: Random, outage: dt.date | None = None) -> Market:
         """A whole market: the tables, with rates and prices. On the day of an `outage`, rates need their fallbacks."""
         market = dict(tables)
@@ -125,7 +133,13 @@ class PoolMaker:
             market["rates"] = self._rates(days, random, outage)
         if "securities" in market:
             daily = [name for name in _DAILY_ATTRIBUTES if name in market["securities"].columns]
-            market["prices"] = _prices(market["securities"], days, random).select("date", "id", "ytm", *daily)
+            prices = _prices(market["securities"], days, random)
+            if self._chooses_futures():  # a future has no price by its terms
+                prices = prices.with_columns(price=pl.when(_IS_FUTURE).then(12_400 - 450 * _c("ytm")))
+                daily_quotes = ["ytm", "price"]
+            else:
+                daily_quotes = ["ytm"]
+            market["prices"] = prices.select("date", "id", *daily_quotes, *daily)
             market["securities"] = market["securities"].drop(*daily, _SPREAD, _PAYDAY)
         return market
 
