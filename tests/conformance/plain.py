@@ -173,6 +173,24 @@ def _overnight(series, basis, level, places=None):
     return index
 
 
+def _fixings(tables, series):
+    return {row["date"]: row[series] / 100 for row in tables["rates"].to_dicts() if row[series] is not None}
+
+
+def ftiie(tables, base, end):
+    fixings, fixed_on = _fixings(tables, "FTIIE"), base
+    daily, simple, open_level = [100_000.0], [100_000.0], 100_000.0
+    for day in (base + DAY * n for n in range(1, (end - base).days + 1)):
+        daily.append(daily[-1] * (1 + fixings[fixed_on] / 360))
+        growth = 1 + fixings[fixed_on] * (day - fixed_on).days / 360
+        if day in fixings:
+            open_level, fixed_on = open_level * growth, day
+            simple.append(open_level)
+        else:
+            simple.append(round(open_level, 4) * growth)
+    return {"on_calendar_days": daily, "on_business_days": simple}
+
+
 BANKS = "국민은행 신한은행 우리은행 하나은행 산업은행 수출입은행 기업은행 농협은행 수협은행 한국씨티은행"
 
 
@@ -447,6 +465,11 @@ INDICES = {
     "kofr": _overnight("KOFR", 365, 1000, "0.00001"),
     "sofr": _overnight("SOFR", 360, 1),
     "sonia": _overnight("SONIA", 365, 100),
+    "estr": _overnight("ESTR", 360, 100),
+    "polstr": _overnight("POLSTR", 365, 100),
+    "saion": _overnight("SARON", 360, 10000, "0.000001"),
+    "zaronia": _overnight("ZARONIA", 365, 100),
+    "ftiie": ftiie,
     "fnguide_ktb_10y": _treasury(10, (1, 1, 1), [(4, 1), (10, 1)]),
     "fnguide_ktb_20y": _treasury(20, (1, 1, 1), [(1, 2)]),
     "fnguide_ktb_30y": _treasury(30, (0.4, 0.4, 0.2), [(1, 2), (7, 1)]),

@@ -60,6 +60,23 @@ def test_overnight_indices(shared, name, data, options, odd):
 
 
 @pytest.mark.parametrize(
+    ("name", "case", "most"),
+    [
+        ("estr", "published/estr-index", 0),
+        ("polstr", "published/polstr-index", 0),
+        ("saion", "published/saion-index", 0),
+        ("zaronia", "published/zaronia-index", 2e-12),
+        ("ftiie", "published/ftiie-indices", 0),
+    ],
+)
+def test_overnight_indices_from_abroad(shared, name, case, most):
+    theirs = read(shared / case / "expected.csv")
+    ours = theirs.select("date").join(krindex.evaluate(name, shared / case / "data").published, "date", "left")
+    for output in theirs.columns[1:]:
+        assert ours[output].to_list() == near(theirs[output].to_list(), rel=0, abs=most)
+
+
+@pytest.mark.parametrize(
     ("name", "export", "clean", "options"),
     [
         ("kap_cd", "ecos_wide.csv", "rates.csv", {}),

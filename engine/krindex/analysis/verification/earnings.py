@@ -90,7 +90,9 @@ def payments_add_up(trial: Trial) -> str:
 
 def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
     """Through coupons, maturities and rebalances, a basket earns no more than interest, and loses nothing."""
-    prices = trial.market["prices"].with_columns(pl.selectors.by_name("ytm", "price", require_all=False).first().over("id"))
+    prices = trial.market["prices"].with_columns(
+        pl.selectors.by_name("ytm", "price", require_all=False).first().over("id")
+    )
     steady_market = {name: frame for name, frame in trial.market.items() if name != "events"} | {"prices": prices}
     baskets = trial.run.baskets
     wanted = [name for basket in baskets for name in (probes.return_before_costs(basket), probes.cash_rate(basket))]

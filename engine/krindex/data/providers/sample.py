@@ -255,7 +255,10 @@ def sample_market() -> dict[str, pl.DataFrame]:
         "date", maintain_order=True
     )
     contracts = sample_futures.contracts(LAST)
-    quoted = [sample_quotes.with_other_quotes(prices, securities), sample_futures.contract_prices(contracts, open_curve)]
+    quoted = [
+        sample_quotes.with_other_quotes(prices, securities),
+        sample_futures.contract_prices(contracts, open_curve),
+    ]
     rates = pl.concat([_rates(curve, korean), *more_series(LAST)], how="align")
     master = sample_quotes.with_scores_and_margins(securities.drop("rating", "outstanding"))
     return {
