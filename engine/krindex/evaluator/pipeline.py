@@ -32,6 +32,7 @@ from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holding
 from krindex.evaluator.formulas.scopes import Days, MissingValueError
 from krindex.evaluator.inputs.feeds import resolve_feed
 from krindex.evaluator.inputs.loading import load
+from krindex.evaluator.inputs.own_timetable import resolve_by_timetable
 from krindex.evaluator.inputs.tables import place_table
 from krindex.evaluator.inputs.timeline import check_prices_start_in_time, find_span, lay_out
 from krindex.evaluator.planning.days_read import find_days_read
@@ -130,14 +131,17 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
     inner, coverage = {}, list(market.coverage)
     for name, reach in steps.needs.feeds.items():
         if index := spec.feeds[name].index:
-            reach = reach.before(spec.feeds[name].lag)
+            feed, first_read = spec.feeds[name], reach.first - spec.feeds[name].lag
             restart = options.base_date
-            if restart and reach.first < 0:
-                restart = market.calendar.add(market.calendar.preceding(restart), reach.first)
+            if restart and feed.has_own_timetable:
+                earliest = market.calendar.add(restart, min(reach.first, 0))
+                restart = feed.timetable(market.calendar).period_read(earliest, feed.lag)
+            elif restart and first_read < 0:
+                restart = market.calendar.add(market.calendar.preceding(restart), first_read)
             inner_options = Options(options.end, restart, member=spec.feeds[name].member)
             inner[name] = prepare(index, dataset.typed_as(index.all_tables()), inner_options)
             first, last = inner[name].span.base_date, inner[name].span.end_date
-            coverage.append(Coverage(index.id, first, last, 0, reach))
+            coverage.append(Coverage(index.id, first, last, 0, None).read_by(feed, reach, market.calendar))
     span = find_span(spec, market.calendar, coverage, options)
     return Prepared(steps, dataset, options, market, tuple(coverage), span, inner)
 
@@ -193,7 +197,8 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
                 own = inner[name].levels.select("date", value=feed.series).drop_nulls()
             else:
                 own = market.series[feed.series].frame
-            return known.adding(feeds={name: resolve_feed(feed, own, market, timeline)})
+            resolve = resolve_by_timetable if feed.has_own_timetable else resolve_feed
+            return known.adding(feeds={name: resolve(feed, own, market, timeline)})
         case Job.TABLE:
             return known.adding(tables={name: place_table(name, spec, market, timeline)})
         case Job.PRICING:
@@ -246,6 +251,8 @@ def _evaluate_inner(name: str, outer: Prepared, timeline: Timeline, days_read: D
     """An inner index runs to the last date that is read of it, so that its later data can neither stop nor warn."""
     run, lag, last_day = outer.inner[name], outer.spec.feeds[name].lag, max(days_read.last, 0)
     last_read = timeline.calendar.add(timeline.market_date_of(last_day), -lag) if lag else timeline.date_of(last_day)
+    if (feed := outer.spec.feeds[name]).has_own_timetable:
+        last_read = feed.timetable(timeline.calendar).period_read(timeline.date_of(last_day), lag)
     limits: list[dt.date | None] = [run.span.end_date, last_read, timeline.last_close]
     if outer.options.pro_forma:
         limits.append(run.span.last_supported)

@@ -89,10 +89,8 @@ class _LiveQuotes(Quotes):
 
 def _live_at(scope: Scope, node: Node) -> pl.Series:
     """An `at` reads closes, unless its date is today."""
-    earlier, value = scope.at(node), node.args[0]
-    closes = only_where(earlier.day.is_not_null(), earlier.column(value))
-    is_today = (earlier.day == scope.day).fill_null(False)
-    return where(is_today, scope.column(value), closes) if is_today.any() else closes
+    closes, is_today = Scope.value_at(scope, node), (scope.at(node).day == scope.day).fill_null(False)
+    return where(is_today, scope.column(node.args[0]), closes) if is_today.any() else closes
 
 
 class _LiveRows(Rows):

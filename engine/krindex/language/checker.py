@@ -173,12 +173,15 @@ class Checker:
             raise SpecError(words.DEPENDS_ON_ITSELF(node.span, label=label, name=node.name, circle=path))
         if key not in self.formulas:
             self._type_formula(node.name, draft.body, draft.start, rows)
+            if draft.first:
+                first = self._expect(self._node(self._parsed(draft.first), draft.first, DAYS), "date")
+                self.formulas[key] = replace(self.formulas[key], first=first)
         formula = self.formulas[key]
         typed = formula.start or formula.body
         if typed.type == BROKEN:
             return node
         self._note_depth(self._depth + self._formula_depths[key], node)
-        if typed.kind == "constant" and not formula.start:
+        if typed.kind == "constant" and not formula.start and not formula.first:
             return replace(node, type=typed.type, value=typed.value)
         grain = Grain.ROW if rows.name else Grain.DAY
         return replace(node, kind="formula", type=typed.type, grain=grain, rows=rows.name)

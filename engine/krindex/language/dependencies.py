@@ -46,7 +46,8 @@ class DaySpan(Protocol):
     def in_windows(self, length: int | Period | UpTo) -> Self: ...
     def at_dates(self, node: Node) -> Self: ...
     def since_base(self) -> Self: ...
-    def at_start(self, of_holding: bool) -> Self: ...
+    def since_first(self, formula: Formula) -> Self: ...
+    def at_start(self, formula: Formula) -> Self: ...
     def choosing(self, cutoff: int) -> Self: ...
 
 
@@ -91,9 +92,13 @@ class Reach:
     def since_base(self) -> "Reach":
         return Reach(1, self.lag, self.months)
 
-    def at_start(self, of_holding: bool) -> "Reach":
+    def since_first(self, formula: Formula) -> "Reach":
+        """How late a formula starts is not known before the base date is."""
+        return self
+
+    def at_start(self, formula: Formula) -> "Reach":
         """A daily formula starts once. A holding's starts whenever it enters."""
-        return Reach(0, 0 if of_holding else math.inf)
+        return Reach(0, 0 if formula.rows else math.inf)
 
     def choosing(self, cutoff: int) -> "Reach":
         return Reach(1 - cutoff, self.lag + cutoff, self.months)
@@ -176,10 +181,11 @@ def find_reach(
         node, days = waiting.pop()
         if node.kind == "formula":
             formula, read = formulas[node.name, node.rows], Read("formula", node.name, node.rows)
-            if widens(read, days.since_base() if formula.start else days):
+            body_days = days.since_base() if formula.start else days
+            if widens(read, body_days.since_first(formula) if formula.first else body_days):
                 waiting.append((formula.body, found[read]))
                 if formula.start:
-                    waiting.append((formula.start, found[read].at_start(of_holding=bool(node.rows))))
+                    waiting.append((formula.start, found[read].at_start(formula)))
         elif node.kind in ("aggregate", "basket"):
             group, read = groups[node.rows], Read("group", node.rows)
             if widens(read, days):

@@ -57,6 +57,7 @@ class Draft:
     body: Source | None
     start: Source | None = None
     supplied: bool = False  # written by krindex, so checked only if it is used
+    first: Source | None = None
     cost_of: str = ""  # the basket over whose trades it is averaged, if it reads columns
 
 

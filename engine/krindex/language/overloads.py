@@ -4,16 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from krindex.errors import SpecError, did_you_mean
+from krindex.errors import Problem, Span, SpecError, did_you_mean
 from krindex.language import numeric
 from krindex.language.compiler import fixed_value
 from krindex.language.functions import WHOLE_RANGES, Function, is_fixed
 from krindex.language.tree import DTYPES, Grain, Node
+from krindex.market.calendars import ADJUSTMENTS
+from krindex.market.holiday_lists import calendar_meant
+from krindex.market.holiday_sources import current_source
 from krindex.market.periods import DAY_COUNTS
 from krindex.market.ratings import SPELLINGS
+from krindex.words import dates as date_words
 from krindex.words import language as words
+from krindex.words.common import DID_YOU_MEAN
+from krindex.words.spec import UNKNOWN_CALENDAR
 
-_WANTED = {"whole": "number", "convention": "text"}
+_WANTED = {"whole": "number", "convention": "text", "adjustment": "text", "calendar": "text"}
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "between")
 
 
@@ -79,12 +85,23 @@ def _fixed(node: Node, kind: str, name: str) -> Node:
     value = fixed_value(node)
     if kind == "convention" and value not in DAY_COUNTS:
         raise SpecError(words.UNKNOWN_DAY_COUNT(node.span, name=value, choices=", ".join(DAY_COUNTS)))
+    if kind == "adjustment" and value not in ADJUSTMENTS:
+        raise SpecError(date_words.UNKNOWN_ADJUSTMENT(node.span, name=value, choices=", ".join(ADJUSTMENTS)))
+    if kind == "calendar" and (problem := unknown_calendar(value or "", node.span)):
+        raise SpecError(problem)
     if kind == "whole":
         least, most = WHOLE_RANGES[name]
         whole = numeric.whole_value(value)
         if whole is None or not least <= whole <= most:
             raise SpecError(words.ARGUMENT_NOT_WHOLE(node.span, name=name, least=least, most=most))
     return node if node.kind == "constant" else replace(node, kind="constant", name="", args=(), value=value)
+
+
+def unknown_calendar(name: str, span: Span) -> Problem | None:
+    if current_source().is_calendar(name):
+        return None
+    meant = calendar_meant(name)
+    return UNKNOWN_CALENDAR(span, label=DID_YOU_MEAN(meant=meant) if meant else "", name=name)
 
 
 def _without_date_limits(node: Node) -> Node:

@@ -143,12 +143,16 @@ Key = tuple[str, str]
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`start` is the value on the base date, or on the day before a holding first earns a return."""
+    """`start` is the value on the base date, or on the day before a holding first earns a return.
+
+    With a `first` date, which a spec writes as `from`, it has no value before that, and takes any `start` there.
+    """
 
     name: str
     rows: str
     body: Node
     start: Node | None = None
+    first: Node | None = None
 
     @property
     def key(self) -> Key:

@@ -15,6 +15,7 @@ FIRST_DATE = dt.date(1950, 1, 1)
 LAST_DATE = dt.date(2199, 12, 31)
 DATE_LIMIT = words.DATE_LIMIT(first=FIRST_DATE, last=LAST_DATE)
 DAY = dt.timedelta(days=1)
+ADJUSTMENTS = ("following", "preceding", "modified_following", "modified_preceding")
 
 
 def within_limits(date: pl.Expr) -> pl.Expr:
@@ -22,14 +23,19 @@ def within_limits(date: pl.Expr) -> pl.Expr:
     return pl.when(date.is_between(FIRST_DATE, LAST_DATE)).then(date)
 
 
+def _known(dates: pl.Series) -> pl.Series:
+    return pl.select(within_limits(pl.lit(dates))).to_series()
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """A named calendar, with days that the user closed or opened."""
+    """A named calendar, with days that the user closed or opened. A run's own has the `others` that the run names."""
 
     name: str = "KR"
     closed: frozenset[dt.date] = frozenset()
     opened: frozenset[dt.date] = frozenset()
     source: HolidaySource = field(default_factory=current_source, repr=False)
+    others: tuple["Calendar", ...] = ()
     _years: dict[int, list[dt.date]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -40,6 +46,11 @@ class Calendar:
     def changed(self, closed: Iterable[dt.date] = (), opened: Iterable[dt.date] = ()) -> "Calendar":
         closed, opened = frozenset(closed), frozenset(opened)
         return replace(self, closed=(self.closed - opened) | closed, opened=(self.opened - closed) | opened)
+
+    def named(self, name: str) -> "Calendar":
+        """The calendar that an input or a formula means by a name."""
+        known = (calendar for calendar in (self, *self.others) if calendar.name == name)
+        return next(known, None) or Calendar(name, source=self.source)
 
     def _year(self, year: int) -> list[dt.date]:
         if year not in self._years:
@@ -69,6 +80,40 @@ class Calendar:
 
     def preceding(self, day: dt.date) -> dt.date:
         return day if self.is_open(day) else self.add(day, -1)
+
+    # Whole columns. A date that falls outside the limits is missing, and so are the business days there.
+
+    def add_to_each(self, dates: pl.Series, count: int) -> pl.Series:
+        dates = _known(dates)
+        days = self.around(dates, margin_days=30 + 3 * abs(count))
+        if count == 0:
+            return dates
+        if days.is_empty():
+            return dates.clear(len(dates))
+        if count > 0:
+            position = days.search_sorted(dates, side="right").cast(pl.Int64) + count - 1
+        else:
+            position = days.search_sorted(dates, side="left").cast(pl.Int64) + count
+        found = pl.when(dates.is_not_null() & position.is_between(0, len(days) - 1)).then(position)
+        return days.gather(pl.select(found).to_series())
+
+    def count_between(self, start: pl.Series, end: pl.Series) -> pl.Series:
+        start, end = _known(start), _known(end)
+        days = self.around(pl.concat([start, end]), margin_days=0)
+        first, last = (days.search_sorted(dates, side="right").cast(pl.Float64) for dates in (start, end))
+        return pl.select(pl.when(start.is_not_null() & end.is_not_null()).then(last - first)).to_series()
+
+    def are_open(self, dates: pl.Series) -> pl.Series:
+        dates = _known(dates)
+        return dates.is_in(self.around(dates, margin_days=0).implode())
+
+    def adjust_each(self, dates: pl.Series, convention: str) -> pl.Series:
+        """A closed day moves to a business day. A modified convention turns back sooner than leave the month."""
+        step = 1 if convention.endswith("following") else -1
+        moved = self.add_to_each(dates, step)
+        if convention.startswith("modified"):
+            moved = moved.zip_with(moved.dt.month() == dates.dt.month(), self.add_to_each(dates, -step))
+        return dates.zip_with(self.are_open(dates).fill_null(False), moved)
 
     def around(self, dates: pl.Series, margin_days: int) -> pl.Series:
         """The business days that cover `dates`, with a margin of calendar days on both sides."""

@@ -9,6 +9,7 @@ from typing import Any
 from krindex.errors import closest
 
 WEEKDAYS, EVERY_DAY = "weekdays", "every_day"
+JOINT = "+"  # KR+US is open on the days that both are
 _SATURDAY = 5
 _LONGEST_CODE = 4
 
@@ -18,6 +19,7 @@ _MARKET_NAMES = {
     "TARGET2": "XECB",
     "T2": "XECB",
     "SIFMA": "XSIF",
+    "USGS": "XSIF",
     "FEDWIRE": "XFED",
     "NASDAQ": "XNAS",
     "KOSPI": "XKRX",
@@ -59,8 +61,15 @@ def _holidays(name: str, year: int | None = None) -> Any:
     return entity(subdiv=region or None, years=year, categories=categories or None)
 
 
+def members(name: str) -> list[str]:
+    """The calendars that a joint one is made of. Any other is its own only member."""
+    return [member.strip() for member in name.split(JOINT)] if JOINT in name else [name]
+
+
 @functools.cache
 def open_days(name: str, year: int) -> frozenset[dt.date]:
+    if JOINT in name:
+        return frozenset.intersection(*(open_days(member, year) for member in members(name)))
     first, last = dt.date(year, 1, 1), dt.date(year, 12, 31)
     days = [dt.date.fromordinal(number) for number in range(first.toordinal(), last.toordinal() + 1)]
     if name == EVERY_DAY:
@@ -94,6 +103,9 @@ def known_years(name: str, earliest: int, latest: int) -> tuple[int, int]:
     """The first and the last year, from `earliest` to `latest`, whose holidays are known."""
     if name in (WEEKDAYS, EVERY_DAY):
         return earliest, latest
+    if JOINT in name:
+        firsts, lasts = zip(*(known_years(member, earliest, latest) for member in members(name)), strict=True)
+        return max(firsts), min(lasts)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         listed = _holidays(name)
@@ -111,6 +123,9 @@ def _bare(name: str) -> str:
 
 def calendar_meant(name: str) -> str:
     """The calendar that an unknown name most likely means, or "". Among short codes, a near miss means nothing."""
+    if len(parts := re.split(r"\s*[+,&]\s*", name)) > 1:
+        meant = [part if is_calendar(part) else calendar_meant(part) for part in parts]
+        return JOINT.join(meant) if all(meant) else ""
     meanings = {_bare(known): known for known in (WEEKDAYS, EVERY_DAY, *_MARKET_NAMES)}
     meanings |= {_bare(other): names[1] for names in _registered() for other in names}
     meanings |= {_bare(other): code for code, others in _LIKELY_MEANT.items() for other in others}

@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from krindex.errors import did_you_mean
+from krindex.language.overloads import unknown_calendar
 from krindex.spec.document import Item
 from krindex.spec.families import read_member
 from krindex.spec.model import Feed, Methodology, Substitute
 from krindex.spec.reader import Reader
 from krindex.words import spec as words
+from krindex.words.dates import MONTHLY_WITH_CALENDAR
 
 _MOST_LAG, _MOST_DAYS_CARRIED = 250, 10_000
 
@@ -29,7 +31,12 @@ def _substitute(item: Item, reader: Reader) -> Substitute:
 def _feed(item: Item, series: str, reader: Reader, percent: bool, index: Methodology | None = None) -> Feed:
     lag = reader.whole(item["lag"], default=0, least=0, most=_MOST_LAG)
     fallback = tuple(_substitute(step, reader) for step in item["fallback"].elements())
-    return Feed(series, item.key_span, percent, lag, fallback, index)
+    calendar, every = item["calendar"], item["every"]
+    if calendar and (problem := unknown_calendar(calendar.text, calendar.span)):
+        reader.report(problem)
+    if calendar and every:
+        reader.report(MONTHLY_WITH_CALENDAR(calendar.key_span))
+    return Feed(series, item.key_span, percent, lag, fallback, index, calendar.text, monthly=bool(every))
 
 
 def read_series_feeds(root: Item, reader: Reader) -> dict[str, Feed]:

@@ -8,6 +8,7 @@ from typing import Any
 from krindex.errors import Problem, SpecError, UsageError
 from krindex.language.checker import Checker
 from krindex.language.dependencies import Group, Reach, find_reach, find_recurrences
+from krindex.language.late_starts import late_start_problems
 from krindex.language.lookback import MAX_LOOKBACK_DAYS
 from krindex.language.syntax import Source
 from krindex.language.tree import BROKEN, DTYPES, Node
@@ -135,6 +136,7 @@ def _build(
     for name, basket in baskets.items():
         groups[name] = Group(basket.formulas + on_events, basket.cutoff, basket.reads_prices, held_cash.get(name))
     recurrences = find_recurrences(checker.formulas, groups, problems)
+    problems += late_start_problems(checker.formulas, recurrences) if not problems else ()
     if problems:
         raise SpecError(*sorted(problems, key=_place))
     reach = find_reach([(output.node, Reach(0, 0)) for output in outputs.values()], checker.formulas, groups)

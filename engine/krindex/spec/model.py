@@ -13,6 +13,7 @@ from krindex.market.calendars import Calendar
 from krindex.market.periods import Period
 from krindex.market.schedules import Schedule
 from krindex.market.tables import Table
+from krindex.market.timetables import Timetable
 from krindex.messages import Finding
 from krindex.spec.column_rules import ColumnRule, Rule
 from krindex.spec.currency import Currency
@@ -64,7 +65,10 @@ class Substitute:
 
 @dataclass(frozen=True)
 class Feed:
-    """A daily input: a series of the rates table, or the output of another index."""
+    """A daily input: a series of the rates table, or the output of another index.
+
+    It has a value on each of the spec's business days, unless it is `monthly` or names a `calendar` of its own.
+    """
 
     series: str
     span: Span
@@ -72,6 +76,16 @@ class Feed:
     lag: int = 0
     fallback: tuple[Substitute, ...] = ()
     index: "Methodology | None" = None
+    calendar: str = ""
+    monthly: bool = False
+
+    @property
+    def has_own_timetable(self) -> bool:
+        return self.monthly or bool(self.calendar)
+
+    def timetable(self, of_spec: Calendar) -> Timetable:
+        return Timetable(None if self.monthly else of_spec.named(self.calendar or of_spec.name))
+
     member: Member = ()
 
 
@@ -327,6 +341,13 @@ class Methodology:
             return self.outputs[name].level
         node = self.shown[name]
         return node.kind == "formula" and self.formulas[node.name, ""].start is not None
+
+    def other_calendars(self) -> list[str]:
+        """The names of the calendars that its inputs and formulas use, beside its own."""
+        on_events = [node for tree in (self.events.formulas if self.events else ()) for node in tree.walk()]
+        calls = (node for node in (*self.nodes(), *on_events) if node.kind == "call" and node.value.form == "series")
+        names = {call.args[-1].value for call in calls if call.value.parameters[-1][1] == "calendar"}
+        return sorted((names | {feed.calendar for feed in self.feeds.values()}) - {"", self.calendar.name})
 
     def nodes(self) -> Iterator[Node]:
         """Every node of the formulas and rules."""

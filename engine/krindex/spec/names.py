@@ -147,7 +147,7 @@ def _kinds_of_rows(root: Item, tables: Mapping[str, Table], problems: list[Probl
 
 def _republishes(section: str, name: str, item: Item) -> bool:
     """`cd: cd` under `outputs` publishes a name that is defined elsewhere."""
-    return section == "outputs" and item.main("formula").text == name and not item["start"]
+    return section == "outputs" and item.main("formula").text == name and not (item["start"] or item["from"])
 
 
 def _check_names(root: Item, own_tables: Mapping[str, Table], problems: list[Problem]) -> None:
@@ -184,7 +184,8 @@ def gather_names(
         for name, item in root[section].entries().items():
             body, start = item.main("formula"), item["start"]
             if not (_republishes(section, name, item) and names.defines(name)):
-                names.drafts[name] = Draft(body.source() if body else None, start.source() if start else None)
+                draft = Draft(body.source() if body else None, start.source() if start else None)
+                names.drafts[name] = replace(draft, first=item["from"].source()) if item["from"] else draft
     for name, basket in root["baskets"].entries().items():
         names.drafts |= return_formulas(name, basket, converts=bool(root["currency"]))
     names.drafts |= exchange_rate_formulas(root["currency"], problems)

@@ -6,16 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from krindex.errors import did_you_mean
+from krindex.language.overloads import unknown_calendar
 from krindex.market.calendars import Calendar
-from krindex.market.holiday_lists import calendar_meant
-from krindex.market.holiday_sources import current_source
 from krindex.market.periods import Period
 from krindex.market.schedules import WEEKDAY_NAMES, Schedule
 from krindex.spec.document import Item
 from krindex.spec.reader import Reader
 from krindex.words import baskets as basket_words
 from krindex.words import spec as words
-from krindex.words.common import DID_YOU_MEAN
 
 _STRETCHES = ("week", "month", "quarter", "year")  # the units that have positions within them
 _UNITS = ("day", *_STRETCHES)
@@ -31,10 +29,8 @@ def _dates(item: Item, reader: Reader) -> set[dt.date]:
 
 def read_calendar(item: Item, reader: Reader) -> Calendar:
     name = item.main("name")
-    if name and not current_source().is_calendar(name.text):
-        meant = calendar_meant(name.text)
-        label = DID_YOU_MEAN(meant=meant) if meant else ""
-        reader.report(words.UNKNOWN_CALENDAR(name.span, label=label, name=name.text))
+    if name and (problem := unknown_calendar(name.text, name.span)):
+        reader.report(problem)
     closed, opened = _dates(item["add_holidays"], reader), _dates(item["remove_holidays"], reader)
     for day in sorted(closed & opened):
         reader.report(words.ADDED_AND_REMOVED(item["remove_holidays"].key_span, day=day))

@@ -1,5 +1,6 @@
 """The tree from a value down to its inputs, read from the columns that the run kept."""
 
+import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -62,12 +63,15 @@ def filled_in(scope: Scope, node: Node, row: int) -> str:
     return " ".join("".join([*parts, text[position : node.end]]).split())
 
 
-def _feed_note(scope: Scope, node: Node, row: int) -> str:
+def _feed_note(scope: Scope, node: Node, row: int, asked: dt.date | None = None) -> str:
     run, feed = scope.known, scope.known.spec.feeds[node.name]
     day = scope.day[row]
     if run.timeline.market_date_of(day) > run.timeline.last_close and not feed.lag:
         day -= 1
-    served = run.feeds[node.name].frame.row(day, named=True)
+    values = run.feeds[node.name]
+    served = values.frame.row(day, named=True)
+    if values.by_date is not None and asked:
+        served = values.by_date.filter(date=asked).row(0, named=True)
     if served["value"] is None:
         return words.NO_VALUE()
     note = describe_value(feed, served["fallback_step"], served["fixed_on"], served["spread"])
@@ -97,7 +101,11 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
         seen.add(node.name)
         formula = scope.known.spec.formulas[node.name, node.rows]
         body = formula.body
-        if formula.start and scope.day[row] == scope.known.timeline.base:
+        first = scope.known.timeline.first_day_of(formula)
+        if formula.first and scope.day[row] < first:
+            step.note = date_words.NOT_YET()
+            return step
+        if formula.start and scope.day[row] == first:
             body, step.note = formula.start, words.ITS_START()
     step.formula = body.text
     step.filled = filled_in(scope, body, row) if body.kind == "call" else ""
@@ -111,7 +119,7 @@ def _at_note(scope: Scope, node: Node, row: int) -> str:
     if earlier.day[row] is None:
         return words.NO_VALUE()
     if inner.kind == "feed":
-        return _feed_note(earlier, inner, row)
+        return _feed_note(earlier, inner, row, scope.dates_asked(node)[row])
     return words.ON_DATE(date=scope.known.timeline.date_of(earlier.day[row]))
 
 

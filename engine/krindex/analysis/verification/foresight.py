@@ -119,6 +119,8 @@ class Foresight:
         if not feed.index or not feed.index.base_date or not date or feed.fallback or self.options.base_date:
             return None
         date_read = self.spec.calendar.add(date, -feed.lag) if feed.lag else date
+        if feed.has_own_timetable:
+            date_read = feed.timetable(self.spec.calendar).period_read(date, feed.lag)
         if date_read >= feed.index.base_date:
             return None
         cure = words.INDEX_STARTS_LATER(index=feed.index.id, base=feed.index.base_date)
@@ -126,6 +128,8 @@ class Foresight:
 
     def _formula(self, node: Node, day: int) -> Foreseen:
         formula = self.spec.formulas[node.name, node.rows]
+        if formula.first:
+            return None
         if formula.start is None:
             return self.value(formula.body, day)
         if formula.rows:

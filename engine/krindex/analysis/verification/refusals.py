@@ -70,7 +70,7 @@ def _check_span(steps: Plan, options: Options) -> None:
     if not (can_start and can_end):
         raise UsageError(run_words.NO_START_OR_END())
     ending_indices = [
-        Coverage(feed.index.id, FIRST_DATE, feed.index.end_date, 0, reach.before(feed.lag))
+        Coverage(feed.index.id, FIRST_DATE, feed.index.end_date, 0, None).read_by(feed, reach, spec.calendar)
         for name, reach in needs.feeds.items()
         if (feed := spec.feeds[name]).index and feed.index.end_date
     ]

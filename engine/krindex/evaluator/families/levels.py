@@ -20,7 +20,7 @@ from krindex.evaluator.families.totals import account_for_members, find_emptines
 from krindex.evaluator.families.turnover import turnover_of_members
 from krindex.evaluator.formulas.daily import work_out
 from krindex.evaluator.formulas.recurrences import solve_on_days
-from krindex.evaluator.review.levels import closed_days, has_market
+from krindex.evaluator.review.levels import closed_days, has_market, has_started
 from krindex.evaluator.review.members import MemberLog
 from krindex.evaluator.values.columns import is_missing, only_where, repeated
 from krindex.evaluator.values.findings import Findings, Remark
@@ -114,7 +114,8 @@ def _refuse_gaps(run: pipeline.Evaluation, family: Family, sides: _Sides, is_clo
     """A level must have a value. The member's own run says why it has none."""
     for name, output in run.spec.outputs.items():
         if output.level:
-            for slot in (is_missing(sides.outputs[name]) & is_closed).arg_true().head(1):
+            is_due = is_closed & has_started(output.node, run.known).gather(family.every_day().day)
+            for slot in (is_missing(sides.outputs[name]) & is_due).arg_true().head(1):
                 _alone(run, family.grid, slot // run.timeline.height)
 
 
@@ -127,8 +128,9 @@ def _review(family: Family, sides: _Sides, is_closed: pl.Series) -> Iterator[Rem
     for basket, is_empty in sides.is_empty.items():
         has_holdings &= ~is_empty
         yield from log.empty(basket, is_empty & is_new)
-    for name in known.spec.outputs:
-        yield from log.undefined(name, is_missing(sides.outputs[name]) & has_holdings & is_new)
+    for name, output in known.spec.outputs.items():
+        is_due = is_new & has_started(output.node, known).gather(family.every_day().day)
+        yield from log.undefined(name, is_missing(sides.outputs[name]) & has_holdings & is_due)
     for name, (when, message) in known.spec.warnings.items():
         if family.dependence.differs(when):
             yield from log.own_warning(name, message.text(), sides.warnings[name] & is_new)

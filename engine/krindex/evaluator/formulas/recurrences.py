@@ -29,9 +29,9 @@ def solve_daily(states: Sequence[Node], known: Known) -> dict[str, pl.Series]:
 
 def solve_on_days(states: Sequence[Node], days: Days, stands_still: pl.Series) -> dict[str, pl.Series]:
     """`days` are the whole timeline, once or once for each member of a family."""
-    base = days.known.timeline.base
+    first = days.known.timeline.first_day_of(days.known.spec.formulas[states[0].name, ""])
     previous_row = only_where(days.day > 0, shifted(counting(days.height), -1))
-    circle = _Circle(days, states, previous_row, days.day == base, days.day < base, stands_still)
+    circle = _Circle(days, states, previous_row, days.day == first, days.day < first, stands_still)
     return dict(zip((state.identity for state in states), _solved(circle), strict=True))
 
 

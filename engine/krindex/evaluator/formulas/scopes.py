@@ -15,6 +15,7 @@ import polars as pl
 
 from krindex.evaluator.formulas import spelling
 from krindex.evaluator.formulas.aggregates import aggregate
+from krindex.evaluator.formulas.by_date import value_on_dates
 from krindex.evaluator.formulas.history import history_on
 from krindex.evaluator.formulas.lookups import look_up, parameter_on
 from krindex.evaluator.formulas.variation import Variation, Varies
@@ -94,7 +95,14 @@ class Scope(ABC):
 
     def body_of(self, node: Node) -> pl.Series:
         """A named formula, by its body."""
-        return self.column(self.known.spec.formulas[node.name, node.rows].body)
+        formula = self.known.spec.formulas[node.name, node.rows]
+        values = self.column(formula.body)
+        if formula.first is None:
+            return values
+        first = self.known.timeline.first_day_of(formula)
+        if formula.start:
+            values = where(self.day == first, self.column(formula.start), values)
+        return only_where(self.day >= first, values)
 
     def _call(self, node: Node) -> pl.Series:
         spec, calendar = self.known.spec, self.known.timeline.calendar
@@ -139,8 +147,10 @@ class Scope(ABC):
         return self.on_dates(self.dates_asked(node), counting(self.height))
 
     def value_at(self, node: Node) -> pl.Series:
-        earlier = self.at(node)
-        return only_where(earlier.day.is_not_null(), earlier.column(node.args[0]))
+        dates, today = self.dates_asked(node), self.known.timeline.dates.gather(self.day)
+        earlier = self.on_dates(dates, counting(self.height))
+        values = value_on_dates(node.args[0], dates, today, earlier.column, self.known)
+        return only_where(earlier.day.is_not_null(), values)
 
     def window_opens(self, node: Node) -> pl.Series:
         if isinstance(node.back, DateBounds):

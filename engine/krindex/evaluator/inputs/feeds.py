@@ -34,11 +34,11 @@ def _with_fallbacks(
     for number, step in enumerate(feed.fallback, 1):
         if step.series:
             values = _on_dates(market.series[step.series].frame, found["date"], step.lag, feed, timeline)
-            offer = _substituted(step, found["date"], values, primary)
+            offer = substituted(step, found["date"], values, primary)
         else:
             offer = _carried(step, found, _levels_of_closed_days(feed, own, found["date"], timeline))
         is_wanted = found["value"].is_null() | named.eq_missing(step.series)
-        found = _replaced(found, offer.with_columns(fallback_step=number), is_wanted & offer["value"].is_not_null())
+        found = replaced(found, offer.with_columns(fallback_step=number), is_wanted & offer["value"].is_not_null())
     return found
 
 
@@ -71,11 +71,11 @@ def _own_values(feed: Feed, own: pl.DataFrame, first: dt.date, timeline: Timelin
     return pl.DataFrame(columns)
 
 
-def _replaced(found: pl.DataFrame, offer: pl.DataFrame, takes: pl.Series) -> pl.DataFrame:
+def replaced(found: pl.DataFrame, offer: pl.DataFrame, takes: pl.Series) -> pl.DataFrame:
     return found.with_columns(pl.when(takes).then(offer[name]).otherwise(name).alias(name) for name in offer.columns)
 
 
-def _substituted(step: Substitute, dates: pl.Series, values: pl.Series, primary: pl.Series) -> pl.DataFrame:
+def substituted(step: Substitute, dates: pl.Series, values: pl.Series, primary: pl.Series) -> pl.DataFrame:
     offer = pl.DataFrame({"value": values, "fixed_on": dates.shift(step.lag)})
     if not step.mean_of_last:
         return offer.with_columns(_c("value") + step.spread, spread=step.spread)
@@ -113,4 +113,4 @@ def _with_holiday_levels(by_day: pl.DataFrame, levels: pl.DataFrame, timeline: T
     """An inner index may have levels on our holidays too, and then the latest of those counts."""
     latest = levels[latest_in(levels["date"], timeline.dates)]
     offer = latest.select("value", fixed_on="date", fallback_step=0, spread=pl.lit(None, pl.Float64))
-    return _replaced(by_day, offer, (latest["date"] > timeline.market_dates).fill_null(False))
+    return replaced(by_day, offer, (latest["date"] > timeline.market_dates).fill_null(False))

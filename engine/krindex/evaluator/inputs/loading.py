@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 
 import polars as pl
@@ -44,7 +45,7 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
         except DataError as error:
             problems.extend(error.problems)
 
-    calendar = named_calendar = spec.calendar
+    calendar = named_calendar = replace(spec.calendar, others=tuple(map(spec.calendar.named, spec.other_calendars())))
     with gathering_problems():
         if dataset.parts("holidays"):
             tables["holidays"] = dataset.table("holidays", ("open", "calendar"))
@@ -54,8 +55,8 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
         if needs.series:
             series = read_series(needs.series, dataset)
             problems += series_problems(plan, dataset, series)
-            coverage += series_coverage(plan, series)
             calendar = calendar_of_fixings(calendar, series[spec.fixings]) if spec.fixings else calendar
+            coverage += series_coverage(plan, series, calendar)
             outages, unused, unreadable = read_outages(plan, dataset)
             findings += unused
             problems += unreadable

@@ -7,6 +7,7 @@ import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.data.text.names import likely_name
+from krindex.evaluator.inputs.own_timetable import two_values_in_a_month
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.market import Coverage, Series
 from krindex.evaluator.values.plan import Plan
@@ -36,14 +37,15 @@ def _chain(feed: Feed, series: Mapping[str, Series]) -> list[tuple[str, int]]:
     return [(name, lag) for name, lag in own + substitutes if series[name].height]
 
 
-def series_coverage(plan: Plan, series: Mapping[str, Series]) -> Iterator[Coverage]:
+def series_coverage(plan: Plan, series: Mapping[str, Series], calendar: Calendar) -> Iterator[Coverage]:
     """Only the first series of a chain bounds the run: a file that stops is no outage."""
     for name, reach in plan.needs.feeds.items():
         feed = plan.spec.feeds[name]
-        for position, (series_name, lag) in enumerate(_chain(feed, series)):
+        for position, (series_name, _) in enumerate(_chain(feed, series)):
             dates = series[series_name]["date"]
             bounds_run = position == 0 and not feed.index
-            yield Coverage(series_name, dates[0], dates[-1], len(dates), reach.before(lag) if bounds_run else None)
+            given = Coverage(series_name, dates[0], dates[-1], len(dates), None)
+            yield given.read_by(feed, reach, calendar) if bounds_run else given
 
 
 def series_problems(plan: Plan, dataset: Dataset, series: Mapping[str, Series]) -> list[Problem]:
@@ -53,6 +55,8 @@ def series_problems(plan: Plan, dataset: Dataset, series: Mapping[str, Series]) 
         chain = _chain(feed, series)
         if not chain and not feed.index:
             problems += _absent(feed.series, dataset, words.NEEDED_BY_FORMULA(name=name, place=feed.span.place))
+        if feed.monthly:
+            problems += [problem for name, _ in chain for problem in two_values_in_a_month(name, series[name])]
         if feed.percent:
             problems += [problem for name, _ in chain for problem in _impossible_rates(name, series[name])]
     if spec.fixings and not series[spec.fixings].height and not problems:

@@ -26,19 +26,22 @@ def first_supported(given: Coverage, calendar: Calendar) -> dt.date | None:
     """The first base date that an input has enough history for."""
     if given.reach is None:
         return None
-    return calendar.add(calendar.following(given.first), max(-given.reach.first, 0))
+    return calendar.add(calendar.following(given.dates_served[0]), max(-given.reach.first, 0))
 
 
 def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.date | None:
     """The last index day that an input's own data supports."""
     if given.reach is None or math.isinf(given.reach.lag):
         return None
-    last = calendar.add(calendar.preceding(given.last), int(given.reach.lag))
-    if every_day and not given.reach.lag:
+    last_served = given.dates_served[1]
+    last = calendar.add(calendar.preceding(last_served), int(given.reach.lag))
+    if every_day and given.timetable:
+        last = last_served + DAY * int(given.reach.lag)
+    elif every_day and not given.reach.lag:
         last = calendar.add(last, 1) - DAY  # a holiday has the data of the business day before it
     if not given.reach.months:
         return last
-    first_incomplete_month = calendar.add(given.last, 1).replace(day=1)
+    first_incomplete_month = (last_served + DAY if given.timetable else calendar.add(given.last, 1)).replace(day=1)
     by_months = Period(given.reach.months, "M").after(first_incomplete_month) - DAY
     return max(last, by_months if every_day else calendar.preceding(by_months))
 
@@ -121,6 +124,7 @@ def _timeline(
         end=int((dates <= end).sum()) - 1,
         end_date=end,
         last_close=last_close,
+        every_day=every_day,
     )
 
 

@@ -11,7 +11,7 @@ from krindex.evaluator.values.dates_asked import DatesAsked
 from krindex.evaluator.values.known import DayRange, DaysRead
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.timeline import Timeline
-from krindex.language.tree import Node, UpTo
+from krindex.language.tree import Formula, Node, UpTo
 from krindex.market.periods import Period
 
 
@@ -66,9 +66,17 @@ class _Days:
     def since_base(self) -> "_Days":
         return replace(self, first=self.timeline.base + 1, only=None)
 
-    def at_start(self, of_holding: bool) -> "_Days":
-        base = self.timeline.base
-        return replace(self, first=base, last=self.last if of_holding else base, only=None)
+    def since_first(self, formula: Formula) -> "_Days":
+        first = self.timeline.first_day_of(formula) + (formula.start is not None)
+        if self.only is None and first <= self.last:
+            return replace(self, first=max(self.first, first))
+        return self._on(self.dates.filter(self.timeline.day_standing_for(self.dates) >= first))
+
+    def at_start(self, formula: Formula) -> "_Days":
+        first = self.timeline.first_day_of(formula)
+        if first > self.timeline.end:
+            return self._on(self.dates.clear())
+        return replace(self, first=first, last=self.last if formula.rows else first, only=None)
 
     def choosing(self, cutoff: int) -> "_Days":
         timeline, calendar = self.timeline, self.timeline.calendar

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.known import DaysRead, Known
+from krindex.market.calendars import Calendar
 from krindex.messages import Finding
 from krindex.words import review as words
 from krindex.words.common import on_days
@@ -17,7 +18,8 @@ def review_calendar(days_read: DaysRead, known: Known) -> Iterator[Finding]:
     last = min(timeline.end_date, timeline.last_close)
     if known.spec.fixings:
         yield from _fixings_against_calendar(first, last, known)
-    yield from _unknown_years(first, timeline.settlement_dates[timeline.end], known)
+    for calendar in known.market.calendars:
+        yield from _unknown_years(calendar, first, timeline.settlement_dates[timeline.end], known)
 
 
 def _fixings_against_calendar(first: dt.date, last: dt.date, known: Known) -> Iterator[Finding]:
@@ -28,11 +30,11 @@ def _fixings_against_calendar(first: dt.date, last: dt.date, known: Known) -> It
             yield wording("calendar", on=min(dates), series=series, days=on_days(dates), calendar=market.calendar.name)
 
 
-def _unknown_years(first: dt.date, last: dt.date, known: Known) -> Iterator[Finding]:
+def _unknown_years(calendar: Calendar, first: dt.date, last: dt.date, known: Known) -> Iterator[Finding]:
     """Where a series' own dates are the business days, the named calendar is not needed."""
-    calendar = known.market.calendar
     first_year, last_year = calendar.known_years
-    fixed = date_range(known.market.series[known.spec.fixings]["date"]) if known.spec.fixings else None
+    has_fixings = known.spec.fixings and calendar is known.market.calendar
+    fixed = date_range(known.market.series[known.spec.fixings]["date"]) if has_fixings else None
     for date in (first, last):
         if not first_year <= date.year <= last_year and not (fixed and fixed[0] <= date <= fixed[1]):
             yield words.CALENDAR_YEARS(

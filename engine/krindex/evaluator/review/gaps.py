@@ -10,11 +10,13 @@ from krindex.evaluator.baskets.costs import really_traded, traded_rows
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.baskets.row_sets import rows_of
 from krindex.evaluator.baskets.turnover import Side, find_trades
+from krindex.evaluator.formulas.by_date import inputs_read_by_date
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, RebalanceDays, Rows, Scope
 from krindex.evaluator.review import missing_inputs
 from krindex.evaluator.review.baskets import empty_days
 from krindex.evaluator.review.column_gaps import column_gap, exchange_rate_gap
 from krindex.evaluator.values.columns import counting, is_missing, positions
+from krindex.evaluator.values.market import FeedValues
 from krindex.language.names import OWN_CONVENTIONS
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.messages import Problem
@@ -83,6 +85,8 @@ def _below(cell: Cell) -> Cell | Problem:
     scope, node, row = cell
     known, day = scope.known, scope.day[row]
     formula = known.spec.formulas[node.name, node.rows] if node.kind == "formula" else None
+    if formula and formula.first and day is not None and day < known.timeline.first_day_of(formula):
+        return date_words.NOT_STARTED(formula.first.span, name=formula.name, subject=_subject(cell))
     if day is None or (formula and formula.start and not formula.rows and day < known.timeline.base):
         return words.BEFORE_BASE_DATE(formula=node.text, base=known.timeline.base_date)
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
@@ -92,12 +96,13 @@ def _below(cell: Cell) -> Cell | Problem:
     if isinstance(scope, Rows) and (problem := exchange_rate_gap(scope, node, row)):
         return problem
     if formula:
-        return Cell(scope, formula.start if formula.start and day == known.timeline.base else formula.body, row)
+        is_first = day == known.timeline.first_day_of(formula)
+        return Cell(scope, formula.start if formula.start and is_first else formula.body, row)
     if node.is_dated and (cause := _date_out_of_reach(cell)):
         return cause
     match node.kind:
         case "at":
-            return Cell(scope.at(node), node.args[0], row)
+            return _gap_by_date(cell) or Cell(scope.at(node), node.args[0], row)
         case "prev":
             assert isinstance(node.back, int)
             return Cell(scope.earlier(node.back), node.args[0], row)
@@ -112,6 +117,8 @@ def _below(cell: Cell) -> Cell | Problem:
             return _below_turnover(cell)
         case "call":
             return _below_call(cell)
+        case "feed" if known.spec.feeds[node.name].has_own_timetable:
+            return missing_inputs.gap_by_timetable(node.name, known.timeline.date_of(day), known)
         case "feed":
             return missing_inputs.feed_gap(node.name, day, known)
         case "field" if isinstance(scope, Rows) and not node.rows:
@@ -129,6 +136,18 @@ def _below(cell: Cell) -> Cell | Problem:
 def _date_asked(cell: Cell) -> dt.date | None:
     date: dt.date | None = cell.scope.column(cell.node.args[-1])[cell.row]
     return date
+
+
+def _gap_by_date(cell: Cell) -> Problem | None:
+    """The gap in an input that an `at` reads for the very date."""
+    known, asked = cell.scope.known, _date_asked(cell)
+    today = known.timeline.dates.gather(cell.scope.day[cell.row])
+    for feed in inputs_read_by_date(cell.node.args[0], known.spec):
+        by_date = known.feeds[feed.name].by_date
+        assert asked is not None and by_date is not None
+        if FeedValues.seen(by_date, pl.Series([asked]), today)["value"].has_nulls():
+            return missing_inputs.gap_by_timetable(feed.name, asked, known)
+    return None
 
 
 def _date_out_of_reach(cell: Cell) -> Cell | Problem | None:

@@ -7,6 +7,7 @@ from krindex.evaluator.review.calendar import review_calendar
 from krindex.evaluator.review.columns import review_columns
 from krindex.evaluator.review.currencies import review_currencies
 from krindex.evaluator.review.events import review_events
+from krindex.evaluator.review.own_timetable import review_by_timetable
 from krindex.evaluator.review.payments import review_payments
 from krindex.evaluator.review.prices import review_prices
 from krindex.evaluator.review.series import review_feed
@@ -28,7 +29,8 @@ def review_parameters(spec: Methodology, simulated: bool, given_by_data: Collect
 def review_inputs(days_read: DaysRead, known: Known) -> Iterator[Remark]:
     yield from known.market.findings
     for name in sorted(days_read.feeds):
-        yield from review_feed(name, days_read.feeds[name], known)
+        review = review_by_timetable if known.spec.feeds[name].has_own_timetable else review_feed
+        yield from review(name, days_read.feeds[name], known)
     yield from review_calendar(days_read, known)
     for name, days in days_read.lookups.items():
         yield from review_own_table(name, days, known)

@@ -31,6 +31,12 @@ def has_market(known: Known) -> pl.Series:
     return (known.timeline.dates == known.timeline.market_dates) | known.spec.every_day
 
 
+def has_started(node: Node, known: Known) -> pl.Series:
+    """By day: whether an output's `from` has come. Until then its cells are empty."""
+    first = known.timeline.first_day_of(known.spec.formulas[node.name, ""]) if node.kind == "formula" else 0
+    return known.timeline.days >= first
+
+
 def find_levels(known: Known) -> pl.DataFrame:
     """The outputs, unrounded, and then the values that are to be shown. A gap in one of those is an empty cell."""
     days, is_closed, is_described = Days(known), closed_days(known), has_market(known)
@@ -38,7 +44,7 @@ def find_levels(known: Known) -> pl.DataFrame:
     for name, output in known.spec.outputs.items():
         is_shown = is_closed if output.level else is_closed & is_described
         values = days.column(output.node)
-        gaps = is_missing(values) & is_shown
+        gaps = is_missing(values) & is_shown & has_started(output.node, known)
         if known.options.member and not output.level:
             gaps = _for_want_of_data(gaps & ~known.member_is_empty, days, output.node)
         if gaps.any():
@@ -80,11 +86,12 @@ def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
             yield from _at_or_below_zero(name, levels)
         elif known.options.member:
             gaps = is_missing(Days(known).column(output.node)) & is_closed & ~known.member_is_empty
-            yield from log_of_member(known).undefined(name, gaps)
+            yield from log_of_member(known).undefined(name, gaps & has_started(output.node, known))
 
 
 def _at_or_below_zero(name: str, levels: pl.DataFrame) -> Iterator[Finding]:
     """After that, a ratio of levels moves the wrong way. A running sum that starts at 0 is no such level."""
+    levels = levels.drop_nulls(name)
     values = levels[name]
     if len(values) and values[0] > 0 and (has_fallen := values <= 0).any():
         date, level = levels.filter(has_fallen).select("date", name).row(0)

@@ -16,6 +16,7 @@ from krindex.market.calendars import LAST_DATE
 from krindex.market.tables import QUOTES
 from krindex.messages import Problem
 from krindex.spec.model import Substitute
+from krindex.words import dates as date_words
 from krindex.words import gaps as words
 from krindex.words.common import on_days
 from krindex.words.outages import SUSPENDED_BY
@@ -43,9 +44,39 @@ def cure(name: str, day: int, known: Known, usual: str) -> str:
     if _is_monthly(name, known):
         return words.DATA_IS_MONTHLY(name=name)
     earliest = first_supported(given, known.timeline.calendar)
+    if given.reach and given.reach.is_open and date < given.first:  # no later base date would ask for another day
+        return date_words.ADD_EARLIER_DATA(name=name, first=given.first)
     if earliest and date < earliest:
         return words.DATA_STARTS_LATE(name=name, first=given.first, restart=known.span.first_supported or earliest)
     return words.DATA_ENDS_EARLY(name=name, last=given.last) if date > given.last else usual
+
+
+def gap_by_timetable(name: str, date: dt.date, known: Known) -> Problem:
+    """Why an input that is monthly, or has a calendar of its own, has no value for a date."""
+    feed, by_date = known.spec.feeds[name], known.feeds[name].by_date
+    assert by_date is not None
+    for filed in by_date.filter(date=date).drop_nulls("value")["fixed_on"]:
+        return date_words.FILED_LATER(series=feed.series, date=date, filed=filed)
+    period = feed.timetable(known.timeline.calendar).period_read(date, feed.lag)
+    source = feed.index.id if feed.index else feed.series
+    advice = words.CARRY_THE_LEVEL() if feed.index else date_words.ADD_THE_VALUE()
+    for given in (given for given in known.coverage if given.name == source):
+        if period > given.last:
+            advice = words.DATA_ENDS_EARLY(name=source, last=given.last)
+        elif period < given.first:
+            advice = date_words.ADD_EARLIER_DATA(name=source, first=given.first)
+    notes = [
+        SUSPENDED_BY(series=feed.series, declaration=outage.title)
+        for outage in known.market.outages
+        if outage.series == feed.series and outage.start <= period <= outage.end
+    ]
+    if feed.fallback:
+        notes.append(date_words.NO_FALLBACK_SERVES())
+    if feed.monthly:
+        return date_words.NO_MONTHLY_VALUE(series=feed.series, month=f"{period:%Y-%m}", notes=notes, help=advice)
+    notes.append(date_words.OWN_BUSINESS_DAY(calendar=feed.calendar, date=date))
+    series = words.LEVEL_OF(index=source) if feed.index else source
+    return words.NO_RATE(series=series, date=period, notes=notes, help=advice)
 
 
 def feed_gap(name: str, day: int, known: Known) -> Problem:
@@ -67,6 +98,8 @@ def feed_gap(name: str, day: int, known: Known) -> Problem:
         what, advice = words.LEVEL_OF(index=feed.index.id), cure(feed.index.id, day, known, words.CARRY_THE_LEVEL())
     else:
         what, advice = feed.series, cure(feed.series, day, known, words.ADD_THE_RATE())
+        if _is_monthly(feed.series, known):
+            notes.append(date_words.DECLARE_MONTHLY())
     error = words.NO_RATE_NOR_FALLBACK if feed.fallback else words.NO_RATE
     return error(series=what, date=own_date, notes=notes, help=advice)
 

@@ -20,6 +20,7 @@ from krindex.words.common import and_more, on_days
 
 _c = pl.col
 _JUMP_POINTS = 1.0  # in percent, as files give rates
+_MONTHLY_JUMP_POINTS = 5.0
 _JUMP_RATIO = 4
 _PLAINLY_A_PRICE = 10  # a series that is above this whenever it is positive does not cross zero by itself
 
@@ -54,15 +55,24 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
         last = calendar.add(timeline.market_date_of(days.last), -feed.lag) if feed.lag else timeline.date_of(days.last)
         last = min(last, timeline.last_close)
         only = None if days.only is None else served["fixed_on"]
-        yield from _doubts(feed.series, feed, about, (first, last), known.market, only)
-        yield from _closed_days(feed.series, about, (min(first, timeline.base_date), last), known.market)
+        yield from doubts(feed.series, feed, about, (first, last), known.market, only)
+        yield from closed_days(feed.series, feed, about, (min(first, timeline.base_date), last), known.market)
     for number, step in enumerate(feed.fallback if fallbacks.height else (), 1):
         used = fallbacks.filter(fallback_step=number)
         if used.height and step.series:
             spread_dates = [calendar.add(date, -step.lag) for date in used["spread_from"].drop_nulls().head(1)]
             read = min([used["fixed_on"][0], *spread_dates]), used["fixed_on"][-1]
-            yield from _doubts(step.series, feed, about, read, known.market)
-            yield from _closed_days(step.series, about, read, known.market)
+            yield from doubts(step.series, feed, about, read, known.market)
+            yield from closed_days(step.series, feed, about, read, known.market)
+    yield from review_fallbacks(name, fallbacks, known)
+
+
+def review_fallbacks(name: str, fallbacks: pl.DataFrame, known: Known) -> Iterator[Remark]:
+    """`fallbacks` are the rows of a feed that a fallback served, each with its `market_date` and any `outage`."""
+    feed = known.spec.feeds[name]
+    about = entry_of(name, feed)
+    for number, step in enumerate(feed.fallback if fallbacks.height else (), 1):
+        used = fallbacks.filter(fallback_step=number)
         for (declared,), days_served in used.group_by("outage", maintain_order=True):
             if declared is None:
                 yield _fallback_used(feed, number, step, days_served, about)
@@ -148,7 +158,7 @@ def _between(series: Series, first: dt.date, last: dt.date) -> pl.DataFrame:
     return series.steps.slice(start, max(end - start, 0))
 
 
-def _doubts(
+def doubts(
     name: str, feed: Feed, about: str, read: tuple[dt.date, dt.date], market: Market, only: pl.Series | None = None
 ) -> Iterator[Finding]:
     """What looks wrong with a series from the first date that was `read` to the last, or on `only` some of them."""
@@ -161,7 +171,10 @@ def _doubts(
     if feed.percent:
         if not series.has_negatives:
             yield from looks_like_fractions(name, rows["value"], about)
-        jumps = _rate_jumps(rows, last=read[1])
+        if feed.monthly:  # a rate such as inflation may well move by a point in a month, and come back
+            jumps = rows.filter((_c("value") - _c("before")).abs() >= _MONTHLY_JUMP_POINTS)
+        else:
+            jumps = _rate_jumps(rows, last=read[1])
     else:
         is_price = _is_price(series)
         if is_price:
@@ -202,10 +215,12 @@ def _zeros(name: str, series: Series, rows: pl.DataFrame, about: str) -> Iterato
         yield words.SERIES_TOUCHES_ZERO(about, on=date, series=name, value=value, date=date, more=more, place=place)
 
 
-def _closed_days(name: str, about: str, span: tuple[dt.date, dt.date], market: Market) -> Iterator[Finding]:
-    series = market.series[name]
+def closed_days(name: str, feed: Feed, about: str, span: tuple[dt.date, dt.date], market: Market) -> Iterator[Finding]:
+    series, calendar = market.series[name], feed.timetable(market.calendar).calendar
+    if calendar is None:
+        return
     rows = _between(series, *span)
-    is_closed = ~rows["date"].is_in(market.calendar.around(rows["date"], 0).implode())
+    is_closed = ~calendar.are_open(rows["date"])
     if is_closed.any():
         date, row = rows.filter(is_closed).select("date", "row").row(0)
         more, place = and_more(words.MORE_CLOSED_DAYS, int(is_closed.sum())), series.place(row)
@@ -220,5 +235,5 @@ def review_whole_series(plan: Plan, market: Market) -> Iterator[Finding]:
         for series in own + [step.series for step in feed.fallback]:
             if series in market.series and market.series[series].height:
                 dates = market.series[series]["date"]
-                yield from _doubts(series, feed, entry_of(name, feed), (dates[0], dates[-1]), market)
-                yield from _closed_days(series, entry_of(name, feed), (dates[0], dates[-1]), market)
+                yield from doubts(series, feed, entry_of(name, feed), (dates[0], dates[-1]), market)
+                yield from closed_days(series, feed, entry_of(name, feed), (dates[0], dates[-1]), market)

@@ -2,31 +2,49 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 import polars as pl
 
 from krindex.data.tables.parts import Piece
-from krindex.evaluator.values.columns import INDEX, nulls
+from krindex.evaluator.values.columns import INDEX, find_in, nulls
 from krindex.evaluator.values.framed import Framed, Schema
 from krindex.evaluator.values.securities import Securities
 from krindex.language.dependencies import Reach
 from krindex.market.calendars import Calendar
 from krindex.market.tables import Table
+from krindex.market.timetables import Timetable
 from krindex.messages import Finding, Problem
+from krindex.spec.model import Feed
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """The dates of an input's own data. With no `reach`, it does not bound the run."""
+    """The dates of an input's own data. With no `reach`, it does not bound the run.
+
+    One with a `timetable` of its own is read `lag` of its own days or months earlier, beyond what `reach` says.
+    """
 
     name: str
     first: dt.date
     last: dt.date
     rows: int
     reach: Reach | None
+    timetable: Timetable | None = None
+    lag: int = 0
+
+    def read_by(self, feed: Feed, reach: Reach, calendar: Calendar) -> "Coverage":
+        if feed.has_own_timetable:
+            return replace(self, reach=reach, timetable=feed.timetable(calendar), lag=feed.lag)
+        return replace(self, reach=reach.before(feed.lag))
+
+    @property
+    def dates_served(self) -> tuple[dt.date, dt.date]:
+        if self.timetable is None:
+            return self.first, self.last
+        return self.timetable.dates_served(self.first, self.last, self.lag)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +115,11 @@ class Market:
     findings: tuple[Finding, ...]
 
     @property
+    def calendars(self) -> tuple[Calendar, ...]:
+        """The spec's own, and then those that its inputs and formulas name, each with the user's changes."""
+        return self.calendar, *self.calendar.others
+
+    @property
     def securities(self) -> Securities:
         assert self.known_securities is not None, "the plan reads no securities"
         return self.known_securities
@@ -107,7 +130,8 @@ class FeedValues(Framed):
     """By day: a rate, series or inner index.
 
     `fallback_step` is 0 where its own value served. `fixed_on` is the date of the value that did, and `spread_from`
-    the first day that a mean spread was taken over.
+    the first day that a mean spread was taken over. One with a timetable of its own has the same
+    columns `by_date`, for every date.
     """
 
     SCHEMA: ClassVar[Schema] = {
@@ -117,6 +141,13 @@ class FeedValues(Framed):
         "spread": pl.Float64,
         "spread_from": pl.Date,
     }
+    by_date: pl.DataFrame | None = None
+
+    @staticmethod
+    def seen(by_date: pl.DataFrame, dates: pl.Series, today: pl.Series) -> pl.DataFrame:
+        """The rows of some dates. A month's value is missing while `today` is before the day that it is filed under."""
+        rows = by_date[find_in(by_date["date"], dates)]
+        return rows.with_columns(pl.when(pl.col("fixed_on") <= today).then("value").alias("value"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,9 @@ import polars as pl
 
 from krindex.evaluator.values.columns import INDEX, counting, latest_in, only_where
 from krindex.evaluator.values.framed import Framed, Schema
-from krindex.language.tree import UpTo
-from krindex.market.calendars import Calendar
+from krindex.language.late_starts import first_date
+from krindex.language.tree import Formula, UpTo
+from krindex.market.calendars import LAST_DATE, Calendar
 from krindex.market.periods import Period
 from krindex.spec.model import Member
 
@@ -68,6 +69,7 @@ class Timeline(Framed):
     end: int
     end_date: dt.date
     last_close: dt.date
+    every_day: bool
     own_settlements: OwnSettlements | None = None
 
     @property
@@ -140,6 +142,18 @@ class Timeline(Framed):
         """The first day after each date. It is negative if the timeline starts too late."""
         first = self.dates.search_sorted(dates, side="right").cast(pl.Int64)
         return only_where(dates.is_not_null(), first - (first == 0).cast(pl.Int64))
+
+    def first_day_of(self, formula: Formula) -> int:
+        """The day that a formula starts on: the base date, or that of its `from`; `height` if that is later than all.
+
+        A `start` on a closed day belongs to the day before, as the base level does, so that the next earns its return.
+        """
+        if formula.first is None:
+            return self.base
+        date = first_date(formula.first, self.base_date, self.calendar) or LAST_DATE
+        if formula.start and not self.every_day:
+            date = self.calendar.preceding(date)
+        return max(int((self.dates < date).sum()), self.base)
 
     def window_opens(self, days: pl.Series, length: int | Period | UpTo) -> pl.Series:
         """The first day of the window that ends on each day. It is negative if the timeline starts too late."""

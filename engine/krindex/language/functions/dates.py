@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import polars as pl
 from polars import Expr
@@ -10,7 +11,7 @@ from polars import Expr
 from krindex.language.functions.signatures import Build, Function
 from krindex.language.functions.values import greatest, least
 from krindex.market import periods
-from krindex.market.calendars import Calendar, within_limits
+from krindex.market.calendars import ADJUSTMENTS, Calendar, within_limits
 
 
 def _making_date(name: str, signature: str, doc: str, build: Build) -> Function:
@@ -30,42 +31,22 @@ def _date_part(name: str, doc: str, part: Callable[[Expr], Expr]) -> Function:
     return Function(name, "day: date", doc, lambda day: part(day).cast(pl.Float64), form="inline")
 
 
-def _known(dates: pl.Series) -> pl.Series:
-    return pl.select(within_limits(pl.lit(dates))).to_series()
+def _by_calendar(name: str, signature: str, doc: str, build: Build) -> tuple[Function, Function]:
+    """The function on the spec's calendar, and on one that a last argument names."""
 
+    def on_named(calendar: Calendar, *args: Any) -> Any:
+        return build(calendar.named(args[-1]), *args[:-1])
 
-def _add_business_days(calendar: Calendar, dates: pl.Series, count: int) -> pl.Series:
-    dates = _known(dates)
-    days = calendar.around(dates, margin_days=30 + 3 * abs(count))
-    if count == 0:
-        return dates
-    if days.is_empty():
-        return dates.clear(len(dates))
-    if count > 0:
-        position = days.search_sorted(dates, side="right").cast(pl.Int64) + count - 1
-    else:
-        position = days.search_sorted(dates, side="left").cast(pl.Int64) + count
-    found = pl.when(dates.is_not_null() & position.is_between(0, len(days) - 1)).then(position)
-    return days.gather(pl.select(found).to_series())
-
-
-def _count_business_days(calendar: Calendar, start: pl.Series, end: pl.Series) -> pl.Series:
-    start, end = _known(start), _known(end)
-    days = calendar.around(pl.concat([start, end]), margin_days=0)
-    first, last = (days.search_sorted(dates, side="right").cast(pl.Float64) for dates in (start, end))
-    return pl.select(pl.when(start.is_not_null() & end.is_not_null()).then(last - first)).to_series()
-
-
-def _is_business_day(calendar: Calendar, dates: pl.Series) -> pl.Series:
-    dates = _known(dates)
-    return dates.is_in(calendar.around(dates, margin_days=0).implode())
-
-
-def _by_calendar(name: str, signature: str, doc: str, build: Build) -> Function:
-    return Function(name, signature, doc, build, form="series")
+    parameters, arrow, result = signature.partition(" ->")
+    named = f"{parameters}, calendar: calendar{arrow}{result}"
+    return (
+        Function(name, signature, doc, build, form="series"),
+        Function(name, named, "The same, on that calendar.", on_named, form="series"),
+    )
 
 
 _DAY_COUNT_NAMES = ", ".join(f'`"{name}"`' for name in periods.DAY_COUNTS)
+_ADJUSTMENT_NAMES = ", ".join(f'`"{name}"`' for name in ADJUSTMENTS)
 
 OPERATORS = (
     _making_date("+", "day: date, period: period -> date", "", lambda day, period: day.dt.offset_by(period)),
@@ -88,29 +69,35 @@ FUNCTIONS = (
         f"Years by {_DAY_COUNT_NAMES}.",
         lambda start, end, convention: periods.DAY_COUNTS[convention](start, end),
     ),
-    _by_calendar(
+    *_by_calendar(
         "next_business_day",
         "day: date -> date",
         "The first business day after `day`.",
-        partial(_add_business_days, count=1),
+        partial(Calendar.add_to_each, count=1),
     ),
-    _by_calendar(
+    *_by_calendar(
         "previous_business_day",
         "day: date -> date",
         "The last business day before `day`.",
-        partial(_add_business_days, count=-1),
+        partial(Calendar.add_to_each, count=-1),
     ),
-    _by_calendar(
+    *_by_calendar(
         "add_business_days",
         "day: date, count: whole -> date",
         "Business days later, or earlier if negative.",
-        _add_business_days,
+        Calendar.add_to_each,
     ),
-    _by_calendar(
+    *_by_calendar(
         "business_days",
         "start: date, end: date",
         "The business days after `start`, up to and including `end`.",
-        _count_business_days,
+        Calendar.count_between,
     ),
-    _by_calendar("is_business_day", "day: date -> boolean", "Whether the calendar is open.", _is_business_day),
+    *_by_calendar("is_business_day", "day: date -> boolean", "Whether the calendar is open.", Calendar.are_open),
+    *_by_calendar(
+        "adjust",
+        "day: date, convention: adjustment -> date",
+        f"A closed day moved by {_ADJUSTMENT_NAMES}.",
+        Calendar.adjust_each,
+    ),
 )

@@ -14,8 +14,9 @@ WHOLE_RANGES = {"decimals": (-15, 15), "count": (-2500, 2500), "percent": (0, 10
 class Function:
     """One overload.
 
-    In a signature, `T` is any one type, `...` repeats, and a `whole` or a `convention` is fixed for the run.
-    Those, lists and tables reach `build` as Python values. By `form`, the rest reach it as:
+    In a signature, `T` is any one type, `...` repeats, and a `whole`, a `convention`, an `adjustment` or a
+    `calendar` is fixed for the run. Those, lists and tables reach `build` as Python values.
+    By `form`, the rest reach it as:
       inline     expressions that it uses once each, so calls may nest in one polars expression
       columns    expressions that it may repeat
       series     a calendar, then equally long series
@@ -61,4 +62,4 @@ class Function:
 
 
 def is_fixed(kind: str) -> bool:
-    return kind in ("whole", "convention") or kind.startswith(("list", "table"))
+    return kind in ("whole", "convention", "adjustment", "calendar") or kind.startswith(("list", "table"))
