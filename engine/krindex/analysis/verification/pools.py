@@ -5,6 +5,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -21,10 +22,10 @@ from krindex.evaluator.planning.needs import find_needs
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.plan import Job
 from krindex.evaluator.values.timeline import Options
-from krindex.market.calendars import DAY
+from krindex.market.calendars import DAY, Calendar
 from krindex.market.periods import Period
 from krindex.market.tables import Table
-from krindex.spec.model import Methodology
+from krindex.spec.model import Feed, Methodology
 
 POOL_SIZE = 3000
 LEAST_DAYS, MOST_DAYS = 3, 30
@@ -32,6 +33,8 @@ LEAST_DAYS, MOST_DAYS = 3, 30
 _SPREAD, _PAYDAY = " spread", " payday"
 _SPREADS = (0.0, 0.0, 0.2, 0.6, 1.2, 2.5, -0.5)
 _DAYS_SINCE_ISSUE = (-4, 20, 100, 130, 200, 400)
+_LONGEST_PAST = DAY * 800  # of rates, where the data says which day is read: longer than any security's life so far
+_MOST_DAYS_A_MONTH, _LONGEST_CLOSURE = 31, 15
 _PAYING_EARLY = 600
 _SHARE_MATURING = 0.25  # of those that pay early
 _DAILY_ATTRIBUTES = ("outstanding", "rating", "volume")
@@ -61,7 +64,7 @@ class PoolMaker:
         self.constants = Constants(self.family)
         feeds = [feed for member in self.family for feed in member.feeds.values()]
         fallback_days = max((step.lag + step.mean_of_last for feed in feeds for step in feed.fallback), default=0)
-        longest_lag = max((feed.lag for feed in feeds), default=0)
+        longest_lag = max(map(_lag_in_days, feeds), default=0)
         self.lookback = sum(needs.lookback for needs in self.needs) + fallback_days + longest_lag + 2
 
     def days(self, start: dt.date, count: int) -> list[dt.date]:
@@ -132,6 +135,9 @@ class PoolMaker:
         if any(needs.series for needs in self.needs):
             market["rates"] = self._rates(days, random, outage)
         if "securities" in market:
+            if any(reach.is_open for needs in self.needs for reach in needs.fields.values()):
+                issued = self.calendar.adjust_each(market["securities"]["issue_date"], "preceding")
+                days = sorted({*days, *issued.filter(issued < days[0])})
             daily = [name for name in _DAILY_ATTRIBUTES if name in market["securities"].columns]
             prices = _prices(market["securities"], days, random)
             if self._chooses_futures():  # a future has no price by its terms
@@ -147,14 +153,32 @@ class PoolMaker:
         members = zip(self.family, self.needs, strict=True)
         feeds = [member.feeds[name] for member, needs in members for name in needs.feeds]
         # An inner index may be open when the outer one is closed.
-        days = sorted({day for member in self.family for day in member.calendar.business_days(days[0], days[-1])})
+        first = days[0] - _LONGEST_PAST if any(needs.is_open for needs in self.needs) else days[0]
+        calendars = [member.calendar for member in self.family]
+        calendars += [Calendar(feed.calendar) for feed in feeds if feed.calendar]
+        days = sorted({day for calendar in calendars for day in calendar.business_days(first, days[-1])})
         columns = {}
         for series in sorted(set().union(*(needs.series for needs in self.needs))):
             users = [feed for feed in feeds if series in (feed.series, *(step.series for step in feed.fallback))]
             columns[series] = _random_walk(len(days), all(feed.percent for feed in users), random)
-            if outage and users and all(feed.fallback and feed.series == series for feed in users):
+            if any(feed.monthly for feed in users):
+                columns[series] = _once_a_month(columns[series], days)
+            elif outage and users and all(feed.fallback and feed.series == series for feed in users):
                 columns[series][days.index(outage)] = None
         return pl.DataFrame({"date": days, **columns})
+
+
+def _lag_in_days(feed: Feed) -> int:
+    """At least as many of the spec's business days as an input's own lag covers."""
+    lag = max([feed.lag, *(step.lag for step in feed.fallback)])
+    if feed.monthly:
+        return (lag + 1) * _MOST_DAYS_A_MONTH
+    return 2 * lag + _LONGEST_CLOSURE if feed.calendar else feed.lag
+
+
+def _once_a_month(values: list[float | None], days: list[dt.date]) -> list[float | None]:
+    are_first = [before is None or before.month != day.month for before, day in pairwise([None, *days]) if day]
+    return [value if is_first else None for value, is_first in zip(values, are_first, strict=True)]
 
 
 def _random_walk(length: int, is_percent: bool, random: Random) -> list[float | None]:
