@@ -160,3 +160,44 @@ def test_explain_gives_each_holding_its_exchange_gain(spec):
     parts = krindex.evaluate(path, data).explain("2024-03-05").contributions
     assert {part.id: part.contribution for part in parts} == pytest.approx({"A": 30 / 4000, "B": 100 / 4000})
     assert "exchange_rate = 1100" in str(krindex.evaluate(path, data).explain("2024-03-05", id="B"))
+
+
+# The index is 1 on the base date, and gains a thousandth each calendar day.
+LINKED = """
+formulas: {reference: 1 + (settlement_date - base_date) / 1000}
+tables: {securities: {columns: {first_index: number}}}
+columns: {index_ratio: reference / first_index}
+baskets: {b: {face: 1}}
+outputs: {worth: b.sum(price), interest: b.sum(accrued), paid: b.sum(cashflow), principal: b.sum(redemption)}
+"""
+
+
+def linker(maturity, first_index):
+    return f"{TERMS},kind,first_index\nA,2022-03-09,{maturity},3.64,4,KTBI,{first_index}"
+
+
+def test_a_linkers_price_and_interest_grow_with_its_ratio_and_its_coupon_takes_its_own_dates(evaluate):
+    result = evaluate(LINKED, securities=linker("2024-06-09", 0.5), prices=panel(column="ytm", A=[0] * 6))
+    assert list(result.levels.row(1)[1:3]) == near([10182 * 2.002, 87 * 2.002])
+    # The coupon of Saturday the 9th counts on Monday.
+    assert column(result, "paid") == near([0, 0, 0, 0, 0, 91 * 2.010])
+
+
+@pytest.mark.parametrize(
+    ("first_index", "floor", "principal"), [(0.5, "true", 20100), (2, "false", 5025), (2, "true", 10000)]
+)
+def test_a_linker_repays_its_indexed_principal_or_its_floor(evaluate, first_index, floor, principal):
+    rules, prices = f"{LINKED}conventions: {{principal_floor: {floor}}}", panel(column="ytm", A=[0] * 6)
+    result = evaluate(rules, securities=linker("2024-03-09", first_index), prices=prices)
+    assert list(result.levels.row(5)[3:]) == near([principal + 91 * 1.005 / first_index, principal])
+
+
+def test_a_linkers_yield_is_real(evaluate):
+    rules = LINKED.replace("worth: b.sum(price)", "real: b.sum(ytm)")
+    result = evaluate(rules, securities=linker("2024-03-09", 0.5), prices=panel(A=[2 * 10091 / (1 + 0.0025 * 5 / 91)]))
+    assert column(result) == near([0.01], rel=1e-7)
+
+
+def test_a_linker_with_no_ratio_has_no_price(evaluate):
+    with pytest.raises(krindex.DataError, match=r"first_index.* A "):
+        evaluate(LINKED, securities=linker("2024-06-09", ""), prices=panel(column="ytm", A=[0] * 6))

@@ -17,6 +17,7 @@ CONVENTIONS: Mapping[str, ColumnType] = {
     "yield_method": "text",
     "settlement": "text",
     "settlement_calendar": "text",
+    "principal_floor": "boolean",
 }
 CHOICES: Mapping[str, tuple[str, ...]] = {
     "day_count": (KOREAN, *DAY_COUNTS),

@@ -61,6 +61,8 @@ QUOTES: Mapping[str, ColumnType] = {
 
 # A cell of `rating` that marks it as withdrawn has no rating, and makes this column true.
 WITHDRAWN = "rating_withdrawn"
+# What inflation has made of a bond's principal. Securities have this column only where a spec gives it by formula.
+INDEX_RATIO = "index_ratio"
 
 KINDS = ("KTB", "KTBI", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE", "CP", "CD", "FUTURE", "OPTION")
 SECTORS = ("GOVERNMENT", "PUBLIC", "FINANCIAL", "CORPORATE")

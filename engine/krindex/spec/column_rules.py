@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 from krindex.errors import Span
 from krindex.language.names import FIXED_COUPON, OWN_SETTLEMENT
 from krindex.language.tree import Node
+from krindex.market.tables import INDEX_RATIO
 
 CONVENTIONS = "conventions"  # in place of a column's name, for the rule that finds every security's conventions
-_PAYMENTS = (CONVENTIONS, "kind", "issue_date", "maturity", "coupon", "frequency", "cashflow", "redemption")
+SCHEDULE = (CONVENTIONS, "kind", "issue_date", "maturity", "frequency")
+_PAYMENTS = (*SCHEDULE, "coupon", INDEX_RATIO, "cashflow", "redemption")
 # What the engine may work each column out from.
 DERIVED_FROM: Mapping[str, tuple[str, ...]] = {
     **dict.fromkeys(("price", "ytm", "duration"), (*_PAYMENTS, "price", "ytm")),
     **dict.fromkeys(("accrued", "cashflow", "redemption"), _PAYMENTS),
     "tenor": ("issue_date", "maturity"),
-    FIXED_COUPON: ("kind", "coupon"),
+    FIXED_COUPON: ("kind", "coupon", INDEX_RATIO),
     OWN_SETTLEMENT: (CONVENTIONS,),
 }
 

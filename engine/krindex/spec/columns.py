@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from krindex.errors import SpecError, did_you_mean
-from krindex.language.dependencies import Group, Reach, find_reach
-from krindex.language.names import formula_type
+from krindex.language.dependencies import Group, Reach, Read, find_reach
+from krindex.language.names import OWN_SETTLEMENT, formula_type
 from krindex.language.tree import Formula, Key, Node
-from krindex.market.tables import Table
-from krindex.spec.column_rules import DERIVED_FROM, ColumnRule, Fallback, Rule
+from krindex.market.tables import INDEX_RATIO, Table
+from krindex.spec.column_rules import DERIVED_FROM, SCHEDULE, ColumnRule, Fallback, Rule
 from krindex.spec.document import Item
 from krindex.spec.names import SECURITY
 from krindex.spec.reader import Reader
@@ -45,7 +45,10 @@ def in_order(
         for read in reads:
             if read.kind == "group" and read.name in baskets:
                 raise SpecError(words.COLUMN_READS_BASKET(rule.span, name=rule.name, basket=read.name))
-        return {read.name: reach for read, reach in reads.items() if read.kind == "field" and not read.table}
+        columns = {read.name: reach for read, reach in reads.items() if read.kind == "field" and not read.table}
+        if settling := reads.get(Read("builtin", "settlement_date")):
+            columns[OWN_SETTLEMENT] = settling
+        return columns
 
     by_name: dict[str, Rule] = {}
     for rule in rules:
@@ -68,4 +71,6 @@ def _sources(rule: Rule, rules: Mapping[str, Rule]) -> frozenset[str]:
     """The other rules that one reads. Its own name is the data's column, which is derived from nothing."""
     others = rule.reads - {rule.name}
     derived_from = {source for name in others for source in DERIVED_FROM.get(name, ())}
+    if rule.name == INDEX_RATIO:  # it is worked out for each payment's date too
+        derived_from.update(SCHEDULE)
     return (others | derived_from).intersection(rules) - {rule.name}

@@ -8,7 +8,7 @@ from krindex.errors import did_you_mean
 from krindex.language.names import FIXED_COUPON, formula_type
 from krindex.language.tree import Grain, Node
 from krindex.market.conventions import CHOICES, CONVENTIONS, is_choice
-from krindex.market.tables import QUOTES, ColumnType, Table
+from krindex.market.tables import INDEX_RATIO, QUOTES, ColumnType, Table
 from krindex.spec.column_rules import Conventions
 from krindex.spec.document import Item
 from krindex.spec.events import outcomes
@@ -28,8 +28,12 @@ def read_accrual(root: Item, reader: Reader) -> bool:
 
 
 def with_market_columns(root: Item, tables: Mapping[str, Table]) -> dict[str, Table]:
-    """Securities have a currency, unless the spec has a column of that name. With `conventions`, they have those."""
-    implied: Mapping[str, ColumnType] = CONVENTIONS if root["conventions"] else {}
+    """Securities have a currency, unless the spec has a column of that name. They have conventions and an index ratio
+    only where the spec asks for them.
+    """
+    implied: dict[str, ColumnType] = {**CONVENTIONS} if root["conventions"] else {}
+    if root["columns"][INDEX_RATIO]:
+        implied[INDEX_RATIO] = "number"
     found = dict(tables)
     for name in ("securities", "prices"):
         columns = {**tables[name].columns, CURRENCY: tables[name].columns.get(CURRENCY, "text"), **implied}

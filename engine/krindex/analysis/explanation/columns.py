@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from krindex.analysis.explanation.trace import Step, trace
 from krindex.evaluator.formulas.scopes import Days, Rows
-from krindex.evaluator.pricing.column_formulas import rows_of_formula
+from krindex.evaluator.pricing.formula_rows import rows_of_formula
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import positions
 from krindex.evaluator.values.known import Known

@@ -5,56 +5,33 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.data.tables.parts import Piece
-from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.formulas.scopes import Days
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.inputs.shown_events import find_shown_events
 from krindex.evaluator.pricing.conventions import with_conventions
-from krindex.evaluator.pricing.payments import price_without_events
+from krindex.evaluator.pricing.formula_rows import priced, values_of
 from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.pricing.schedules import due_dates
 from krindex.evaluator.values.columns import (
-    BLOCK_ROWS,
     INDEX,
     counting,
     find_in,
-    is_missing,
     latest_in,
     nulls,
     only_where,
     pair_key,
     repeated,
-    shifted,
     with_values_at,
 )
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.price_index import PriceIndex
-from krindex.evaluator.values.pricing import Pricing
 from krindex.evaluator.values.securities import Calculated, Securities
 from krindex.evaluator.values.timeline import Timeline
-from krindex.language.tree import Node
-from krindex.market.tables import DTYPES, QUOTES
+from krindex.market.tables import DTYPES, INDEX_RATIO, QUOTES
 from krindex.spec.column_rules import ColumnRule
 from krindex.words import bonds as words
 
 _c = pl.col
-
-
-class _BeforeFormula(Quotes):
-    """Quotes as a column's formula sees them: its own name is the data's column. With a `past`, `prev` sees that."""
-
-    def __init__(self, pricing: Pricing, day: pl.Series, security: pl.Series, name: str, past: Pricing | None) -> None:
-        super().__init__(pricing, day, security)
-        self._name, self._past = name, past
-
-    def column(self, name: str) -> pl.Series:
-        return self.given(name) if name == self._name else super().column(name)
-
-    def others(self, day: pl.Series, security: pl.Series) -> Quotes:
-        return _BeforeFormula(self.pricing, day, security, self._name, self._past)
-
-    def earlier(self, days: int) -> Quotes:
-        if self._past is None:
-            return super().earlier(days)
-        return Quotes(self._past, shifted(self.day, -days), self.security)
 
 
 def calculate_columns(known: Known) -> Known:
@@ -67,49 +44,36 @@ def calculate_columns(known: Known) -> Known:
     return replace(known, market=replace(known.market, shown_events=shown_events))
 
 
-def rows_of_formula(name: str, known: Known, day: pl.Series, security: pl.Series, of_fallback: bool = False) -> Rows:
-    """Some securities on some days, as the formula of a column saw them, or as its fallbacks did."""
-    result = known.market.securities
-    before = _priced(known, result.calculated[name].before)
-    past = replace(before.pricing, securities=result) if of_fallback else None
-    return _rows(name, before, pl.DataFrame({"day": day, "security": security}), past)
-
-
-def _priced(known: Known, securities: Securities) -> Known:
-    pricing = price_without_events(known.plan, securities, known.timeline)
-    return replace(known.with_securities(securities), known_pricing=pricing)
-
-
-def _rows(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> Rows:
-    quotes = _BeforeFormula(before.pricing, cells["day"], cells["security"], name, past)
-    if "row" in cells.columns:
-        quotes.price_row = cells["row"]
-    return Rows(Days(before.with_securities(past.securities) if past else before), cells["day"], quotes)
-
-
-def _values(name: str, formula: Node, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> pl.Series:
-    dtype = DTYPES[before.market.securities.types[name]]
-    blocks = (_rows(name, before, block, past).column(formula).cast(dtype) for block in cells.iter_slices(BLOCK_ROWS))
-    values = pl.concat([nulls(0, dtype), *blocks])
-    return only_where(~is_missing(values), values)
-
-
 def _with_column(rule: ColumnRule, known: Known) -> Known:
     securities = known.market.securities
     is_same_every_day = Days(known).variation.of(rule.formula) in Varies.BY_SECURITY and not rule.fallback
-    if is_same_every_day and securities.listed and rule.name not in (*QUOTES, "redemption"):
+    if is_same_every_day and securities.listed and rule.name not in (*QUOTES, "redemption", INDEX_RATIO):
         everyone = pl.DataFrame({"day": repeated(0, securities.count, INDEX), "security": counting(securities.count)})
-        values = _values(rule.name, rule.formula, _priced(known, securities), everyone)
+        values = values_of(rule.name, rule.formula, priced(known, securities), everyone)
         return known.with_securities(securities.with_static(rule.name, values, Calculated(securities)))
 
     securities = _with_a_row_each_day(securities, known.timeline)
-    before, cells = _priced(known, securities), _cells(securities, known.timeline)
+    before, cells = priced(known, securities), _cells(securities, known.timeline)
     column = nulls(securities.prices.frame.height, DTYPES[securities.types[rule.name]])
-    column = with_values_at(column, cells["row"], _values(rule.name, rule.formula, before, cells))
+    column = with_values_at(column, cells["row"], values_of(rule.name, rule.formula, before, cells))
     fallback_step = None
     if rule.fallback:
         column, fallback_step = _falling_back(rule, before, column, cells.filter(column.gather(cells["row"]).is_null()))
-    return known.with_securities(securities.with_daily(rule.name, column, Calculated(securities, fallback_step)))
+    on_due_dates = _on_due_dates(rule, before, column) if rule.name == INDEX_RATIO else None
+    how = Calculated(securities, fallback_step, on_due_dates)
+    return known.with_securities(securities.with_daily(rule.name, column, how))
+
+
+def _on_due_dates(rule: ColumnRule, before: Known, column: pl.Series) -> pl.DataFrame:
+    """A payment is indexed to its own date, which the day that counts it may have passed. Where the formula has no
+    value for that date, a fallback's for the day serves.
+    """
+    securities = before.market.securities
+    due = due_dates(securities, before.timeline)
+    ratio = values_of(rule.name, rule.formula, before, due.with_columns(settlement="due_date"))
+    if rule.fallback:
+        ratio = ratio.fill_null(column.gather(Quotes(before.pricing, due["day"], due["security"]).price_row))
+    return due.with_columns(ratio=ratio)
 
 
 def _open_days(timeline: Timeline) -> pl.Series:
@@ -190,7 +154,7 @@ def _falling_back(
         for number, step in enumerate(rule.fallback, 1):
             in_time = waiting["days_running"] <= step.max_days if step.max_days else True
             places = (values.is_null() & in_time).arg_true()
-            found = _values(rule.name, step.formula, before, waiting[places], past)
+            found = values_of(rule.name, step.formula, before, waiting[places], past)
             values = with_values_at(values, places, found)
             served = with_values_at(served, places.filter(found.is_not_null()), number)
         changed = waiting["key"].filter(values.ne_missing(column.gather(waiting["row"])))

@@ -12,6 +12,7 @@ from krindex.evaluator.pricing.schedules import (
     final_payments,
     find_maturities,
     find_stretches,
+    indexed,
 )
 from krindex.evaluator.values.columns import only_where, shifted
 from krindex.evaluator.values.plan import Plan
@@ -32,7 +33,7 @@ def price_without_events(plan: Plan, securities: Securities, timeline: Timeline)
     stretches = find_stretches(securities, timeline)
     maturities = find_maturities(stretches, timeline)
     coupons, finals = coupons_before_maturity(stretches, timeline), final_payments(maturities)
-    payments = count_payments(coupons, finals, given, securities, timeline)
+    payments = count_payments(indexed(coupons, securities), indexed(finals, securities), given, securities, timeline)
     exits = find_exits(maturities, given, securities, timeline)
     per_par = securities.has("maturity") or bool(
         {"cashflow", "accrued"} & plan.needs.fields.keys() or plan.spec.intraday

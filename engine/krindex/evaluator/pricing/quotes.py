@@ -18,7 +18,7 @@ from krindex.evaluator.values.columns import (
 from krindex.evaluator.values.pricing import Pricing
 from krindex.language.names import FIXED_COUPON, OWN_CONVENTIONS, OWN_SETTLEMENT
 from krindex.market import bonds
-from krindex.market.tables import QUOTES
+from krindex.market.tables import INDEX_RATIO, QUOTES
 
 _c = pl.col
 _WORKED_OUT = ("price", "ytm", "duration", "accrued", "cashflow", "redemption", "tenor")
@@ -112,7 +112,7 @@ class Quotes:
 
     def has_consulted(self, name: str) -> bool:
         """Whether a column went into any that was read."""
-        return name in self._given or (name == "coupon" and "cashflow" in self.read)
+        return name in self._given or (name in ("coupon", INDEX_RATIO) and "cashflow" in self.read)
 
     @property
     def settlement(self) -> pl.Series:
@@ -169,9 +169,13 @@ class Quotes:
 
     @cached_property
     def share_left(self) -> pl.Series | float:
-        """The share of the principal that is still owed. Prices are per 10,000 of original face, and fall with it."""
+        """The principal that is owed, after instalments and indexation, as a share of the original face.
+
+        Prices are per 10,000 of that face, and move with it.
+        """
         given = self.pricing.given
-        return given.share_left(self.security, self.day) if given.repays_early else 1.0
+        share = given.share_left(self.security, self.day) if given.repays_early else 1.0
+        return self.given(INDEX_RATIO) * share if INDEX_RATIO in self.securities.calculated else share
 
     @cached_property
     def _event_rows(self) -> tuple[pl.Series, pl.DataFrame]:

@@ -6,6 +6,7 @@ from krindex.evaluator.values.columns import INDEX, counting, shifted, where
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Timeline
 from krindex.market import bonds
+from krindex.market.tables import INDEX_RATIO
 
 _c = pl.col
 _DATING_TERMS = ("maturity", "frequency", "issue_date")
@@ -76,3 +77,23 @@ def final_payments(maturities: pl.DataFrame) -> pl.DataFrame:
     amounts = bonds.payment_schedule(last_period).select("row", "coupon", "principal")
     due = maturities.select("security", "day", due_date="maturity").with_row_index("row")
     return due.join(amounts, "row", "left", maintain_order="left").drop("row")
+
+
+def due_dates(securities: Securities, timeline: Timeline) -> pl.DataFrame:
+    """The `security`, `day` and `due_date` of each payment by terms."""
+    stretches = find_stretches(securities, timeline)
+    payments = coupons_before_maturity(stretches, timeline), final_payments(find_maturities(stretches, timeline))
+    return pl.concat(due.select("security", "day", "due_date") for due in payments).unique(maintain_order=True)
+
+
+def indexed(due: pl.DataFrame, securities: Securities) -> pl.DataFrame:
+    """Payments by terms, each times the index ratio of its date. A principal may have a floor at par."""
+    calculated = securities.calculated.get(INDEX_RATIO)
+    if calculated is None or calculated.on_due_dates is None:
+        return due
+    due = due.join(calculated.on_due_dates, ["security", "day", "due_date"], "left", maintain_order="left")
+    if "principal" in due.columns:
+        conventions = securities.conventions
+        has_floor = pl.lit(False if conventions is None else conventions["principal_floor"].gather(due["security"]))
+        due = due.with_columns(_c("principal") * pl.when(has_floor).then(_c("ratio").clip(1)).otherwise("ratio"))
+    return due.with_columns(_c("coupon") * _c("ratio")).drop("ratio")

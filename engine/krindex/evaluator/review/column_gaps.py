@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from krindex.evaluator.formulas.scopes import Rows
-from krindex.evaluator.pricing.column_formulas import rows_of_formula
+from krindex.evaluator.pricing.formula_rows import rows_of_formula
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.language.tree import Node
 from krindex.messages import Problem

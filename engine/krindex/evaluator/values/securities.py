@@ -22,7 +22,7 @@ from krindex.evaluator.values.columns import (
 )
 from krindex.evaluator.values.price_index import PriceIndex
 from krindex.market.conventions import OF_ARITHMETIC
-from krindex.market.tables import DTYPES, KINDS, ColumnType
+from krindex.market.tables import DTYPES, INDEX_RATIO, KINDS, ColumnType
 
 # A future or an option is no bond: it has its given price to the end, and repays nothing.
 DERIVATIVES = ("FUTURE", "OPTION")
@@ -37,10 +37,14 @@ _DAYS_BEFORE_EPOCH = 1_000_000  # keeps a date's number positive
 
 @dataclass(frozen=True, eq=False)
 class Calculated:
-    """A column that a formula gave, from the securities `before` it. `fallback_step` is by row of `prices`."""
+    """A column that a formula gave, from the securities `before` it. `fallback_step` is by row of `prices`.
+
+    An index ratio is also known `on_due_dates`, which has the `security`, `day`, `due_date` and `ratio` of payments.
+    """
 
     before: "Securities"
     fallback_step: pl.Series | None = None
+    on_due_dates: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,7 +228,7 @@ class Securities:
     @cached_property
     def is_unfit(self) -> pl.Series:
         """By security: whether bond arithmetic does not describe it."""
-        return self._is_of_kind(UNFIT_KINDS)
+        return self._is_of_kind(DERIVATIVES if INDEX_RATIO in self.calculated else UNFIT_KINDS)
 
     @cached_property
     def unknown_kinds(self) -> pl.DataFrame:

@@ -1,0 +1,83 @@
+"""Securities as the formula of a column sees them."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.pricing.payments import price_without_events
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import BLOCK_ROWS, counting, is_missing, nulls, only_where, shifted
+from krindex.evaluator.values.known import Known
+from krindex.evaluator.values.pricing import Pricing
+from krindex.evaluator.values.securities import Securities
+from krindex.language.tree import Node
+from krindex.market.tables import DTYPES
+
+
+class _BeforeFormula(Quotes):
+    """Quotes as a column's formula sees them: its own name is the data's column. With a `past`, `prev` sees that."""
+
+    def __init__(self, pricing: Pricing, day: pl.Series, security: pl.Series, name: str, past: Pricing | None) -> None:
+        super().__init__(pricing, day, security)
+        self._name, self._past = name, past
+
+    def column(self, name: str) -> pl.Series:
+        return self.given(name) if name == self._name else super().column(name)
+
+    def others(self, day: pl.Series, security: pl.Series) -> Quotes:
+        return _BeforeFormula(self.pricing, day, security, self._name, self._past)
+
+    def earlier(self, days: int) -> Quotes:
+        if self._past is None:
+            return super().earlier(days)
+        return Quotes(self._past, shifted(self.day, -days), self.security)
+
+
+class _SettlingDays(Days):
+    """Days that each have a `settlement_date` of their own, so what a formula makes of that is worked out anew."""
+
+    def __init__(self, known: Known, day: pl.Series, settlement: pl.Series) -> None:
+        super().__init__(known, day)
+        self._settlement = settlement
+
+    def leaf(self, node: Node) -> pl.Series:
+        if (node.kind, node.name) == ("builtin", "settlement_date"):
+            return self._settlement
+        if node.kind == "formula" and not self.known.spec.formulas[node.name, node.rows].start:
+            return self.remembered(node, self.body_of)
+        return self.remembered(node, self.value_at) if node.kind == "at" else super().leaf(node)
+
+
+def priced(known: Known, securities: Securities) -> Known:
+    pricing = price_without_events(known.plan, securities, known.timeline)
+    return replace(known.with_securities(securities), known_pricing=pricing)
+
+
+def _rows(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None) -> Rows:
+    quotes = _BeforeFormula(before.pricing, cells["day"], cells["security"], name, past)
+    if "row" in cells.columns:
+        quotes.price_row = cells["row"]
+    known = before.with_securities(past.securities) if past else before
+    if "settlement" not in cells.columns and known.timeline.own_settlements is None:
+        return Rows(Days(known), cells["day"], quotes)
+    settlement = cells.get_column("settlement", default=quotes.settlement)
+    return Rows(_SettlingDays(known, cells["day"], settlement), counting(cells.height), quotes)
+
+
+def values_of(name: str, formula: Node, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> pl.Series:
+    """A formula of the column `name`, for each `security` and `day`. Cells may have their `row` of the prices, and a
+    `settlement` date in place of their own.
+    """
+    dtype = DTYPES[before.market.securities.types[name]]
+    blocks = (_rows(name, before, block, past).column(formula).cast(dtype) for block in cells.iter_slices(BLOCK_ROWS))
+    values = pl.concat([nulls(0, dtype), *blocks])
+    return only_where(~is_missing(values), values)
+
+
+def rows_of_formula(name: str, known: Known, day: pl.Series, security: pl.Series, of_fallback: bool = False) -> Rows:
+    """Some securities on some days, as the formula of a column saw them, or as its fallbacks did."""
+    result = known.market.securities
+    before = priced(known, result.calculated[name].before)
+    past = replace(before.pricing, securities=result) if of_fallback else None
+    return _rows(name, before, pl.DataFrame({"day": day, "security": security}), past)
