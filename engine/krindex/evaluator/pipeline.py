@@ -14,7 +14,7 @@
 import contextlib
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -24,6 +24,7 @@ from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows
 from krindex.evaluator.baskets.choosing import choose
 from krindex.evaluator.baskets.holding import hold, holdings, known_days, phase_in
 from krindex.evaluator.baskets.row_sets import sift
+from krindex.evaluator.baskets.settled import kept_choices, with_settled
 from krindex.evaluator.baskets.sizing import chosen_rows, listed_targets, size
 from krindex.evaluator.baskets.splitting import narrow, split_positions
 from krindex.evaluator.baskets.turnover import find_turnover
@@ -46,13 +47,14 @@ from krindex.evaluator.review.inputs import review_inputs, review_parameters
 from krindex.evaluator.review.levels import find_levels, review_levels
 from krindex.evaluator.review.members import check_member_exists, check_request
 from krindex.evaluator.values.findings import Findings, Remark
+from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.known import DayRange, Known
 from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Job, Plan, Step
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.language.tree import Node
-from krindex.spec.model import Methodology
+from krindex.spec.model import Basket, Methodology
 from krindex.words import families as family_words
 from krindex.words import review as words
 
@@ -82,6 +84,7 @@ class Calculation:
     options: Options
     known: Known
     findings: Findings
+    inner: Mapping[str, "Calculation"] = field(default_factory=dict, kw_only=True)
 
     @property
     def spec(self) -> Methodology:
@@ -123,11 +126,13 @@ def evaluate(spec: Methodology, dataset: Dataset, options: Options, extra: Itera
 
 
 def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterable[Node] = ()) -> Prepared:
-    steps = plan(spec, (*extra, *spec.shown.values()))
+    steps = replace(plan(spec, (*extra, *spec.shown.values())), described=options.described)
     check_request(steps, options)
     market = load(steps, dataset, options.live)
     if market.problems:
         raise DataError(*market.problems)
+    if options.kept:
+        market = replace(market, calendar=options.kept.calendar(market.calendar))
     inner, coverage = {}, list(market.coverage)
     for name, reach in steps.needs.feeds.items():
         if index := spec.feeds[name].index:
@@ -138,7 +143,8 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
                 restart = feed.timetable(market.calendar).period_read(earliest, feed.lag)
             elif restart and first_read < 0:
                 restart = market.calendar.add(market.calendar.preceding(restart), first_read)
-            inner_options = Options(options.end, restart, member=spec.feeds[name].member)
+            kept = options.kept.inner(name) if options.kept else None
+            inner_options = Options(options.end, restart, member=feed.member, described=options.described, kept=kept)
             inner[name] = prepare(index, dataset.typed_as(index.all_tables()), inner_options)
             first, last = inner[name].span.base_date, inner[name].span.end_date
             coverage.append(Coverage(index.id, first, last, 0, None).read_by(feed, reach, market.calendar))
@@ -160,7 +166,7 @@ def calculate(run: Prepared) -> Calculation:
     ]
     remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
     findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
-    return Calculation(run.dataset, run.options, known, findings)
+    return Calculation(run.dataset, run.options, known, findings, inner=inner)
 
 
 def take_steps(run: Prepared) -> Iterator[tuple[Step, Known]]:
@@ -185,7 +191,7 @@ def close(run: Calculation) -> Evaluation:
     with missing_values_explained():
         levels = find_levels(run.known)
         findings = run.findings.adding(review_levels(levels, run.known)).accepting(by_input=run.spec.accepted)
-    return Evaluation(run.dataset, run.options, run.known, findings, levels)
+    return Evaluation(run.dataset, run.options, run.known, findings, levels, inner=run.inner)
 
 
 def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Known:
@@ -232,14 +238,24 @@ def _with_basket(name: str, known: Known) -> Known:
         targets = listed_targets(basket, known)
         first_known = targets.starts[0] if len(targets.starts) else timeline.height
         return known.adding(positions={name: hold(targets, known.pricing, first_known)})
-    choices, choice_suspects = choose(basket, known)
+    return with_chosen_basket(basket, known, kept_choices(basket, known))
+
+
+def with_chosen_basket(basket: Basket, known: Known, settled: Settled | None) -> Known:
+    name, timeline = basket.name, known.timeline
+    choices, choice_suspects = choose(basket, known, settled)
     targets, weight_suspects = size(basket, choices, known)
+    if settled:
+        choices, targets = with_settled(settled, choices, targets)
     positions = hold(phase_in(basket, targets, choices.rebalances, timeline), known.pricing, first_known=timeline.base)
     if basket.split and (known.options.member or known.options.members):
         chosen, quotes = chosen_rows(basket, choices, known)
-        positions, split = narrow(basket, positions, split_positions(basket, chosen, choices, positions), known)
+        split = split_positions(basket, chosen, choices, positions)
+        positions, split = narrow(basket, positions, split, known, settled)
         known = known.adding(screen(quotes, earns=False), splits={name: split})
-    return known.adding(choice_suspects, weight_suspects, choices={name: choices}, positions={name: positions})
+    return known.adding(
+        choice_suspects, weight_suspects, choices={name: choices}, targets={name: targets}, positions={name: positions}
+    )
 
 
 def _with_accounts(step: Step, accounts: Accounts, known: Known) -> Known:

@@ -14,6 +14,7 @@ from krindex.evaluator.baskets.candidates import verdict
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.values.columns import INDEX, counting, nulls, repeated
+from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.pricing import NEVER
 from krindex.spec.model import Basket
 
@@ -21,17 +22,27 @@ from krindex.spec.model import Basket
 Chooser = Callable[[int, pl.Series], pl.Series]
 
 
-def find_held(basket: Basket, candidates: Rows) -> tuple[pl.Series, pl.DataFrame | None]:
+def find_held(basket: Basket, candidates: Rows, settled: Settled | None) -> tuple[pl.Series, pl.DataFrame | None]:
     """By candidate: whether the choice before had it. A basket that ranks also gets its entries, best first."""
     as_new, as_held = (
         candidates.with_columns(held=repeated(held, candidates.height, pl.Boolean)) for held in (False, True)
     )
     if not basket.order:
-        return _fold(candidates, _unranked_chooser(basket, as_new, as_held)), None
+        return _fold(candidates, _after(settled, _unranked_chooser(basket, as_new, as_held))), None
     ordered = ranking.best_first(basket, _entries_either_way(basket, as_new, as_held))
-    held = _fold(candidates, _ranked_chooser(basket, ordered, candidates))
+    held = _fold(candidates, _after(settled, _ranked_chooser(basket, ordered, candidates)))
     ordered = ordered.with_columns(held=held.gather(ordered["candidate"]))
     return held, ordered.filter(ordered["if_held"].zip_with(ordered["held"], ordered["if_new"]))
+
+
+def _after(settled: Settled | None, choose_at: Chooser) -> Chooser:
+    if settled is None:
+        return choose_at
+
+    def settled_or_chosen(rebalance: int, held: pl.Series) -> pl.Series:
+        return settled.chosen_at(rebalance) if rebalance < settled.count else choose_at(rebalance, held)
+
+    return settled_or_chosen
 
 
 def _fold(candidates: Rows, choose_at: Chooser) -> pl.Series:

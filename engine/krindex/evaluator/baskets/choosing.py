@@ -6,12 +6,14 @@ from krindex.evaluator.baskets import ranking
 from krindex.evaluator.baskets.buffers import find_held
 from krindex.evaluator.baskets.candidates import find_candidates, find_rebalances, verdict
 from krindex.evaluator.baskets.history import find_history, needs_history
+from krindex.evaluator.baskets.settled import still_to_choose
 from krindex.evaluator.formulas.scopes import RebalanceDays
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.planning.needs import by_name
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.values.baskets import Choices, Doubts, Places
 from krindex.evaluator.values.columns import repeated
+from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Suspects
 from krindex.language.dependencies import Reach, find_reach
@@ -23,14 +25,17 @@ _c = pl.col
 _BY_THE_CHOICE = Varies.BY_GROUP | Varies.BY_HISTORY  # known only of the securities that take part in it
 
 
-def choose(basket: Basket, known: Known) -> tuple[Choices, Suspects]:
-    days = RebalanceDays(known, find_rebalances(basket, known.timeline))
+def choose(basket: Basket, known: Known, settled: Settled | None = None) -> tuple[Choices, Suspects]:
+    """No choice is made again for a rebalance that is `settled`."""
+    days = RebalanceDays(known, settled.rebalances if settled else find_rebalances(basket, known.timeline))
     candidates, quotes = find_candidates(days, basket.steps)
+    if settled:
+        candidates = still_to_choose(candidates, settled)
     ordered = None
     if needs_history(basket, days):
-        candidates = candidates.with_columns(**find_history(basket, candidates))
+        candidates = candidates.with_columns(**find_history(basket, candidates, settled))
     elif Varies.BY_HELD in days.variation.of(*basket.formulas):
-        held, ordered = find_held(basket, candidates)
+        held, ordered = find_held(basket, candidates, settled)
         candidates = candidates.with_columns(held=held)
     eligible = ranking.find_eligible(basket, candidates)
     if basket.count:

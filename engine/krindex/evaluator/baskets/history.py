@@ -14,6 +14,7 @@ from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.values.baskets import Choices
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, with_values_at
 from krindex.evaluator.values.history import Facts, history_facts
+from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.known import Known
 from krindex.spec.model import Basket
 
@@ -25,7 +26,7 @@ def needs_history(basket: Basket, days: RebalanceDays) -> bool:
     return Varies.BY_HISTORY in choosing or (Varies.BY_GROUP in choosing and reads_held)
 
 
-def find_history(basket: Basket, candidates: Rows) -> Facts:
+def find_history(basket: Basket, candidates: Rows, settled: Settled | None) -> Facts:
     """By candidate: what the earlier choices did with it."""
     days = candidates.days
     assert isinstance(days, RebalanceDays)
@@ -38,7 +39,10 @@ def find_history(basket: Basket, candidates: Rows) -> Facts:
         facts["held"] = ~facts["is_new"]
         found.append(pl.DataFrame(facts))
 
-        chosen = _chosen(basket, rows_at(days, slot, security, **facts))
+        if settled and rebalance < settled.count:
+            chosen = settled.chosen_at(rebalance)
+        else:
+            chosen = _chosen(basket, rows_at(days, slot, security, **facts))
         is_chosen = counting(len(entered)).is_in(chosen.implode())
         left = with_values_at(left, (entered.is_not_null() & ~is_chosen).arg_true(), rebalance)
         entered = only_where(is_chosen, entered.fill_null(rebalance))

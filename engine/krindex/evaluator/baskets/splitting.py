@@ -9,11 +9,13 @@ import polars as pl
 from krindex.data.text.names import fold_series
 from krindex.errors import DataError
 from krindex.evaluator.baskets import groups
+from krindex.evaluator.baskets.settled import in_member_as_settled
 from krindex.evaluator.formulas import spelling
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.values.baskets import Choices, Positions
 from krindex.evaluator.values.columns import latest_in, pair_key
 from krindex.evaluator.values.family import Split
+from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.known import Known
 from krindex.language.functions.bands import band_labels
 from krindex.language.tree import Node, show
@@ -88,7 +90,9 @@ def label_meant(given: str, node: Node, labels: Sequence[str], known: Known) -> 
     return next(exact, None) or next(alike, given)
 
 
-def narrow(basket: Basket, positions: Positions, split: Split, known: Known) -> tuple[Positions, Split]:
+def narrow(
+    basket: Basket, positions: Positions, split: Split, known: Known, settled: Settled | None = None
+) -> tuple[Positions, Split]:
     """The positions of the member that the run was asked for."""
     if not known.options.member:
         return positions, split
@@ -96,5 +100,7 @@ def narrow(basket: Basket, positions: Positions, split: Split, known: Known) -> 
     for name, given in known.options.member:
         label = label_meant(given, basket.split[name], split.labels_of(name), known)
         is_kept &= split.labels[name].cast(pl.String) == label
+    if settled:
+        is_kept = in_member_as_settled(positions, settled).fill_null(is_kept)
     kept = Positions(positions.frame.filter(is_kept), positions.starts, positions.first_known)
     return kept, Split(split.labels.filter(is_kept))

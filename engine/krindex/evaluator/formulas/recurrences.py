@@ -66,6 +66,15 @@ class _Circle:
     def formula(self, node: Node) -> Formula:
         return self.scope.known.spec.formulas[node.name, node.rows]
 
+    def kept_values(self, state: Node) -> pl.Series | None:
+        """By row: the value that was published and is kept, where there is one."""
+        scope, known = self.scope, self.scope.known
+        if known.options.kept is None:
+            return None
+        if isinstance(scope, Rows):
+            return known.options.kept.by_holding(state, scope.key, known.timeline.dates, known.market.securities.ids)
+        return known.options.kept.by_day(state, known.timeline.dates)
+
     def is_read_by(self, node: Node) -> bool:
         return any(part.kind == "formula" and (part.name, part.rows) in self.members for part in node.walk())
 
@@ -115,6 +124,8 @@ class _Scan:
         slope, value = where(is_held, 1.0, slope), where(is_held, 0.0, value)
         value = self.scope.column(state.start).zip_with(circle.starts, value)
         slope, value = where(circle.starts | circle.is_early, 0.0, slope), where(circle.is_early, 0.0, value)
+        if (kept := circle.kept_values(circle.states[0])) is not None:
+            slope, value = where(kept.is_not_null(), 0.0, slope), kept.fill_null(value)
         if slope.has_nulls() or value.has_nulls():
             raise _NotLinearError  # whether a gap spreads depends on the branches taken, which the fold follows exactly
         return where(circle.is_early, None, self._scanned(slope, value)).rechunk()
@@ -180,6 +191,10 @@ class _Fold:
         self.stands_still: list[bool] = circle.stands_still.to_list()
         formulas = circle.scope.known.spec.formulas
         self.values: dict[Key, dict[int, Any]] = {key: {} for key in circle.members}
+        for state in circle.states:
+            if (kept := circle.kept_values(state)) is not None:
+                rows = kept.is_not_null().arg_true()
+                self.values[state.name, state.rows].update(zip(rows, kept.drop_nulls(), strict=True))
         self.bodies = {key: self.on_row(formulas[key].body) for key in circle.members}
         self.first_values = {key: self.on_row(start) for key in circle.members if (start := formulas[key].start)}
 

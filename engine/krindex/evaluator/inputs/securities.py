@@ -24,6 +24,7 @@ from krindex.spec.names import CURRENCY
 from krindex.words import evaluator as words
 
 _DESCRIPTIVE = {"name", "issuer", "kind", "sector"}
+_FOR_CLIENTS = {"duration", "rating", "accrued"}
 # These bear on a security's price, its payments or the day it leaves. They are read wherever the data has them, so that
 # no value depends on which outputs a spec has.
 _ALWAYS_READ = {"price", "ytm", "cashflow", "redemption", "kind", "issue_date", *TERMS, CURRENCY}
@@ -36,6 +37,8 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     columns = fields - {"redemption"} | {"price", "issue_date", "maturity"}
     if fields & DERIVED:
         columns |= {*TERMS, "kind", "ytm"}
+    if plan.described and plan.baskets:
+        columns |= _FOR_CLIENTS & in_either
     if live and spec.intraday:
         columns |= {"tenor", *find_needs(spec, spec.intraday.formulas).fields}
     columns |= ((_ALWAYS_READ | columns_that_show_events(spec)) & in_either) | (_DESCRIPTIVE & in_master)

@@ -1,5 +1,6 @@
 """The outputs of every closed day. A gap in one is an error, and the spec's own warnings are raised here."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import polars as pl
@@ -40,11 +41,13 @@ def has_started(node: Node, known: Known) -> pl.Series:
 def find_levels(known: Known) -> pl.DataFrame:
     """The outputs, unrounded, and then the values that are to be shown. A gap in one of those is an empty cell."""
     days, is_closed, is_described = Days(known), closed_days(known), has_market(known)
+    kept = known.options.kept
+    is_new = known.timeline.dates > (kept.last_date if kept else dt.date.min)  # a kept day has its levels already
     columns, first_gaps = {"date": known.timeline.dates}, {}
     for name, output in known.spec.outputs.items():
         is_shown = is_closed if output.level else is_closed & is_described
         values = days.column(output.node)
-        gaps = is_missing(values) & is_shown & has_started(output.node, known)
+        gaps = is_missing(values) & is_shown & has_started(output.node, known) & is_new
         if known.options.member and not output.level:
             gaps = _for_want_of_data(gaps & ~known.member_is_empty, days, output.node)
         if gaps.any():

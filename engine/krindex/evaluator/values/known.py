@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from krindex.evaluator.values.baskets import Choices, HoldingValues, Positions
+from krindex.evaluator.values.baskets import Choices, HoldingValues, Positions, Targets
 from krindex.evaluator.values.dates_asked import DatesAsked
 from krindex.evaluator.values.family import Split
 from krindex.evaluator.values.market import Coverage, FeedValues, Market, OwnTable, RowSet
@@ -37,6 +37,7 @@ class Known:
     events: Events | None = None
     known_pricing: Pricing | None = None
     choices: Mapping[str, Choices] = field(default_factory=dict)
+    targets: Mapping[str, Targets] = field(default_factory=dict)  # of the choices, before any phase-in
     positions: Mapping[str, Positions] = field(default_factory=dict)
     splits: Mapping[str, Split] = field(default_factory=dict)
     row_sets: Mapping[str, RowSet] = field(default_factory=dict)

@@ -62,6 +62,7 @@ class Plan:
     needs: Needs
     steps: tuple[Step, ...]
     extra: tuple[Node, ...]
+    described: bool = False  # the columns that only describe a holding are read too
 
     @property
     def baskets(self) -> list[str]:

@@ -10,6 +10,7 @@ import polars as pl
 
 from krindex.evaluator.values.columns import INDEX, counting, latest_in, only_where
 from krindex.evaluator.values.framed import Framed, Schema
+from krindex.evaluator.values.kept import Kept
 from krindex.language.late_starts import first_date
 from krindex.language.tree import Formula, UpTo
 from krindex.market.calendars import LAST_DATE, Calendar
@@ -33,6 +34,8 @@ class Options:
     pro_forma: bool = False
     member: Member = ()
     members: bool = False
+    described: bool = False  # also read the columns that only describe a holding
+    kept: Kept | None = None  # published history, from which later days go on
 
 
 @dataclass(frozen=True)
