@@ -21,6 +21,8 @@ def published_holidays(name):
 
 @functools.cache
 def is_usually_open(name, day):
+    if "+" in name:
+        return all(is_usually_open(member, day) for member in name.split("+"))
     return name == "every_day" or (day.isoweekday() <= 5 and day not in published_holidays(name))
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 
-from tests.interpreter import arithmetic
+from tests.interpreter import arithmetic, dates
 from tests.interpreter.functions import DEFINED_FOR_NO_ROWS, FUNCTIONS, TOLERANT_FUNCTIONS, aggregate, apply
 from tests.interpreter.values import DAY, Period, days_from, whole
 
@@ -25,6 +25,9 @@ class Place:
     row: dict = field(default_factory=dict)  # names that this row alone gives, such as `face` or a trade's columns
     basket: object = None  # set on a basket's holdings
     rules_day: dt.date | None = None  # the day whose parameters hold, where that is not `day`
+    asked: tuple = ()  # inside an `at`: the very date that it asks for, and the day that asks
+    solving: str = ""  # inside a holding's recurrence: its name
+    entered: dt.date | None = None  # and the first day of the stay that it is about
 
 
 def evaluate(index, tree, place):
@@ -38,6 +41,8 @@ def evaluate(index, tree, place):
         return choose(index, *arguments, place)
     if name == "prev":
         return previous(index, arguments, place)
+    if name == "at":
+        return at(index, *arguments, place)
     if name.startswith("rolling_"):
         return over_window(index, name.removeprefix("rolling_"), arguments, place)
     if "." in name:
@@ -51,7 +56,11 @@ def evaluate(index, tree, place):
     if name in BOND_FUNCTIONS:
         terms = place.security.terms(place.day)
         return apply(BOND_FUNCTIONS[name], terms, index.days.settlement(place.day), *values)
-    return apply(calendar_functions(index.calendar)[name], *values)
+    calendar = index.calendar
+    if isinstance(values[-1], str) and not (name == "adjust" and len(values) == 2):
+        index.meet("named calendar")
+        calendar = dates.named_calendar(index, values.pop())
+    return apply(calendar_functions(calendar)[name], *values)
 
 
 def calendar_functions(calendar):
@@ -61,6 +70,7 @@ def calendar_functions(calendar):
         "add_business_days": lambda day, count: calendar.add(day, whole(count)),
         "business_days": lambda start, end: sum(map(calendar.is_open, days_from(start + DAY, end))),
         "is_business_day": calendar.is_open,
+        "adjust": lambda day, convention: dates.adjusted(calendar, day, convention),
     }
 
 
@@ -73,7 +83,7 @@ def choose(index, condition, if_true, if_false, place):
 
 def moved(place, day):
     """The same security on another day. What a row gave for its own day is left behind."""
-    return replace(place, day=day, row={}, rules_day=None)
+    return replace(place, day=day, row={}, rules_day=None, asked=())
 
 
 def previous(index, arguments, place):
@@ -86,16 +96,34 @@ def previous(index, arguments, place):
     return evaluate(index, arguments[0], moved(place, day))
 
 
+def at(index, value, date, place):
+    date = evaluate(index, date, place)
+    if date is None or date > place.day:
+        index.meet("at a later day")
+        return None
+    index.meet("at an open day" if index.calendar.is_open(date) else "at a closed day")
+    if place.security:
+        index.meet("at on a security")
+    earlier = moved(place, dates.day_standing_for(index.days, date))
+    return evaluate(index, value, replace(earlier, asked=(date, place.day)))
+
+
 def columns_of(index, arguments, places):
     """`count()` has no argument, and counts every row."""
     return [[evaluate(index, tree, place) for place in places] for tree in arguments or [("value", True)]]
 
 
 def over_window(index, name, arguments, place):
-    """A window ends today. It is a number of index days, or the index days after the start of a period."""
+    """A window ends today. It is a number of index days, or the index days after a date or a period's start."""
     *arguments, window = arguments
-    window = evaluate(index, window, place)
-    if isinstance(window, Period):
+    may_be_short = window[:2] == ("call", "up_to")
+    window = evaluate(index, window[2] if may_be_short else window, place)
+    if window is None or (isinstance(window, dt.date) and window > place.day):
+        return None
+    if isinstance(window, dt.date):
+        index.meet("window from a date")
+        days = index.days.between(window + DAY, place.day)
+    elif isinstance(window, Period):
         index.meet("window of a period")
         days = index.days.between(window.after(place.day, times=-1) + DAY, place.day)
     else:
@@ -103,6 +131,8 @@ def over_window(index, name, arguments, place):
         days = [place.day]
         while len(days) < whole(window):
             days.insert(0, index.days.previous(days[0]))
+    if may_be_short:
+        days = dates.reading_nothing_before_base(index, days, arguments)
     if place.security:
         index.meet("window on a security")
     return aggregate(name, columns_of(index, arguments, [moved(place, day) for day in days]))

@@ -2,10 +2,12 @@
 
 import datetime as dt
 import functools
+from dataclasses import replace
 
 from tests.interpreter import families
 from tests.interpreter.baskets import Basket
 from tests.interpreter.calendars import Calendar, IndexDays
+from tests.interpreter.dates import TimetabledFeed, first_day
 from tests.interpreter.feeds import Feed, InnerFeed
 from tests.interpreter.formulas import Place, evaluate, moved
 from tests.interpreter.parser import parse, read_setting
@@ -60,7 +62,9 @@ class Index:
         feeds = {name: InnerFeed(self, entry) for name, entry in self.spec.get("indices", {}).items()}
         for section, scale in (("rates", 1 / 100), ("series", 1)):
             for name, entry in self.spec.get(section, {}).items():
-                feeds[name] = Feed(self, {"series": entry} if isinstance(entry, str) else entry, scale)
+                entry = {"series": entry} if isinstance(entry, str) else entry
+                kind = TimetabledFeed if entry.keys() & {"calendar", "every"} else Feed
+                feeds[name] = kind(self, entry, scale)
         return feeds
 
     def inner(self, file_name, settings):
@@ -91,6 +95,8 @@ class Index:
             if name == "held" and place.row[name]:
                 self.meet("held")
             return place.row[name]
+        if place.asked and isinstance(self.feeds.get(name), TimetabledFeed):
+            return self.feeds[name].on(*place.asked)
         if name in self.feeds:
             return self.feeds[name].on(place.day)
         if name in self.formulas:
@@ -131,10 +137,16 @@ class Index:
     def formula(self, name, place):
         entry = self.formulas[name]
         if not (isinstance(entry, dict) and "start" in entry):
-            return self.calculate_at(entry, place)
+            return self.calculate_at(entry, place) if self.has_started(name, place.day) else None
         if self.reads_a_column(parse(entry), frozenset([name])):
+            if place.solving == name and place.day < place.entered:  # an earlier stay is no part of its own past
+                return self.calculate_at(entry["start"], Place(place.day, place.security))
             return self.recurrence_on_holding(name, place.basket, place.security.id, place.day)
         return self.daily_recurrence(name, place.day)
+
+    def has_started(self, name, day):
+        first = first_day(self, self.formulas[name])
+        return first is None or day >= first
 
     def reads_a_column(self, tree, seen):
         """Whether a formula has a value for each row. An aggregate turns rows into a day's value."""
@@ -148,11 +160,11 @@ class Index:
         return name in ("price", "ytm", "accrued", "duration", "cashflow", "redemption", "face")
 
     def daily_recurrence(self, name, day):
-        if day < self.base_date:
+        if not self.has_started(name, day):
             return None
         if (name, day) not in self.known:
             entry = self.formulas[name]
-            value = self.calculate(entry["start"] if day == self.base_date else entry, day)
+            value = self.calculate(entry["start"] if day == first_day(self, entry) else entry, day)
             if value is None and day > self.base_date and families.stands_still(self, day):
                 value = self.daily_recurrence(name, self.days.previous(day))
             self.known[name, day] = value
@@ -165,7 +177,12 @@ class Index:
             entry = self.formulas[name]
             if basket.earns(id, day):
                 self.meet("recurrence on holdings")
-                self.known[key] = self.calculate_at(entry, basket.place(id, day))
+                entered = day
+                while basket.earns(id, self.days.previous(entered)):
+                    entered = self.days.previous(entered)
+                self.known[key] = self.calculate_at(
+                    entry, replace(basket.place(id, day), solving=name, entered=entered)
+                )
             else:
                 self.known[key] = self.calculate_at(entry["start"], moved(Place(day, self.securities[id]), day))
         return self.known[key]
@@ -189,6 +206,8 @@ class Index:
             for output in self.spec["outputs"]:
                 if day == self.base_date and is_holiday_base and not self.is_level(output):
                     self.meet("base date on a holiday")
+                    row[output] = None
+                elif not self.has_started(output, day):
                     row[output] = None
                 elif self.family_member and not self.is_level(output):
                     row[output] = self.value(output, Place(day))
