@@ -48,6 +48,8 @@ def value(evaluate):
         ("d.mean_present(x, gappy) ?? -1", -1),
         ("d.mean_present(gappy / 0) ?? -1", -1),
         ("d.sum(mean(x, gappy))", 3 + 2.5 + 9 + 6 + 0.5),
+        ("d.count_distinct(grade) + d.count_distinct(w) / 10", 4.4),
+        ("d.count_distinct(gappy) ?? -1", -1),
         ("mean(1, missing, 4)", 2.5),
         ("mean(missing, missing) ?? -1", -1),
         ("d.sum(rating_score(grade))", 6 + 1 + 10 + 2 + 1),

@@ -2,13 +2,16 @@
 
 import datetime as dt
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from tests.interpreter import families, selection, weights
 from tests.interpreter.arithmetic import PAR
 from tests.interpreter.formulas import Place
-from tests.interpreter.schedules import schedule_days
-from tests.interpreter.values import Refusal, required, whole
+from tests.interpreter.groups import among, history
+from tests.interpreter.parser import parse
+from tests.interpreter.schedules import falls_on, schedule_days
+from tests.interpreter.values import Period, Refusal, required, whole
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,12 @@ class Change:
     ranks: dict
 
 
+def names_in(tree):
+    if tree[0] == "call":
+        return set().union(*map(names_in, tree[2:]))
+    return {tree[1]} if tree[0] == "name" else set()
+
+
 class Basket:
     def __init__(self, index, entry):
         self.index = index
@@ -27,20 +36,26 @@ class Basket:
         self.first_day = index.calendar.add(index.base_date, 1)
         cash = entry.get("cash", "reinvest")
         self.cash_rules = {"policy": cash} if isinstance(cash, str) else cash
+        self.chosen = []  # the day that each choice takes effect, and its ids
         self.labels = {}  # by the day that a choice takes effect, and by id
         self.faces = functools.cache(self.faces)
         self.cash = functools.cache(self.cash)
 
     # What is held
 
+    @property
+    def schedule(self):
+        schedule = self.entry.get("rebalance")
+        return self.index.spec["schedules"][schedule] if isinstance(schedule, str) else schedule
+
     def rebalances(self):
         """Each day that a new basket takes effect, with the day that it was scheduled for."""
-        schedule = self.entry.get("rebalance")
-        if isinstance(schedule, str):
-            schedule = self.index.spec["schedules"][schedule]
-        days = schedule_days(self.index, schedule) if schedule else {}
-        later = {day: due for day, due in sorted(days.items()) if self.first_day < day <= self.index.end}
-        return {self.first_day: days.get(self.first_day, self.first_day)} | later
+        days = schedule_days(self.index, self.schedule) if self.schedule else {}
+        first = min([self.first_day, *(day for day in days if day > self.index.base_date)])
+        later = {day: due for day, due in sorted(days.items()) if first < day <= self.index.end}
+        if not all(map(self.index.calendar.is_open, later)):
+            self.index.meet("rebalance on a closed day")
+        return {first: days.get(first, first)} | later
 
     def choices(self):
         index, held = self.index, set()
@@ -53,7 +68,8 @@ class Basket:
                 Place(
                     data_day,
                     security,
-                    {"effective": effective, "scheduled": scheduled, "held": id in held},
+                    {"effective": effective, "scheduled": scheduled, "held": id in held}
+                    | history(id, self.chosen, len(self.chosen)),
                     rules_day=effective,
                 )
                 for id, security in index.securities.items()
@@ -61,6 +77,10 @@ class Basket:
             ]
             chosen = selection.with_ranks(index, self.entry, selection.choose(index, self.entry, candidates))
             ranks = {place.security.id: place.row["rank"] for place in chosen}
+            self.chosen.append((effective, set(ranks)))
+            now = len(self.chosen) - 1
+            chosen = [replace(place, row=place.row | history(place.security.id, self.chosen, now)) for place in chosen]
+            chosen = among(self.entry, chosen, chosen)
             faces = weights.faces(index, self.entry, chosen)
             held = set(ranks)  # the choice had it, even at a face of 0
             self.labels[effective] = {place.security.id: families.labels(index, self.entry, place) for place in chosen}
@@ -80,22 +100,44 @@ class Basket:
         if "table" in self.entry:
             return self.listed_changes()
         phase_in = self.entry.get("phase_in", {"steps": 1})
-        steps, every = whole(self.index.setting(phase_in["steps"])), whole(self.index.setting(phase_in.get("every", 1)))
-        first, *later = self.choices()
-        changes = [first]
-        for target in later:
-            if changes[-1].day >= target.day:
-                raise Refusal("a new basket is due before the last one is phased in")
-            old = changes[-1].faces
-            for step in range(1, steps + 1):
-                share = step / steps
-                faces = {
-                    id: old.get(id, 0) * (1 - share) + target.faces.get(id, 0) * share for id in old | target.faces
-                }
-                changes.append(Change(self.index.calendar.add(target.day, (step - 1) * every), faces, target.ranks))
-                if step > 1 and old != target.faces:
+        choices = list(self.choices())
+        steps = [self.step_days(choice.day, phase_in) for choice in choices[1:]]
+        for earlier, later in pairwise(steps):
+            if earlier[-1] >= later[0]:
+                if not isinstance(self.index.setting(phase_in.get("every", 1)), Period):
+                    raise Refusal("a new basket is due before the last one is phased in")
+                self.index.meet("steps past the next rebalance")
+        changes = [choices[0]]
+        for day in sorted({day for days in steps for day in days}):
+            faces, ranks = choices[0].faces, {}
+            for (old, new), days in zip(pairwise(choices), steps, strict=True):
+                share = sum(step <= day for step in days) / len(days)
+                if share == 1:
+                    faces = new.faces
+                elif share:
+                    moves = {id: new.faces.get(id, 0) - old.faces.get(id, 0) for id in faces | new.faces}
+                    faces = {id: faces.get(id, 0) + share * move for id, move in moves.items()}
+                if share:
+                    ranks = new.ranks
+                if day in days[1:] and old.faces != new.faces:
                     self.index.meet("phase-in")
+            changes.append(Change(day, faces, ranks))
         return changes
+
+    def step_days(self, effective, phase_in):
+        """Steps by a period count from the scheduled day, and each is rolled by itself."""
+        calendar, steps = self.index.calendar, range(whole(self.index.setting(phase_in["steps"])))
+        every = self.index.setting(phase_in.get("every", 1))
+        if not isinstance(every, Period):
+            return [calendar.add(effective, step * whole(every)) for step in steps]
+        self.index.meet("steps by a period")
+        return [falls_on(calendar, self.schedule, every.after(self.rebalances()[effective], step)) for step in steps]
+
+    def history(self, id, day):
+        """By the choice, or the list, that is in force."""
+        choices = [(change.day, change.faces) for change in self.changes] if "table" in self.entry else self.chosen
+        made = [choices[0], *(choice for choice in choices[1:] if choice[0] <= day)]
+        return history(id, made, len(made) - 1)
 
     def in_force(self, day):
         """The first basket also stands for the base date, and for any closed days until it takes effect."""
@@ -110,7 +152,7 @@ class Basket:
         return {id: face for id, face in faces.items() if not self.index.securities[id].is_gone(day)}
 
     def place(self, id, day):
-        row = {"face": self.faces(day)[id], "rank": self.in_force(day).ranks.get(id)}
+        row = {"face": self.faces(day)[id], "rank": self.in_force(day).ranks.get(id)} | self.history(id, day)
         return Place(day, self.index.securities[id], row, basket=self)
 
     def places(self, day):
@@ -160,24 +202,37 @@ class Basket:
             balance *= 1 + rate * (day - previous).days / 365
         return balance + self.paid(day)
 
-    def turnover(self, day):
-        """Half of the weight bought and sold, at the previous close."""
+    def trades(self, day):
+        """The weight bought of each security, at the previous close."""
         if not self.rebalanced(day) or self.in_force(day) is self.changes[0]:
-            return 0.0
+            return {}
         previous = self.index.days.previous(day)
         cash = self.cash(previous)
         before = weights.shares(self.amounts(self.faces(previous), "price", previous), cash)
         after = weights.shares(self.amounts(self.faces(day), "price", previous))
-        traded = sum(abs(after.get(id, 0) - before.get(id, 0)) for id in before | after)
-        if traded > 1e-9:
+        trades = {id: after.get(id, 0) - before.get(id, 0) for id in before | after}
+        if sum(map(abs, trades.values())) > 1e-9:
             self.index.meet("turnover with held cash" if cash else "turnover")
-        return traded / 2
+        return trades
+
+    def turnover(self, day):
+        return sum(map(abs, self.trades(day).values())) / 2
+
+    def cost_of(self, id, weight, day):
+        """A cost that a day alone cannot give is read at the previous close, under today's parameters."""
+        index, rule = self.index, self.entry["trading_cost"]
+        row = self.history(id, day) | {"effective": day, "is_bought": weight > 0}
+        if not names_in(parse(rule)) & {*row, *index.securities[id].master, "price", "ytm", "duration"}:
+            return index.calculate(rule, day)
+        index.meet("cost by security")
+        place = Place(index.days.previous(day), index.securities[id], row, rules_day=day)
+        return required(index.calculate_at(rule, place), f"the cost of {id}")
 
     def after_costs(self, growth, day, feature):
         """A basket that holds nothing earns nothing, but still pays for what it has just sold."""
         if "trading_cost" not in self.entry:
             return growth - 1
-        cost = 2 * self.turnover(day) * self.index.calculate(self.entry["trading_cost"], day)
+        cost = sum(abs(weight) * self.cost_of(id, weight, day) for id, weight in self.trades(day).items() if weight)
         if cost > 1e-12:
             self.index.meet(feature)
         return growth * (1 - cost) - 1

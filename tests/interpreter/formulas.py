@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from tests.interpreter import arithmetic, dates
 from tests.interpreter.functions import DEFINED_FOR_NO_ROWS, FUNCTIONS, TOLERANT_FUNCTIONS, aggregate, apply
+from tests.interpreter.groups import PEERS
 from tests.interpreter.values import DAY, Period, days_from, whole
 
 BOND_FUNCTIONS = {
@@ -140,6 +141,10 @@ def over_window(index, name, arguments, place):
 
 def over_rows(index, source, name, arguments, place):
     day = place.day
+    if PEERS in place.row and source in place.row[PEERS].keys:
+        index.meet("own group")
+        members = place.row[PEERS].of(index, source, place)
+        return None if members is None else aggregate(name, columns_of(index, arguments, members))
     if source in index.baskets:
         if "effective" in place.row:
             index.meet("rule that reads another basket")

@@ -232,6 +232,7 @@ def quantile(values, percents, weights=None):
 # Each takes a list for each argument, with one value a row.
 AGGREGATES = {
     "count": sum,
+    "count_distinct": lambda values: len(set(values)),
     "sum": math.fsum,
     "product": math.prod,
     "mean": mean,
@@ -246,7 +247,7 @@ AGGREGATES = {
     "any": any,
     "all": all,
 }
-DEFINED_FOR_NO_ROWS = ("count", "sum", "product", "any", "all")
+DEFINED_FOR_NO_ROWS = ("count", "count_distinct", "sum", "product", "any", "all")
 
 
 def aggregate(name, columns):

@@ -94,6 +94,8 @@ class Index:
         if name in place.row:
             if name == "held" and place.row[name]:
                 self.meet("held")
+            if name in ("exit_date", "choices_since_exit") and place.row[name] and place.basket:
+                self.meet("security that comes back")
             return place.row[name]
         if place.asked and isinstance(self.feeds.get(name), TimetabledFeed):
             return self.feeds[name].on(*place.asked)

@@ -15,12 +15,20 @@ def schedule_days(index, schedule):
     first, last = index.base_date - MARGIN, index.end + MARGIN
     days = {}
     for due in sorted(due_dates(index, schedule, first, last)):
-        rule = roll_rule(schedule, due)
-        day = rolled(index.calendar, due, rule)
+        day = falls_on(index.calendar, schedule, due)
         days[day] = due
         if index.base_date < day <= index.end:
             note_features(index, schedule, due, day)
     return days
+
+
+def falls_on(calendar, schedule, due):
+    """Calendar days are added before the roll. Business days are added after it, if the schedule has one."""
+    offset = schedule.get("offset", 0)
+    if isinstance(offset, str):
+        due, offset = due + DAY * int(offset[:-1]) * {"D": 1, "W": 7}[offset[-1]], 0
+    day = rolled(calendar, due, roll_rule({"roll": "none"} | schedule if offset else schedule, due))
+    return calendar.add(day, offset) if offset else day
 
 
 def note_features(index, schedule, due, day):
@@ -44,6 +52,8 @@ def roll_rule(schedule, due):
 
 
 def rolled(calendar, due, rule):
+    if rule == "none":
+        return due
     following = calendar.following(due)
     if rule == "preceding" or (rule == "modified_following" and following.month != due.month):
         return calendar.preceding(due)
@@ -55,7 +65,7 @@ def due_dates(index, schedule, first, last):
         return listed_dates(schedule["dates"], first, last)
     every = schedule["every"]
     if every == "day":
-        return index.calendar.business_days(first, last)
+        return days_from(first, last) if schedule.get("roll") == "none" else index.calendar.business_days(first, last)
     if every not in ("week", *MONTHS_IN):
         return anniversaries(index.base_date, read_setting(every), last)
 

@@ -4,6 +4,8 @@ import functools
 from collections import Counter
 from dataclasses import replace
 
+from tests.interpreter.groups import among, key_of, reads_group
+from tests.interpreter.parser import parse
 from tests.interpreter.values import Refusal, compare, required, whole
 
 
@@ -11,13 +13,15 @@ def choose(index, entry, candidates):
     """`candidates` are places on the data day, in order of id."""
     rules = dict(entry.get("universe", {}))
     if "select" not in entry:
-        return [place for place in candidates if index.passes(rules.values(), place)]
+        return passing_all(index, entry, rules, candidates)
 
     select = entry["select"]
-    chosen = []
+    chosen, passed = [], set()
     for step, changes in enumerate([{}, *select.get("relax", ())]):
         rules |= changes
-        passing = [place for place in candidates if place not in chosen and index.passes(rules.values(), place)]
+        passing = [place for place in passing_all(index, entry, rules, candidates) if place.security.id not in passed]
+        passed |= {place.security.id for place in passing}
+        passing = among(entry, passing, [place for place in candidates if place.security.id in passed])
         for place in ranked(index, select.get("order_by", []), passing):
             if has_room(index, select, chosen, place):
                 chosen.append(place)
@@ -26,12 +30,19 @@ def choose(index, entry, candidates):
     return chosen
 
 
+def passing_all(index, entry, rules, candidates):
+    """In the universe, a group has the candidates that pass the rules which read no group."""
+    plain_rules = [rule for rule in rules.values() if not reads_group(index, entry, parse(rule))]
+    members = [place for place in candidates if all(index.calculate_at(rule, place) for rule in plain_rules)]
+    return [place for place in among(entry, candidates, members) if index.passes(rules.values(), place)]
+
+
 def with_ranks(index, entry, chosen):
     """Ranks run from 1 in the order of choice, and start again `within` each group."""
     group_rule = entry.get("select", {}).get("within", True)
     taken, places = Counter(), []
     for place in chosen:
-        group = index.calculate_at(group_rule, place)
+        group = key_of(index, group_rule, place)
         taken[group] += 1
         places.append(replace(place, row=place.row | {"rank": taken[group]}))
     return places
@@ -39,8 +50,8 @@ def with_ranks(index, entry, chosen):
 
 def has_room(index, select, chosen, place):
     def alike(rule):
-        value = required(index.calculate_at(rule, place), f"{rule} of {place.security.id}")
-        return Counter(index.calculate_at(rule, other) for other in chosen)[value]
+        value = required(key_of(index, rule, place), f"{rule} of {place.security.id}")
+        return Counter(key_of(index, rule, other) for other in chosen)[value]
 
     if "one_per" in select and alike(select["one_per"]):
         index.meet("one_per")

@@ -13,6 +13,8 @@ def typed(cell, column_type):
         return cell / 100
     if column_type == "rating":
         return Rating.read(cell)
+    if column_type == "moodys_rating":
+        return Rating.read({"A1": "A+", "A2": "A0", "A3": "A-"}.get(cell, cell))
     if column_type == "kind":
         return ALIASES.get(cell, cell)
     return cell

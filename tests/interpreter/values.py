@@ -9,6 +9,12 @@ DAY = dt.timedelta(days=1)
 # Worst first.
 LONG_TERM = "D C CC CCC- CCC CCC+ B- B0 B+ BB- BB0 BB+ BBB- BBB0 BBB+ A- A0 A+ AA- AA0 AA+ AAA".split()  # noqa: SIM905
 SHORT_TERM = "D C B- B0 B+ A3- A30 A3+ A2- A20 A2+ A1".split()  # noqa: SIM905
+# Moody's A1, A2 and A3 are left out: they are short-term, unless a column is declared otherwise.
+MOODYS = {"Aaa": "AAA", "Ca": "CC", "P-1": "A1", "P-2": "A20", "P-3": "A30", "NP": "B0"} | {
+    f"{theirs}{notch}": f"{ours}{sign}".replace("CCC0", "CCC")
+    for theirs, ours in {"Aa": "AA", "Baa": "BBB", "Ba": "BB", "B": "B", "Caa": "CCC"}.items()
+    for notch, sign in enumerate("+0-", 1)
+}
 
 ALIASES = {"국고채": "KTB", "은행채": "BANK", "회사채": "CORPORATE"}
 
@@ -22,6 +28,7 @@ class Rating(str):
 
     @classmethod
     def read(cls, text):
+        text = MOODYS.get(text, text)
         return cls(text if text in LONG_TERM or text in SHORT_TERM else f"{text}0")
 
     def is_investment_grade(self):

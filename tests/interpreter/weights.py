@@ -1,6 +1,7 @@
 """The faces of the chosen securities."""
 
 from tests.interpreter.arithmetic import PAR
+from tests.interpreter.groups import key_of
 from tests.interpreter.values import Refusal, required
 
 MOST_ROUNDS = 3000
@@ -47,7 +48,7 @@ def capped_groups(index, caps, places):
         members = {}
         for id, place in places.items():
             if required(index.calculate_at(cap.get("where", True), place), "a cap's rule"):
-                members.setdefault(required(index.calculate_at(cap["by"], place), cap["by"]), []).append(id)
+                members.setdefault(required(key_of(index, cap["by"], place), cap["by"]), []).append(id)
         groups += [(ids, index.calculate_at(cap["max"], places[ids[0]])) for ids in members.values()]
     return groups
 

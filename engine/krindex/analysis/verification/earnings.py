@@ -111,7 +111,19 @@ def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
             rate * days / _LEAST_DAYS_IN_YEAR for rate in (cash_rate.clip(None, 0), cash_rate.clip(highest_yield))
         )
         found = run.levels[probes.return_before_costs(basket)]
+        earned = pl.DataFrame({"date": run.levels["date"], "found": found, "least": least, "most": most})
+        if run.spec.accrues_every_day:
+            earned = _between_closes(earned, is_closed=run.timeline.repeats[run.timeline.base : run.timeline.end + 1])
+        dates, found, least, most = earned.get_columns()
         for row in ((found < least - _RETURN_TOLERANCE) | (found > most + _RETURN_TOLERANCE)).arg_true().head(1):
             in_bp = {"found": found[row] * 10_000, "least": least[row] * 10_000, "most": most[row] * 10_000}
-            return words.RETURN_JUMPS(basket=basket, date=run.levels["date"][row], **in_bp)
+            return words.RETURN_JUMPS(basket=basket, date=dates[row], **in_bp)
     return ""
+
+
+def _between_closes(earned: pl.DataFrame, is_closed: pl.Series) -> pl.DataFrame:
+    """Closed days earn the coupon alone, and the next close brings their pull to par. So they are judged with it."""
+    closes_before = (~is_closed).cum_sum().shift(fill_value=0).alias("closes")
+    stretches = earned.with_columns(is_closed=is_closed).group_by(closes_before, maintain_order=True)
+    totals = stretches.agg(_c("date", "is_closed").last(), (_c("found", "least", "most") + 1).product() - 1)
+    return totals.filter(~_c("is_closed")).select(earned.columns)

@@ -59,6 +59,7 @@ def _aggregate(name: str, signature: str, doc: str, build: Build, takes_missing:
 AGGREGATES = (
     _aggregate("count", "", "How many rows.", pl.len),
     _aggregate("count", "test: boolean", "How many rows pass the test.", Expr.sum),
+    _aggregate("count_distinct", "x: T", "How many different values `x` has.", Expr.n_unique),
     _aggregate("sum", "x", "The sum; 0 over no rows.", Expr.sum),
     _aggregate("product", "x", "The product; 1 over no rows.", Expr.product),
     _aggregate("mean", "x", "The mean.", Expr.mean),
@@ -97,4 +98,11 @@ AGGREGATES = (
     _aggregate("all", "test: boolean -> boolean", "Whether every row passes.", Expr.all),
 )
 
-OVER_NO_ROWS: Mapping[str, float | bool] = {"count": 0.0, "sum": 0.0, "product": 1.0, "any": False, "all": True}
+OVER_NO_ROWS: Mapping[str, float | bool] = {
+    "count": 0.0,
+    "count_distinct": 0.0,
+    "sum": 0.0,
+    "product": 1.0,
+    "any": False,
+    "all": True,
+}
