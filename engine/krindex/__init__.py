@@ -10,14 +10,16 @@ The names below are the whole public API. Anything in a submodule may change.
 
 from typing import TYPE_CHECKING
 
-from krindex.errors import DataError, KrindexError, SpecError, UsageError
+from krindex.errors import DataError, HistoryError, KrindexError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from krindex.api import check, compare, evaluate, replay, sweep, test
+    from krindex.ledger.commands import history, publish, recall, verify
     from krindex.result import IntradayResult, Result
 
 __all__ = [
     "DataError",
+    "HistoryError",
     "IntradayResult",
     "KrindexError",
     "Result",
@@ -26,10 +28,15 @@ __all__ = [
     "check",
     "compare",
     "evaluate",
+    "history",
+    "publish",
+    "recall",
     "replay",
     "sweep",
     "test",
+    "verify",
 ]
+_OF_THE_LEDGER = ("history", "publish", "recall", "verify")
 
 
 def __getattr__(name: str) -> object:
@@ -38,7 +45,9 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module 'krindex' has no attribute '{name}'")
     import importlib
 
-    return getattr(importlib.import_module("krindex.api"), name)
+    return getattr(
+        importlib.import_module("krindex.ledger.commands" if name in _OF_THE_LEDGER else "krindex.api"), name
+    )
 
 
 def __dir__() -> list[str]:

@@ -38,6 +38,10 @@ class UsageError(KrindexError):
     """A call that cannot be carried out as given."""
 
 
+class HistoryError(KrindexError):
+    """Published levels would change, and the publisher has said neither to keep nor to restate them."""
+
+
 def stop_if_too_many(problems: Sequence[Problem]) -> None:
     """Suggestions take time, and nobody reads a thousand."""
     if len(problems) > MAX_MISTAKES:

@@ -45,11 +45,13 @@ def open_data(data: Any, spec: Methodology, names: Mapping[str, str] | None) -> 
     """No data at all means the sample market. Nothing is ever taken from it to fill in a user's."""
     if data is not None:
         return Dataset(data, spec.all_tables(), names)
+    return Dataset(sample_for(spec), spec.all_tables(), simulated=True)
+
+
+def sample_for(spec: Methodology) -> Mapping[str, Any]:
     from krindex.data.providers.sample import own_tables, sample_market
 
-    tables = spec.all_tables()
-    declared = {name: own_tables()[name] for name in SAMPLES_OWN_TABLES if name in tables}
-    return Dataset(sample_market() | declared, tables, simulated=True)
+    return sample_market() | {name: own_tables()[name] for name in SAMPLES_OWN_TABLES if name in spec.all_tables()}
 
 
 def member_of(labels: Labels) -> Member:

@@ -113,6 +113,13 @@ class Result(_Levels):
 
         return all_holdings(self._run).filter(pl.col("date") >= self.levels["date"][0])
 
+    def constituents(self, date: Date, *, projected: bool = False) -> pl.DataFrame:
+        """One day's holdings, with their quotes and weights in the whole index; or the next rebalance's choice."""
+        from krindex.analysis.explanation.projection import holdings_table
+
+        run = self._run
+        return holdings_table(run.spec, run.dataset, run.options, as_date(date, words.THE_DATE()), projected)[0]
+
     def explain(self, date: Date, *, id: str | None = None, output: str | None = None) -> "Explanation":
         """Why a day's level is what it is; or, with `id`, why a security or a trade is in or out."""
         from krindex.analysis.explanation.explain import explain_day

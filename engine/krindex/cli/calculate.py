@@ -98,17 +98,18 @@ def evaluate(spec: str, show: tuple[str, ...], members: bool, raw: bool, out: Pa
 @click.command()
 @o.spec
 @o.date
+@click.option("--projected", is_flag=True, help="The baskets that the next rebalance would choose on that day's data.")
 @o.out
 @o.shared
-def holdings(spec: str, date: str, out: Path | None, given: o.Shared) -> None:
+def holdings(spec: str, date: str, projected: bool, out: Path | None, given: o.Shared) -> None:
     """Show the baskets that earn a day's return.
 
     For the business day after the last close, these are the pro-forma baskets.
     """
-    from krindex.analysis.summaries.holdings import holdings_on
+    from krindex.analysis.explanation.projection import holdings_table
 
-    run = given.calculation(spec, given.day(date))
-    table = holdings_on(run, given.day(date))
+    day = given.day(date)
+    table, run = holdings_table(*given.request(spec, day), day, projected)
     given.announce(run.dataset.simulated, run.findings.distinct)
     _give_table(table, "holdings", run, out)
 

@@ -16,6 +16,7 @@ from krindex.messages import Finding
 from krindex.output.terminal import tell
 from krindex.request import Request, accepted_codes, as_date, optional_date, refuse_warnings
 from krindex.words import commands as words
+from krindex.words import revisions
 
 Command = Callable[..., None]
 
@@ -47,6 +48,17 @@ shape = click.option("--format", "shape", type=click.Choice(["text", "json"]), d
 parameters = click.option(
     "--set", "parameters", multiple=True, callback=pairs, metavar="NAME=VALUE", help="Set a parameter."
 )
+member = click.option(
+    "--member",
+    multiple=True,
+    callback=pairs,
+    metavar="SPLIT=VALUE",
+    help="One member of a family; repeat it for more splits.",
+)
+ledger = click.option(
+    "--ledger", type=PATH, metavar="FILE", help="Run from this ledger alone. SPEC is then an id in it."
+)
+as_of = click.option("--as-of", type=int, metavar="N", help="As it stood after publication N. Default: the last.")
 _SHARED = (
     click.option(
         "--data",
@@ -59,13 +71,7 @@ _SHARED = (
     click.option("--to", "end", metavar="DATE", help="The last day. Default: the last that the data supports."),
     click.option("--base-date", metavar="DATE", help="Restart the index on this day."),
     click.option("--base-level", type=float, metavar="LEVEL", help="Its level on the base date."),
-    click.option(
-        "--member",
-        multiple=True,
-        callback=pairs,
-        metavar="SPLIT=VALUE",
-        help="One member of a family; repeat it for more splits.",
-    ),
+    member,
     click.option(
         "--name", "names", multiple=True, callback=pairs, metavar="THEIRS=OURS", help="Rename a header or series."
     ),
@@ -104,6 +110,17 @@ class Shared:
         """A run up to a day whose own close may not be in the data yet."""
         loaded, dataset, options = self.request(spec, day)
         return calculate(prepare(loaded, dataset, replace(options, pro_forma=True)))
+
+    def check_beside(self, ledger: Path | None, as_of: int | None, time: str | None = None) -> None:
+        """A ledger has its own data and settings."""
+        if ledger is None:
+            if as_of is not None:
+                raise UsageError(revisions.AS_OF_NEEDS_LEDGER())
+            return
+        given = {"--data": self.data, "--set": self.parameters, "--name": self.names, "--time": time}
+        for option, value in (given | {"--base-date": self.base_date, "--base-level": self.base_level}).items():
+            if value:
+                raise UsageError(revisions.NOT_WITH_LEDGER(option=option))
 
     def day(self, date: str) -> dt.date:
         """A command about one day takes --from and --to like any other, and they must not rule that day out."""

@@ -13,7 +13,7 @@ from krindex.cli import options as o
 from krindex.data.files.formats import ENDINGS
 from krindex.errors import KrindexError, UsageError
 from krindex.evaluator.pipeline import evaluate
-from krindex.output import terminal
+from krindex.output import files, terminal
 from krindex.request import as_time
 from krindex.spec.loader import load_spec
 from krindex.words import commands as words
@@ -67,9 +67,19 @@ def check(specs: Sequence[str], shape: str, given: o.Shared) -> None:
 @click.option("--time", metavar="HH:MM", help="Explain an intraday level.")
 @o.output
 @o.shape
+@o.ledger
+@o.as_of
 @o.shared
 def explain(
-    spec: str, date: str, id: str | None, time: str | None, output: str | None, shape: str, given: o.Shared
+    spec: str,
+    date: str,
+    id: str | None,
+    time: str | None,
+    output: str | None,
+    shape: str,
+    ledger: Path | None,
+    as_of: int | None,
+    given: o.Shared,
 ) -> None:
     """Show why a level is what it is, or why a bond is in or out."""
     from krindex.analysis.explanation.explain import explain_day, explain_moment
@@ -77,7 +87,13 @@ def explain(
     from krindex.intraday.replay import replay
 
     day = given.day(date)
-    if time is not None:
+    given.check_beside(ledger, as_of, time)
+    if ledger:
+        from krindex.ledger.commands import run_to_explain
+
+        run = run_to_explain(spec, ledger, given.member, as_of, day, id)
+        found, findings = explain_day(run, day, id, output), run.findings
+    elif time is not None:
         replayed = replay(LiveDay(*given.request(spec, day)))
         found, findings = explain_moment(replayed, as_time(time), id, output), replayed.findings
     else:
@@ -169,10 +185,19 @@ def compare(
 @o.spec
 @click.option("--out", type=o.PATH, required=True, metavar="FILE.html", help="Where to write it.")
 @click.option("--lang", "--language", "language", type=click.Choice(["en", "ko"]), default="en", help="Default: en.")
+@o.ledger
+@o.as_of
 @o.shared
-def report(spec: str, out: Path, language: str, given: o.Shared) -> None:
+def report(spec: str, out: Path, language: str, ledger: Path | None, as_of: int | None, given: o.Shared) -> None:
     """Write a factsheet as one HTML file."""
-    result = api.evaluate(spec, start=given.start, **given.keywords())
+    given.check_beside(ledger, as_of)
+    if ledger:
+        from krindex.ledger.commands import recall
+
+        files.check_target(out, [ledger], (".html", ".htm"))
+        result = recall(spec, ledger, as_of=as_of, start=given.start, end=given.end, member=given.member)
+    else:
+        result = api.evaluate(spec, start=given.start, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
     result.report(out, language=language)
     terminal.tell(words.WROTE(path=out))

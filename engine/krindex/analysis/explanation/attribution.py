@@ -87,7 +87,7 @@ def _by_holding(
 ) -> list[Contribution] | None:
     """None where no split can be trusted."""
     spec = run.spec
-    on_baskets = [slope for slope in slopes if _reads_holdings(slope.leaf, spec)]
+    on_baskets = [slope for slope in slopes if reads_holdings(slope.leaf, spec)]
     if not all(leaf.kind == "aggregate" and leaf.value.name in ("sum", "mean") for leaf, _ in on_baskets):
         return None
     baskets = [name for name in run.baskets if any(leaf.rows == name for leaf, _ in on_baskets)]
@@ -108,7 +108,7 @@ def _by_holding(
     return None if best is None else list(_contributions(held, best))
 
 
-def _reads_holdings(leaf: Node, spec: Methodology) -> bool:
+def reads_holdings(leaf: Node, spec: Methodology) -> bool:
     """Whether a number adds up today's holdings, other than by counting them all."""
     waiting, opened = [leaf], set[str]()
     for node in waiting:

@@ -1,0 +1,127 @@
+"""Which days can be published: those whose inputs have all arrived.
+
+A run on its own would give a late input's day to a fallback, or count a late table as having no rows. Here only the
+publisher can say that a value will never come, or a later value in the same file can show it.
+"""
+
+import datetime as dt
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from krindex.data.text.names import fold_series
+from krindex.errors import DataError, UsageError, did_you_mean
+from krindex.evaluator.inputs.timeline import last_supported
+from krindex.evaluator.pipeline import Prepared
+from krindex.evaluator.values.market import Coverage
+from krindex.ledger.merging import Skipped
+from krindex.market.calendars import DAY
+from krindex.words import ledger as words
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An input whose own data, which ends on `last`, supports the index up to the day `supported`."""
+
+    name: str
+    last: dt.date
+    supported: dt.date
+
+
+@dataclass(frozen=True)
+class Arrived:
+    """The index can be published to `end`. `awaited` are the inputs that the day after that lacks."""
+
+    end: dt.date
+    next_day: dt.date
+    awaited: Sequence[Limit]
+
+
+def find_limits(run: Prepared, ends: Mapping[str, dt.date]) -> list[Limit]:
+    """Those of an inner index's inputs too. `ends` takes some inputs to end earlier than they do."""
+
+    def supported(given: Coverage, last: dt.date) -> dt.date | None:
+        return last_supported(replace(given, last=last), run.market.calendar, run.spec.every_day)
+
+    def limits() -> Iterator[Limit]:
+        for given in run.market.coverage:
+            last = ends.get(given.name, given.last)
+            if day := supported(given, last):
+                yield Limit(given.name, last, day)
+        for inner, given in zip(run.inner.values(), run.coverage[len(run.market.coverage) :], strict=True):
+            own = find_limits(inner, ends)
+            own += [Limit(inner.spec.id, inner.spec.end_date, inner.spec.end_date)] if inner.spec.end_date else []
+            yield from (replace(limit, supported=day) for limit in own if (day := supported(given, limit.supported)))
+
+    return list(limits())
+
+
+def next_index_day(run: Prepared, day: dt.date) -> dt.date:
+    return day + DAY if run.spec.every_day else run.market.calendar.add(day, 1)
+
+
+def _lacking(limits: Sequence[Limit], run: Prepared, end: dt.date) -> list[Limit]:
+    """The inputs that some index day up to `end` lacks, each once."""
+    short = (limit for limit in limits if next_index_day(run, limit.supported) <= end)
+    return list({limit.name: limit for limit in sorted(short, key=lambda limit: limit.name)}.values())
+
+
+def excused_inputs(run: Prepared, without: Collection[str]) -> set[str]:
+    names = {fold_series(limit.name): limit.name for limit in find_limits(run, {})}
+    excused = set()
+    for given in without:
+        name = names.get(fold_series(given)) or names.get(run.dataset.aliases.series_key(given))
+        if name is None:
+            known = sorted(set(names.values()))
+            label = did_you_mean(given, known) or words.DAILY_INPUTS(names=", ".join(known))
+            raise UsageError(words.NO_SUCH_INPUT(label=label, name=given))
+        excused.add(name)
+    return excused
+
+
+def find_arrived(
+    run: Prepared,
+    published_to: dt.date | None,
+    asked: dt.date | None,
+    excused: Collection[str],
+    skipped: Mapping[str, Skipped],
+) -> Arrived:
+    """Raises if the day that is `asked` for, or a day that the files pass over, lacks an input."""
+    all_limits = find_limits(run, {})
+    limits = [limit for limit in all_limits if limit.name not in excused]
+    end = asked or run.span.end_date
+    if excused and not asked:
+        # A day has come if any other input shows it. With no other, it is the day after the excused input's last.
+        others = [limit.supported for limit in limits] or [given.last for given in run.coverage if given.last > end]
+        end = min(others) if limits else max(others, default=next_index_day(run, end))
+    end = min(end, run.spec.end_date or end)
+    if published_to is None or next_index_day(run, published_to) <= end:
+        if lacking := _lacking(limits, run, end):
+            first = next_index_day(run, min(limit.supported for limit in lacking))
+            raise not_arrived(max(first, next_index_day(run, published_to or first - DAY)), lacking)
+        if published_to:
+            _refuse_lost_days(run, published_to, end, {name: skipped[name] for name in skipped.keys() - excused})
+    end = max(end, published_to or end)
+    next_day = next_index_day(run, end)
+    is_over = bool(asked) or next_day > (run.spec.end_date or next_day)
+    return Arrived(end, next_day, [] if is_over else _lacking(all_limits, run, next_day))
+
+
+def _refuse_lost_days(run: Prepared, published_to: dt.date, end: dt.date, skipped: Mapping[str, Skipped]) -> None:
+    before_gaps = find_limits(run, {name: gap.last for name, gap in skipped.items()})
+    through_gaps = find_limits(run, {name: gap.resumes - DAY for name, gap in skipped.items()})
+    lost = [
+        before
+        for before, through in zip(before_gaps, through_gaps, strict=True)
+        if next_index_day(run, max(before.supported, published_to)) <= min(through.supported, end)
+    ]
+    if lost:
+        day = next_index_day(run, max(published_to, min(limit.supported for limit in lost)))
+        gaps = {limit.name: skipped[limit.name] for limit in lost}
+        notes = [words.INPUT_SKIPS(name=name, last=gap.last, resumes=gap.resumes) for name, gap in gaps.items()]
+        raise DataError(words.NOT_ARRIVED(notes=notes, date=day, names=", ".join(gaps), name=lost[0].name))
+
+
+def not_arrived(day: dt.date, lacking: Sequence[Limit]) -> DataError:
+    names = ", ".join(limit.name for limit in lacking)
+    notes = [words.INPUT_ENDS(name=limit.name, last=limit.last) for limit in lacking]
+    return DataError(words.NOT_ARRIVED(notes=notes, date=day, names=names, name=lacking[0].name))

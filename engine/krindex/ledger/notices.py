@@ -1,0 +1,72 @@
+"""A draft of what clients must be told: a restatement, a fallback or a credit event."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from krindex.ledger.index import Index, title_of
+from krindex.ledger.levels import find_moves
+from krindex.ledger.recorded_data import shown
+from krindex.ledger.records import Action, Level
+from krindex.output.files import SIMULATED
+from krindex.words import ledger as words
+
+_FALLBACKS = ("fallback-used", "last-value-used", "outage-declared")
+_EVENTS = ("credit-event", "event-sets-price", "early-redemption")
+
+
+def draft_notice(index: Index, name: str) -> str:
+    """Of the index's last publication; "" if there is nothing to tell. Lines end as Notepad expects."""
+    record = index.record
+    sections = [section for section in (list(_restatement(index)), *_logged(index)) if section]
+    if not sections:
+        return ""
+    head: list[str] = [words.NOTICE_TITLE(name=name, index=title_of(record.index, record.member))]
+    head += [words.NOTICE_PUBLICATION(number=index.number, time=record.time, by=record.by)]
+    head += [SIMULATED] if index.simulated else []
+    head += [words.NOTICE_REASON(reason=record.reason)] if record.reason else []
+    sections = [head, *sections, [words.NOTICE_SEAL(seal=index.entries[-1].seal)]]
+    return "\r\n\r\n".join("\r\n".join(map(_one_line, section)) for section in sections) + "\r\n"
+
+
+def _one_line(text: str) -> str:
+    """A user's text cannot add lines of its own, nor start one that a spreadsheet would run."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+
+
+def _figure(level: Level | None, decimals: int | None) -> str:
+    if level is None:
+        return words.NO_LEVEL()
+    is_rounded = decimals is not None and isinstance(level.published, float)
+    return f"{level.published:.{decimals}f}" if is_rounded else shown(level.published)
+
+
+def _restatement(index: Index) -> Iterator[str]:
+    if index.record.action != Action.RESTATED:
+        return
+    before = index.as_of(index.number - 1)
+    moves = find_moves(before.levels, index.levels, None, before.record.last_day)
+    yield words.NOTICE_RESTATED(date=moves[0].date)
+    yield from (f"  {line}" for line in index.record.change)
+    old_decimals, new_decimals = before.decimals, index.decimals
+    for move in moves:
+        old, new = _figure(move.old, old_decimals.get(move.output)), _figure(move.new, new_decimals.get(move.output))
+        if old != new:
+            yield f"  {words.NOTICE_FIGURE(date=move.date, output=move.output, old=old, new=new)}"
+
+
+def _logged(index: Index) -> Iterator[list[str]]:
+    """Clients know of what an earlier publication logged, and a first publication's history is no news."""
+    record, earlier = index.record, index.entries[:-1]
+    told = {tuple(line.values()) for entry in earlier for line in entry.record.log}
+    first = "" if earlier else str(record.last_day)
+    lines = [line for line in record.log if line["date"] >= first and tuple(line.values()) not in told]
+    for title, codes in ((words.NOTICE_FALLBACKS(), _FALLBACKS), (words.NOTICE_EVENTS(), _EVENTS)):
+        if found := [_logged_line(line) for line in lines if line["code"] in codes]:
+            yield [title, *found]
+    if record.without and record.first_written:
+        yield [words.NOTICE_WITHOUT(names=", ".join(record.without), date=record.last_day)]
+
+
+def _logged_line(line: dict[str, Any]) -> str:
+    return f"  {line['date']} {line['subject']}: {line['detail']}"
