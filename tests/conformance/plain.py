@@ -191,6 +191,48 @@ def ftiie(tables, base, end):
     return {"on_calendar_days": daily, "on_business_days": simple}
 
 
+def ftiie_in_advance(tables, base, end):
+    levels = [round(level, 4) for level in ftiie(tables, base, end)["on_business_days"]]
+    growths = [None] * min(28, len(levels)) + [now / then for then, now in zip(levels, levels[28:], strict=False)]
+    return {
+        f"advance_{days}": [growth and 100 * (growth ** (days / 28) - 1) * 360 / days for growth in growths]
+        for days in (28, 91)
+    }
+
+
+def _compounded_average(fixings, start, end):
+    """In percent. Each fixing earns the nights from it to the next that lie inside the period."""
+    growth = 1
+    for fixed, following in pairwise(sorted({*fixings, end})):
+        if start < following <= end:
+            growth *= 1 + fixings[fixed] * (following - max(fixed, start)).days / 360
+    return 100 * (growth - 1) * 360 / (end - start).days
+
+
+def sofr_averages(tables, base, end):
+    fixings = {day: rate for day, rate in _fixings(tables, "SOFR").items() if base <= day <= end}
+    return {
+        f"average_{n}": [_compounded_average(fixings, t - n * DAY, t) if t >= base + n * DAY else None for t in fixings]
+        for n in (30, 90, 180)
+    }
+
+
+def estr_averages(tables, base, end):
+    fixings = {day: rate for day, rate in _fixings(tables, "ESTR").items() if base - 7 * DAY <= day <= end}
+
+    def average(t, count):
+        if t < (months(base, count) if count else base + 7 * DAY):
+            return None
+        due = months(t, -count) if count else t - 7 * DAY
+        start = max(day for day in fixings if day <= due)
+        if count and start.month != due.month:
+            start = min(day for day in fixings if day >= due)
+        return _compounded_average(fixings, start, t)
+
+    periods = {"average_1w": 0, "average_1m": 1, "average_3m": 3}
+    return {name: [average(t, count) for t in fixings if t >= base] for name, count in periods.items()}
+
+
 BANKS = "국민은행 신한은행 우리은행 하나은행 산업은행 수출입은행 기업은행 농협은행 수협은행 한국씨티은행"
 
 
@@ -469,7 +511,7 @@ INDICES = {
     "polstr": _overnight("POLSTR", 365, 100),
     "saion": _overnight("SARON", 360, 10000, "0.000001"),
     "zaronia": _overnight("ZARONIA", 365, 100),
-    "ftiie": ftiie,
+    **{index.__name__: index for index in (ftiie, ftiie_in_advance, sofr_averages, estr_averages)},
     "fnguide_ktb_10y": _treasury(10, (1, 1, 1), [(4, 1), (10, 1)]),
     "fnguide_ktb_20y": _treasury(20, (1, 1, 1), [(1, 2)]),
     "fnguide_ktb_30y": _treasury(30, (0.4, 0.4, 0.2), [(1, 2), (7, 1)]),

@@ -22,7 +22,7 @@ STRETCHES = {
     "target_maturity": ("2025-08-01", "2025-12-31"),
     "kap_inav": ("2025-07-01", "2025-10-31"),
     "kis_inav": ("2025-07-01", "2025-10-31"),
-    **dict.fromkeys(("estr", "polstr", "zaronia"), ("2024-03-04", "2025-06-30")),
+    **dict.fromkeys(("estr", "polstr", "zaronia", "estr_averages", "sofr_averages"), ("2024-03-04", "2025-06-30")),
 }
 
 

@@ -67,11 +67,17 @@ def test_overnight_indices(shared, name, data, options, odd):
         ("saion", "published/saion-index", 0),
         ("zaronia", "published/zaronia-index", 2e-12),
         ("ftiie", "published/ftiie-indices", 0),
+        ("ftiie_in_advance", "published/ftiie-in-advance", 0),
+        ("sofr_averages", "published/sofr-averages", 0),
+        ("estr_averages", "published/estr-one-week", 0),
+        ("estr_averages", "designs/estr-monthly-averages", 0),
     ],
 )
 def test_overnight_indices_from_abroad(shared, name, case, most):
-    theirs = read(shared / case / "expected.csv")
-    ours = theirs.select("date").join(krindex.evaluate(name, shared / case / "data").published, "date", "left")
+    theirs = read(shared / case / "expected.csv").rename({"one_week": "average_1w"}, strict=False)
+    first_fixing = read(shared / case / "data/rates.csv")["date"][0]
+    levels = krindex.evaluate(name, shared / case / "data", base_date=first_fixing).published
+    ours = theirs.select("date").join(levels, "date", "left")
     for output in theirs.columns[1:]:
         assert ours[output].to_list() == near(theirs[output].to_list(), rel=0, abs=most)
 
