@@ -9,16 +9,12 @@ description:
 source: {en: Banco de México's published rates., ko: 멕시코 중앙은행 공표 금리.}
 
 formulas:
-  on_business_days:
-    start: base_level
-    formula: grows_from * (1 + prev(overnight) * (date - previous_business_day(date)) / basis)
   four_weeks:
     formula: round(on_business_days, 4) / round(at(on_business_days, date - 28D), 4)
     doc: {en: From the published levels., ko: 공표 지수(소수점 넷째 자리)로 계산한다.}
 
 outputs:
   on_calendar_days: null
-  on_business_days: null
   advance_28:
     label: {en: "28 days, %", ko: 28일물(%)}
     from: base_date + 28D

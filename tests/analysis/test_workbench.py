@@ -23,7 +23,7 @@ def test_explain_fills_in_the_numbers_and_names_the_fallback():
 
 @pytest.mark.parametrize("name", bundled_specs())
 def test_explain_gives_the_level_and_parts_that_add_up(name):
-    result = krindex.evaluate(name, base_date="2025-09-01", end="2025-10-01")
+    result = krindex.evaluate(name, base_date="2025-08-01", end="2025-10-01")
     found = result.explain("2025-09-10")
     assert found.steps[0].value == result.levels.filter(date=day("2025-09-10"))[found.steps[0].name].item()
     assert sum(part.contribution for part in found.contributions) == pytest.approx(found.day_return, abs=1e-13)

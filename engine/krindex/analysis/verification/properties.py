@@ -7,6 +7,7 @@ from krindex.analysis.verification import earnings, probes, reruns
 from krindex.analysis.verification.obedience import rules_obeyed
 from krindex.analysis.verification.trials import Trial
 from krindex.evaluator.planning.steps import plan
+from krindex.evaluator.review.levels import has_started
 from krindex.evaluator.values.columns import is_missing
 from krindex.language.tree import Node, show
 from krindex.spec.model import Methodology
@@ -45,9 +46,10 @@ def _share_one_set_of_prices(spec: Methodology) -> bool:
 
 
 def _finite(trial: Trial) -> str:
-    levels = trial.run.levels.slice(1)
-    for name in levels.columns:
-        for row in is_missing(levels[name]).arg_true().head(1):
+    run, levels = trial.run, trial.run.levels.slice(1)
+    for name, output in run.spec.outputs.items():
+        is_due = has_started(output.node, run.known).slice(run.timeline.base + 1, levels.height)
+        for row in (is_missing(levels[name]) & is_due).arg_true().head(1):
             return words.NOT_FINITE(output=name, date=levels["date"][row], value=show(levels[name][row]))
     return ""
 
