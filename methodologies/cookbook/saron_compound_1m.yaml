@@ -21,16 +21,16 @@ formulas:
     else add_business_days(earliest, 2)
 
 outputs:
+  rate_1m:
+    label: {en: "1-month compound rate, %", ko: 1개월 복리 금리(%)}
+    formula: 100 * (rolling_product(growth, start_date) - 1) * 360 / (date - start_date)
+    decimals: 4
   start_date:
     label: {en: Start of the period, ko: 계산 시작일}
     formula: >
       if date == adjust(month_end(date), "preceding") then last_month_end
       else if candidates > 0 then middle
       else adjust(date - 1M, "modified_preceding")
-  rate_1m:
-    label: {en: "1-month compound rate, %", ko: 1개월 복리 금리(%)}
-    formula: 100 * (rolling_product(growth, start_date) - 1) * 360 / (date - start_date)
-    decimals: 4
 
 examples:
   - name: On a market of few days, terms from 8, 9 and 10 May all end on Monday 10 June, so the 9th is the start
