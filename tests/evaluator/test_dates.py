@@ -153,3 +153,78 @@ outputs:
 def test_a_level_cannot_read_itself_on_a_date_that_may_be_today(evaluate):
     with pytest.raises(krindex.SpecError, match="depends on itself"):
         evaluate('outputs: {y: {start: 1, formula: "at(y, month_start(date)) + 1"}}', {"end": "2024-03-08"})
+
+
+@pytest.mark.parametrize(
+    "rules", ['universe: {a: "at(price, maturity) > 0"}', 'select: {order_by: ["-at(price, maturity)"], count: 1}']
+)
+def test_a_rule_cannot_ask_for_the_future(evaluate, rules):
+    with pytest.raises(krindex.DataError) as caught:
+        evaluate(
+            f"baskets: {{b: {{face: 1, {rules}}}}}\noutputs: {{y: b.count()}}", securities=SECURITIES, prices=PRICES
+        )
+    assert refusal(caught) == "reads-the-future"
+
+
+def test_each_row_of_a_row_set_reads_its_own_date(evaluate):
+    body = """
+tables: {deals: {columns: {date: date, fixed_on: date}}}
+rows: {r: {table: deals, where: {known: "at(x, fixed_on) > 0"}}}
+"""
+    deals = "date,fixed_on\n2024-03-04,2023-11-05\n2024-03-05,%s"
+    body += with_x("r.sum(at(x, fixed_on))")
+    assert column(evaluate(body, rates=stamped(), deals=deals % "2024-03-05")) == [20231103, 20240305]
+    with pytest.raises(krindex.DataError) as caught:
+        evaluate(body, rates=stamped(), deals=deals % "2024-03-06")
+    assert refusal(caught) == "reads-the-future"
+
+
+def test_an_events_rule_reads_a_date_of_its_own(evaluate):
+    body = """
+baskets: {b: {face: 1}}
+events: {leave: "at(x, issue_date) > 20240000"}
+"""
+    events = "id,date,time,type,price\nNEW,2024-03-05,10:00,default,5000\nOLD,2024-03-05,10:00,default,4000"
+    tables = {"rates": stamped("2009-01-01"), "securities": SECURITIES, "prices": PRICES, "events": events}
+    assert column(evaluate(body + with_x("b.sum(price)"), **tables)) == [9090 + 7000, 5000 + 7000]
+
+
+@pytest.mark.parametrize(
+    ("formula", "code"),
+    [("at(x, month_end(date))", "reads-the-future"), ("at(z, date - 1M) + x", "no-value-before-base")],
+)
+def test_check_needs_no_data_to_see_a_date_out_of_reach(spec, cli, formula, code):
+    checked = cli("check", spec("formulas: {z: {start: 1, formula: prev(z)}}\n" + with_x(formula)))
+    assert (checked.exit_code != 0, code in checked.output) == (True, True)
+
+
+def test_a_spec_may_use_the_new_names_for_its_own(evaluate):
+    body = "parameters: {at: 2, up_to: 3}\nformulas: {adjust: at * up_to, from: 1}\n" + with_x(
+        "at(x, date) + adjust + from"
+    )
+    assert column(evaluate(body, rates=stamped()))[0] == 20240304 + 7
+
+
+def test_explain_shows_the_date_that_was_read(spec, cli, write):
+    data = write("rates.csv", stamped().write_csv())
+    explained = cli("explain", spec(with_x("at(x, date - 2D)")), "--date", "2024-03-05", "--data", data).output
+    assert "at(x, date - 2D) = 20240229  (X of 2024-02-29)" in explained  # 1 March is a Korean holiday
+
+
+def test_intraday_reads_closes_and_today_is_live(spec, cli):
+    body = """
+base: {date: 2024-01-02}
+baskets: {b: {face: outstanding, universe: {treasury: kind == "KTB"}}}
+outputs:
+  live: b.sum(price)
+  today: b.sum(at(price, date))
+  close: b.sum(prev(price))
+  yesterday: b.sum(at(price, date - 1D))
+  later: {formula: live, from: 2024-06-03}
+intraday: {from: "09:00", to: "09:00", outputs: [live, today, close, yesterday, later]}
+"""
+    _, live, today, close, yesterday, later = (
+        cli("intraday", spec(body), "--date", "2024-01-04").stdout.split()[-1].split(",")
+    )
+    assert (today, yesterday, later) == (live, close, "")
+    assert live != close

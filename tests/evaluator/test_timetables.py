@@ -179,3 +179,25 @@ def test_a_month_has_one_value(evaluate):
     with pytest.raises(krindex.DataError) as caught:
         evaluate(monthly("cpi"), rates=CPI.rstrip() + "\n    2024-06-20,107")
     assert refusal(caught) == "two-values-in-month"
+
+
+@pytest.mark.parametrize("form", ["2024-{:02}", "2024/{:02}", "2024{:02}", "2024.{:02}", "2024년 {}월", "{}/2024"])
+@pytest.mark.parametrize("header", ["date,CPI", "date,series,value"])
+def test_a_monthly_file_may_name_its_months(spec, write, form, header):
+    name = "CPI," if "series" in header else ""
+    rows = [f"{form.format(month)},{name}{100 + month}" for month in (3, 4, 5)]
+    data = write("rates.csv", "\n".join([header, *rows]))
+    values = by_date(krindex.evaluate(spec(monthly("cpi", "lag: 2")), data))
+    assert (values["0603"], values["0731"], max(values)) == (104, 105, "0731")
+
+
+@pytest.mark.parametrize("cells", [("2024.09", "2024.1"), ("2024Q1", "2024Q2")])
+def test_what_may_not_be_a_month_is_refused(spec, write, cells):
+    data = write("rates.csv", f"date,CPI\n{cells[0]},101\n{cells[1]},102")
+    with pytest.raises(krindex.DataError, match=r"month is needed|January or October"):
+        krindex.evaluate(spec(monthly("cpi")), data)
+
+
+def test_a_recurrence_reads_a_monthly_input_for_the_very_date(evaluate):
+    body = monthly('{start: 1, formula: "at(y * cpi, min(2024-06-01, date - 1D))"}', base="2024-05-31")
+    assert by_date(evaluate(body, rates=CPI))["0603"] == 106

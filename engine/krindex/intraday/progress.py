@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from krindex.evaluator.pipeline import missing_values_explained
+from krindex.evaluator.review.levels import has_started
 from krindex.evaluator.values.columns import INDEX, counting, nulls
 from krindex.intraday.clock import SECOND
 from krindex.intraday.day import LiveDay, LiveMarket
@@ -83,7 +84,10 @@ class DayInProgress:
         prices, dropped = self.market.advance(ticks, times) if self.market else (_NO_PRICES, _NONE_DROPPED)
         moments = Moments(live.run.known, count, live.holdings, prices)
         with missing_values_explained():
-            levels = {name: moments.complete(live.run.spec.outputs[name].node, name) for name in live.rules.outputs}
+            levels = {}
+            for name in live.rules.outputs:
+                node = live.run.spec.outputs[name].node
+                levels[name] = moments.complete(node, name, has_started(node, live.run.known).gather(moments.day))
         return Batch(pl.DataFrame({"time": times.cast(pl.Time), **levels}), dropped, moments)
 
 

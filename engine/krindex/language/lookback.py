@@ -34,6 +34,8 @@ def _prev(call: Node) -> Node:
         days = _whole_days(call.args[1])
     if not 1 <= days <= MAX_LOOKBACK_DAYS:
         label = words.NO_FUTURE() if days < 0 else ""
+        if call.args[1].type in ("period", "date"):
+            label = date_words.USE_AT(value=value.text)
         raise SpecError(words.PREV_LENGTH(call.args[1].span, label=label, most=MAX_LOOKBACK_DAYS))
     return replace(call, kind="prev", type=value.type, args=(value,), back=days)
 
@@ -62,7 +64,7 @@ def _length(call: Node) -> int | Period:
     else:
         back = days = _whole_days(length)
     if not 1 <= days <= MAX_LOOKBACK_DAYS:
-        label = words.NO_FUTURE() if days < 0 else ""
+        label = words.NO_FUTURE() if days < 0 else date_words.OR_A_DATE()
         raise SpecError(words.WINDOW_LENGTH(length.span, label=label, name=call.name, most=MAX_LOOKBACK_DAYS))
     return back
 

@@ -30,6 +30,9 @@ class Given:
     rows: pl.DataFrame
 
 
+_SeriesAsked = tuple[frozenset[str], frozenset[str]]  # the names, and those of them that are monthly
+
+
 @dataclass
 class _Asked:
     """By slot: the dataset that reads it, its table, and the columns. For `rates`, each set of series."""
@@ -37,7 +40,7 @@ class _Asked:
     stored: Mapping[str, Stored]
     outermost: Mapping[str, Table]
     columns: dict[str, tuple["Delivery", str, set[str]]] = field(default_factory=dict)
-    series: list[frozenset[str]] = field(default_factory=list)
+    series: list[_SeriesAsked] = field(default_factory=list)
 
 
 class Delivery(Dataset):
@@ -60,10 +63,10 @@ class Delivery(Dataset):
         asked_for = [column for column in self.columns_read(name, columns) if column in piece.frame.columns]
         return replace(piece, frame=piece.frame.select(asked_for))
 
-    def series(self, names: Collection[str]) -> Piece:
-        if frozenset(names) not in self.asked.series:
-            self.asked.series.append(frozenset(names))
-        return super().series(names)
+    def series(self, names: Collection[str], monthly: Collection[str] = ()) -> Piece:
+        if (request := (frozenset(names), frozenset(monthly))) not in self.asked.series:
+            self.asked.series.append(request)
+        return super().series(names, monthly)
 
     @property
     def is_marked_simulated(self) -> bool:
@@ -108,8 +111,8 @@ def _load_all(spec: Methodology, dataset: Dataset) -> Iterator[Problem]:
             yield from _load_all(index, dataset.typed_as(index.all_tables()))
 
 
-def _all_series(delivery: Delivery, requests: Sequence[frozenset[str]]) -> Piece:
-    pieces = [delivery.series(names) for names in list(requests)]
+def _all_series(delivery: Delivery, requests: Sequence[_SeriesAsked]) -> Piece:
+    pieces = [delivery.series(*request) for request in list(requests)]
     rows = pl.concat(piece.frame.select("date", "series", "value") for piece in pieces).unique(["date", "series"])
     return Piece(rows, str, tuple(problem for piece in pieces for problem in piece.problems))
 

@@ -100,10 +100,10 @@ class RecordedData(Dataset):
             self._read[key] = Piece(frame, lambda row: _place(stored, stored.rows, row), in_order=in_order)
         return self._read[key]
 
-    def series(self, names: Collection[str]) -> Piece:
+    def series(self, names: Collection[str], monthly: Collection[str] = ()) -> Piece:
         stored = self._find("rates")
         if stored is None:
-            return super().series(names)
+            return super().series(names, monthly)
         rows = stored.rows.filter(pl.col("series").is_in(list(names)))
         return self._read.setdefault(("rates", frozenset(names)), Piece(rows, lambda row: _place(stored, rows, row)))
 

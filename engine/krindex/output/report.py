@@ -151,6 +151,7 @@ def factsheet(
     }
     if series[main].is_empty():
         raise UsageError(words.NO_DAY_TO_REPORT())
+    series = {name: values for name, values in series.items() if values.height}  # a late level may not have started
     summaries = {name: statistics.summary(values) for name, values in series.items()}
     growing = {name: values for name, values in series.items() if summaries[name]["return"] is not None}
     first, last = levels["date"][0], levels["date"][-1]

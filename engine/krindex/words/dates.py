@@ -20,6 +20,9 @@ BEFORE_ALL_DATA = ErrorWords(
     "`{formula}` asks for {asked} {subject}, which is before all of the data",
     help="add earlier data, or give a value for such dates with `??`",
 )
+USE_AT = Phrase("for the value on a date, write at({value}, date - 3M) or the like")
+OR_A_DATE = Phrase("it may also end with the date after which it starts")
+USE_UP_TO = Phrase("for a window that takes fewer days at first, write its length as up_to({length})")
 ASKED_FOR = Phrase("`{formula}` asks for {asked} {subject}")
 
 # Calendars and timetables
@@ -39,6 +42,8 @@ FILED_LATER = ErrorWords(
     help="read an earlier month, with `lag: 1` or with `at`",
 )
 DECLARE_MONTHLY = Phrase("if it is published monthly, give its entry `every: month`")
+NOT_A_MONTH = Phrase("a month is needed, such as 2024-03")
+JANUARY_OR_OCTOBER = Phrase("as a number, that may be January or October; write 2024-01 or 2024-10")
 ADD_EARLIER_DATA = Phrase("{name} starts on {first}; add earlier data")
 ADD_THE_VALUE = Phrase("add the value to the rates table, or give the input a `fallback`")
 NO_FALLBACK_SERVES = Phrase("no fallback has a value either")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from krindex.evaluator.formulas.by_date import inputs_read_by_date
 from krindex.evaluator.formulas.lookups import stated_value_on
 from krindex.evaluator.values.columns import is_missing
 from krindex.evaluator.values.timeline import Options
@@ -15,6 +16,7 @@ from krindex.market.periods import Period
 from krindex.messages import Problem
 from krindex.spec.model import Methodology
 from krindex.words import checking as words
+from krindex.words import dates as date_words
 from krindex.words import gaps as gap_words
 
 # A series of one value, the problem that a missing value would be, or None where the data decides.
@@ -70,6 +72,8 @@ class Foresight:
                 return self._formula(node, day)
             case "prev" if isinstance(node.back, int):
                 return self.value(node.args[0], day - node.back)
+            case "at" | "window" if node.is_dated:
+                return self._on_date(node, day)
             case "window" if isinstance(node.back, int | Period):
                 days_back = node.back - 1 if isinstance(node.back, int) else int(node.back.most_days >= 28)
                 return self._first_gap(node.args, day) or self._first_gap(node.args, day - days_back)
@@ -80,6 +84,24 @@ class Foresight:
             case "call":
                 return self._call(node, day)
         return None
+
+    def _on_date(self, node: Node, day: int) -> Problem | None:
+        date, today = node.args[-1], self.date_of(day)
+        found = self.value(date, day)
+        if not isinstance(found, pl.Series):
+            return found
+        if today is None:
+            return None
+        asked, calendar = found.item(), self.spec.calendar
+        if asked > today:
+            subject = self._subject(day)
+            return date_words.READS_FUTURE(date.span, formula=node.text, asked=asked, subject=subject, date=date.text)
+        is_plain = node.kind == "at" and not inputs_read_by_date(node.args[0], self.spec)
+        if not is_plain or self.spec.fixings:
+            return None
+        market_date = calendar.preceding(today)
+        back = (today - asked).days if self.spec.every_day else len(calendar.business_days(asked + DAY, market_date))
+        return self._first_gap(node.gathered, day - back)
 
     def _subject(self, day: int) -> str:
         date = self.date_of(day)

@@ -161,16 +161,19 @@ class Dataset:
             self._notice(name, (doubt for part in parts for doubt in part.doubts(wanted)))
         return self._read[key]
 
-    def series(self, names: Collection[str]) -> Piece:
-        """Rows of date, series and value for the named series. An empty cell gives a row with no value."""
-        key = "rates", frozenset(names)
+    def series(self, names: Collection[str], monthly: Collection[str] = ()) -> Piece:
+        """Rows of date, series and value for the named series. An empty cell gives a row with no value.
+
+        Those that are `monthly` may come from a file whose dates are months.
+        """
+        key = "rates", frozenset((*names, *(f"{name} by month" for name in monthly)))
         if key not in self._read:
             wanted = {self.aliases.series_key(name): name for name in sorted(names)}
             if len(wanted) < len(set(names)):
                 raise UsageError(column_words.SERIES_NAMED_TWICE(names=", ".join(sorted(names))))
             parts = self.parts("rates") if names else []
             self._read[key] = self._gathered(
-                self.tables["rates"], parts, lambda part, problems: rates.read_rates(part, wanted, problems)
+                self.tables["rates"], parts, lambda part, problems: rates.read_rates(part, wanted, monthly, problems)
             )
             self._notice("rates", (doubt for part in parts for doubt in part.doubts(())))
         return self._read[key]

@@ -10,6 +10,7 @@ from typing import Any
 from krindex.data.tables.scales import Measure, measure_of, power_of
 from krindex.data.text import cells
 from krindex.data.text.aliases import Aliases
+from krindex.data.text.months import first_of_month
 from krindex.data.text.names import fold
 from krindex.data.text.units import Kind
 from krindex.market.calendars import LAST_DATE
@@ -31,6 +32,7 @@ class Column:
     months: bool = False  # it gives the months between coupons, in place of the coupons a year
     date_order: str = ""
     unit_index: int | None = None  # the column that gives each row's unit
+    by_month: bool = False  # its dates are months, each read as its first day
 
     @property
     def measure(self) -> Measure:
@@ -74,6 +76,8 @@ def _withdrawal_parser(aliases: Aliases) -> Parser:
 
 
 def _date_parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser:
+    if column.by_month:
+        return first_of_month
     order = column.date_order or cells.date_order(distinct, consecutive=column.name == "date")
 
     def parse(cell: str) -> dt.date:

@@ -1,7 +1,8 @@
 """The rates table, long or wide, as rows of date, series and value."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from krindex.data.text.units import Kind, split_header
 from krindex.errors import DataError, Problem
 from krindex.words import columns as words
 from krindex.words.common import first_few
+from krindex.words.dates import DECLARE_MONTHLY
 
 _NAMES_A_SERIES = re.compile(r"(?i)(name|type|series|benchmark|ticker|symbol|tenor|명|종류|구분|종목|만기|등급)$")
 _TELLING_ROWS = 20
@@ -83,9 +85,12 @@ def unnamed_problem(part: Part, series: str = "SERIES") -> Problem | None:
     return None
 
 
-def _long(part: Part, wanted: Mapping[str, str], problems: list[Problem]) -> list[Piece]:
+def _long(part: Part, wanted: Mapping[str, str], monthly: Collection[str], problems: list[Problem]) -> list[Piece]:
     key = part.aliases.series_key
     columns = [part.column(name) for name in ("series", "value", "date") if name in part.roles]
+    is_by_month = bool(monthly and not_daily(part))
+    if is_by_month and {wanted[key(name)] for name in series_names(part) if key(name) in wanted} <= set(monthly):
+        columns[-1] = replace(columns[-1], by_month=True)
     piece, _ = part.typed(columns, problems, series=lambda name: key(name) in wanted)
     frame = piece.frame.rename({str(position): column.name for position, column in enumerate(columns)})
     names = {name: wanted[key(name)] for name in frame["series"].drop_nulls().unique()}
@@ -139,18 +144,20 @@ def _refuse_repeated_header(part: Part, series: str, columns: Mapping[int, pl.Se
             raise DataError(words.REPEATED_HEADER(file=file, count=len(columns), header=header, series=series))
 
 
-def _wide(part: Part, wanted: Mapping[str, str], problems: list[Problem]) -> list[Piece]:
+def _wide(part: Part, wanted: Mapping[str, str], monthly: Collection[str], problems: list[Problem]) -> list[Piece]:
     names = wide_names(part)
     found = {index: series for key, series in wanted.items() for index in _columns_of(part, key, names)}
     if not found:
         return []
-    if problem := not_daily(part):
-        raise DataError(problem)
+    by_month = not_daily(part)
+    if by_month and not set(found.values()) <= set(monthly):
+        raise DataError(replace(by_month, notes=(*by_month.notes, DECLARE_MONTHLY())))
     for index, series in found.items():
         if part.filing.series or fold(split_header(part.sheet.headers[index])[0]) in part.aliases.unnamed:
             _check_one_series(part, series, names)
     columns = [_wide_column(part, index, series) for index, series in found.items()]
-    piece, place = part.typed([*columns, *([part.column("date")] if "date" in part.roles else [])], problems)
+    dates = [replace(part.column("date"), by_month=bool(by_month))] if "date" in part.roles else []
+    piece, place = part.typed([*columns, *dates], problems)
     frame = piece.frame.rename({str(len(columns)): "date"}, strict=False)
     values = dict(zip(found, frame.get_columns(), strict=False))
     for series in set(found.values()):
@@ -165,6 +172,7 @@ def _wide(part: Part, wanted: Mapping[str, str], problems: list[Problem]) -> lis
     ]
 
 
-def read_rates(part: Part, wanted: Mapping[str, str], problems: list[Problem]) -> list[Piece]:
-    """`wanted` maps the key of each series to read to the name to file it under."""
-    return _long(part, wanted, problems) if part.roles.is_long() else _wide(part, wanted, problems)
+def read_rates(part: Part, wanted: Mapping[str, str], monthly: Collection[str], problems: list[Problem]) -> list[Piece]:
+    """`wanted` maps the key of each series to read to the name to file it under. The `monthly` may be by month."""
+    read = _long if part.roles.is_long() else _wide
+    return read(part, wanted, monthly, problems)

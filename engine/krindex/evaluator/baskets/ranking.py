@@ -7,6 +7,7 @@ import polars as pl
 from krindex.errors import DataError
 from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.candidates import verdict
+from krindex.evaluator.formulas.future import refuse_future
 from krindex.evaluator.formulas.scopes import RebalanceDays, Rows
 from krindex.evaluator.values.baskets import Doubts, Effect
 from krindex.evaluator.values.columns import counting, nulls, repeated, where, with_values_at
@@ -36,6 +37,7 @@ def steps_passed(basket: Basket, candidates: Rows) -> tuple[pl.Series, list[pl.D
         if passes.has_nulls():
             for name, rule in rules.items():
                 undecided = passes.is_null() & step.is_null() & rows.column(rule).is_null()
+                refuse_future(rows, rule, undecided, name)
                 doubts += _doubted(rows, undecided, number, Effect.UNDECIDED, name)
         step = step.fill_null(pl.select(pl.when(passes).then(pl.lit(number, pl.Int32))).to_series())
     return step, doubts
@@ -47,6 +49,7 @@ def judge(basket: Basket, candidates: Rows) -> Eligible:
     rows = groups.in_selection(candidates, step, candidates, step, basket.selection)
     for group in filter(None, (basket.within, basket.one_per)):
         ungrouped = rows.column(group).is_null() & step.is_not_null()
+        refuse_future(rows, group, ungrouped, basket.name)
         doubts += _doubted(rows, ungrouped, step, Effect.UNGROUPED, group.text)
         step = where(ungrouped, None, step)
     return Eligible(rows, step, doubts)
@@ -56,7 +59,9 @@ def find_eligible(basket: Basket, candidates: Rows) -> Eligible:
     rows, step, doubts = judge(basket, candidates)
     rows, step = rows.filter(step.is_not_null()), step.drop_nulls()
     for key, _ in basket.order:
-        doubts += _doubted(rows, rows.column(key).is_null(), step, Effect.PUT_LAST, key.text)
+        lacks_key = rows.column(key).is_null()
+        refuse_future(rows, key, lacks_key, basket.name)
+        doubts += _doubted(rows, lacks_key, step, Effect.PUT_LAST, key.text)
     return Eligible(rows, step, doubts)
 
 

@@ -6,6 +6,7 @@ import polars as pl
 
 from krindex.evaluator.baskets.candidates import verdict
 from krindex.evaluator.baskets.corrections import match_corrections
+from krindex.evaluator.formulas.future import refuse_future
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.inputs.tables import in_formula_units, place_rows
 from krindex.evaluator.pricing.quotes import Quotes
@@ -44,6 +45,9 @@ def sift(name: str, known: Known) -> tuple[RowSet, list[Suspects]]:
     )
     rows, quotes = rows_of(unjudged, unjudged.frame, known)
     judged = unjudged.frame.with_columns(passes=verdict(rows, spec.row_sets[name].where))
+    is_undecided = judged["passes"].is_null() & judged["day"].is_between(timeline.base, timeline.end)
+    for rule_name, rule in spec.row_sets[name].where.items():
+        refuse_future(rows, rule, is_undecided, rule_name)
     suspects = [screen(quotes, earns=False)] if quotes else []
     return replace(unjudged, frame=judged), suspects
 

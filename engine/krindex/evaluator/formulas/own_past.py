@@ -10,8 +10,10 @@ from typing import Any
 import polars as pl
 
 from krindex.evaluator.formulas.aggregates import aggregate
+from krindex.evaluator.formulas.by_date import inputs_read_by_date, value_on_dates
 from krindex.evaluator.formulas.scopes import Rows, Scope
 from krindex.evaluator.values.columns import INDEX, counting, positions, repeated
+from krindex.language.compiler import evaluate_call
 from krindex.language.tree import DTYPES, Node
 
 ValueOnRow = Callable[[int], Any]
@@ -66,23 +68,49 @@ class OwnPast:
         return self._scope.not_after_today(node, pl.Series([date], dtype=pl.Date), self._scope.day.slice(row, 1))
 
     def at(self, node: Node) -> ValueOnRow:
-        value, date = node.args
-        scope, timeline, inner = self._scope, self._scope.known.timeline, self._on_row(value)
+        return self._on_dates(node, node.args[0])
+
+    def _on_dates(self, node: Node, value: Node) -> ValueOnRow:
+        """The value of an `at`, or a part of that value, on the `at`'s date."""
+        scope, known, date = self._scope, self._scope.known, node.args[1]
+        is_own = self._reads_circle(value)
+        if is_own and inputs_read_by_date(value, known.spec):
+            return self._part_by_part(node, value)
 
         def places(dates: pl.Series, rows: pl.Series) -> list[tuple[int | None, Any]]:
-            outside = self._outside_spell(value, scope.on_dates(dates, rows))
-            return list(zip(timeline.day_standing_for(dates).to_list(), outside, strict=True))
+            earlier, today = scope.on_dates(dates, rows), known.timeline.dates.gather(scope.day.gather(rows))
+            if is_own:
+                outside = self._outside_spell(value, earlier)
+            else:
+                outside = value_on_dates(value, dates, today, earlier.column, known).to_list()
+            return list(zip(earlier.day.to_list(), outside, strict=True))
 
-        date_on = self._on_row(date)
-        known = None if self._reads_circle(date) else places(scope.dates_asked(node), counting(scope.height))
-        is_own = self._reads_circle(value)
+        inner, date_on = self._on_row(value), self._on_row(date)
+        ahead = None if self._reads_circle(date) else places(scope.dates_asked(node), counting(scope.height))
 
         def value_on(row: int) -> Any:
-            day, outside = known[row] if known else places(self._asked_by(node, row, date_on(row)), positions(row))[0]
-            earlier = self._row_on(row, day) if is_own and day is not None else None
+            day, outside = ahead[row] if ahead else places(self._asked_by(node, row, date_on(row)), positions(row))[0]
+            if day is None:
+                return None
+            earlier = self._row_on(row, day) if is_own else None
             if earlier == row and node.is_earlier:
                 return None  # a base date that is a holiday stands for the days before it too
             return outside if earlier is None else inner(earlier)
+
+        return value_on
+
+    def _part_by_part(self, node: Node, value: Node) -> ValueOnRow:
+        """Its own past is of an index day, while an input with a timetable of its own is read for the very date."""
+        known = self._scope.known
+        if value.kind == "formula":
+            return self._on_dates(node, known.spec.formulas[value.name, value.rows].body)
+        parts = {part: self._on_dates(node, part) for part in value.args if part.type in DTYPES}
+
+        def value_on(row: int) -> Any:
+            def column(part: Node) -> pl.Series:
+                return pl.Series([parts[part](row)], dtype=DTYPES[part.type])
+
+            return evaluate_call(value, column, known.timeline.calendar, lambda _: False).item()
 
         return value_on
 

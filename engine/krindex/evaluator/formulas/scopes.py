@@ -25,6 +25,7 @@ from krindex.evaluator.values.columns import (
     counting,
     find_in,
     is_missing,
+    nulls,
     only_where,
     pair_key,
     repeated,
@@ -35,6 +36,7 @@ from krindex.evaluator.values.known import Known
 from krindex.language.compiler import broadcast, constant, evaluate_call
 from krindex.language.tree import DTYPES, DateBounds, Grain, Node
 
+_DAYS_IN_BLOCK = 2_000_000
 _NO_COLUMNS: Mapping[str, pl.Series] = {}
 
 
@@ -157,18 +159,32 @@ class Scope(ABC):
             return self.known.timeline.first_day_after(self.dates_asked(node))
         return self.known.timeline.window_opens(self.day, node.back)
 
-    def window(self, node: Node, opens: pl.Series | None = None) -> tuple["Scope", pl.Series]:
+    def window(self, node: Node) -> tuple["Scope", pl.Series]:
         """A row for each day of each row's window, and the row that it belongs to."""
-        opens = self.window_opens(node) if opens is None else opens
-        windows = pl.select(day=pl.int_ranges(opens, self.day.cast(pl.Int64) + 1)).with_row_index("owner")
-        members = windows.filter((opens <= self.day).fill_null(True)).explode("day")
-        return self.on_days(members["day"].cast(INDEX, strict=False), members["owner"]), members["owner"]
+        return self._days_of(node, self._windows(node))
+
+    def _windows(self, node: Node) -> pl.DataFrame:
+        ends = {"first": self.window_opens(node), "last": self.day.cast(pl.Int64)}
+        return pl.DataFrame(ends).with_row_index("owner")
+
+    def _days_of(self, node: Node, windows: pl.DataFrame) -> tuple["Scope", pl.Series]:
+        first, last = pl.col("first"), pl.col("last")
+        members = windows.filter((first <= last).fill_null(True)).select("owner", day=pl.int_ranges(first, last + 1))
+        members = members.explode("day").with_columns(pl.col("day").cast(INDEX, strict=False))
+        if isinstance(self, Rows) and all(arg.grain < Grain.ROW for arg in node.gathered):
+            return Days(self.known, members["day"]), members["owner"]  # no security's quotes are needed
+        return self.on_days(members["day"], members["owner"]), members["owner"]
 
     def over_window(self, node: Node) -> pl.Series:
-        opens = self.window_opens(node)
-        members, owner = self.window(node, opens)
-        values = aggregate([replace(node, args=node.gathered)], members.column, owner, self.height)[0]
-        return only_where(opens >= 0, values) if node.is_dated else values
+        """In blocks, since windows that start on a date may hold far more days than fit in memory."""
+        windows, gathering = self._windows(node), replace(node, args=node.gathered)
+        block = (pl.col("last") - pl.col("first")).clip(lower_bound=0).fill_null(0).cum_sum() // _DAYS_IN_BLOCK
+        parts = [nulls(0, DTYPES[node.type])]
+        for some in windows.with_columns(block=block).partition_by("block"):
+            members, owner = self._days_of(node, some)
+            parts += aggregate([gathering], members.column, owner - some["owner"][0], some.height)
+        values = pl.concat(parts, rechunk=True)
+        return only_where(windows["first"] >= 0, values) if node.is_dated else values
 
 
 class Days(Scope):

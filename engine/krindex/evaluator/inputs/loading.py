@@ -53,7 +53,7 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
             findings += unknown_calendars(tables["holidays"])
     with gathering_problems():
         if needs.series:
-            series = read_series(needs.series, dataset)
+            series = read_series(plan, dataset)
             problems += series_problems(plan, dataset, series)
             calendar = calendar_of_fixings(calendar, series[spec.fixings]) if spec.fixings else calendar
             coverage += series_coverage(plan, series, calendar)

@@ -1,6 +1,6 @@
 """Read the series of the rates table that a spec names."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -21,13 +21,20 @@ _IMPOSSIBLE_PERCENT = 200
 _NAMES_SHOWN = 40
 
 
-def read_series(names: Collection[str], dataset: Dataset) -> dict[str, Series]:
+def _monthly(plan: Plan) -> frozenset[str]:
+    feeds = [feed for name in plan.needs.feeds if (feed := plan.spec.feeds[name]).monthly]
+    return frozenset(name for feed in feeds for name in (feed.series, *(step.series for step in feed.fallback)) if name)
+
+
+def read_series(plan: Plan, dataset: Dataset) -> dict[str, Series]:
+    names, monthly = plan.needs.series, _monthly(plan)
+
     def split() -> dict[str, Series]:
-        rates = dataset.series(names)
+        rates = dataset.series(names, monthly)
         given = rates.frame.with_row_index("row").drop_nulls("value").sort("date")
         return {name: Series(given.filter(pl.col("series") == name), rates.place) for name in names}
 
-    return dataset.once(("series", frozenset(names)), split)
+    return dataset.once(("series", names, monthly), split)
 
 
 def _chain(feed: Feed, series: Mapping[str, Series]) -> list[tuple[str, int]]:
@@ -49,7 +56,7 @@ def series_coverage(plan: Plan, series: Mapping[str, Series], calendar: Calendar
 
 
 def series_problems(plan: Plan, dataset: Dataset, series: Mapping[str, Series]) -> list[Problem]:
-    spec, problems = plan.spec, list(dataset.series(plan.needs.series).problems)
+    spec, problems = plan.spec, list(dataset.series(plan.needs.series, _monthly(plan)).problems)
     for name in plan.needs.feeds:
         feed = spec.feeds[name]
         chain = _chain(feed, series)

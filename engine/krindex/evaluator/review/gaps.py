@@ -19,6 +19,7 @@ from krindex.evaluator.values.columns import counting, is_missing, positions
 from krindex.evaluator.values.market import FeedValues
 from krindex.language.names import OWN_CONVENTIONS
 from krindex.language.tree import DTYPES, Grain, Node, show
+from krindex.market.periods import Period
 from krindex.messages import Problem
 from krindex.words import dates as date_words
 from krindex.words import gaps as words
@@ -45,12 +46,16 @@ def explain_missing(error: MissingValueError) -> Problem:
 
 def trace(cell: Cell, needed_by: str) -> Problem:
     """Why a cell has no value."""
-    asked = []
+    asked, hints = [], []
     while not isinstance(found := _below(cell), Problem):
         if cell.node.kind == "at" and (date := _date_asked(cell)):
             asked.append(date_words.ASKED_FOR(formula=cell.node.text, asked=date, subject=_subject(cell)))
+        if cell.node.kind == "window" and isinstance(cell.node.back, int | Period):
+            hints = [date_words.USE_UP_TO(length=cell.node.back)]
         needed_by = cell.node.name if cell.node.kind == "formula" else needed_by
         cell = found
+    if found.code == words.BEFORE_BASE_DATE.code:
+        asked += hints
     return replace(found, notes=(*found.notes, *asked, words.NEEDED_BY_AT(user=needed_by, place=cell.node.span.place)))
 
 

@@ -34,7 +34,7 @@ def has_market(known: Known) -> pl.Series:
 
 def has_started(node: Node, known: Known) -> pl.Series:
     """By day: whether an output's `from` has come. Until then its cells are empty."""
-    first = known.timeline.first_day_of(known.spec.formulas[node.name, ""]) if node.kind == "formula" else 0
+    first = known.timeline.first_day_of(known.spec.formulas[node.name, node.rows]) if node.kind == "formula" else 0
     return known.timeline.days >= first
 
 

@@ -56,7 +56,9 @@ def review_feed(name: str, days: DayRange, known: Known) -> Iterator[Remark]:
         last = min(last, timeline.last_close)
         only = None if days.only is None else served["fixed_on"]
         yield from doubts(feed.series, feed, about, (first, last), known.market, only)
-        yield from closed_days(feed.series, feed, about, (min(first, timeline.base_date), last), known.market)
+        # Of the long past in which an `at` picks a few dates, the closed days are of no concern.
+        first = min(first, timeline.base_date) if days.only is None else timeline.base_date
+        yield from closed_days(feed.series, feed, about, (first, last), known.market)
     for number, step in enumerate(feed.fallback if fallbacks.height else (), 1):
         used = fallbacks.filter(fallback_step=number)
         if used.height and step.series:
