@@ -102,6 +102,10 @@ def test_an_indexs_page_has_all_its_parameters(name):
     assert any(all(f"`{word}`" in text for word in words) for text in pages)
 
 
+def test_the_cookbook_has_every_recipe():
+    assert [name for name in bundled_specs("recipe") if f"`{name}`" not in PAGES["docs/cookbook.md"]] == []
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, _, anchor in (link.partition("#") for link in re.findall(r'(?:\]\(|src=")([^)"]+)', PAGES[page])):

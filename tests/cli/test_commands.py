@@ -3,8 +3,10 @@ import sys
 
 import krindex
 import pytest
+from krindex.analysis.verification.examples import example_failures
 from krindex.output import terminal
 from krindex.spec.library import bundled_specs
+from krindex.spec.loader import load_spec
 
 
 @pytest.mark.parametrize(
@@ -64,3 +66,16 @@ def test_list_and_check(cli):
 def test_the_public_names_all_load():
     assert all(callable(getattr(krindex, name)) for name in dir(krindex))
     assert all(issubclass(getattr(krindex, name), krindex.KrindexError) for name in dir(krindex) if "Error" in name)
+
+
+@pytest.mark.parametrize("name", ["cost_by_bond", "fnguide_ktb_20y", "estr_averages", "ktb_30y_levered"])
+def test_a_copy_of_a_bundled_spec_passes_its_examples_anywhere(cli, name):
+    assert cli("new", "mine", "--from", name).exit_code == 0
+    copy = load_spec("mine.yaml")
+    assert (copy.id, list(copy.outputs)) == ("mine", list(load_spec(name).outputs))
+    assert [example_failures(copy, example) for example in copy.examples] == [[]] * len(copy.examples)
+
+
+def test_only_a_bundled_spec_is_copied(cli):
+    refused = cli("new", "mine", "--from", "cost_by_bnd")
+    assert (refused.exit_code, "did you mean `cost_by_bond`" in refused.stderr) == (2, True)

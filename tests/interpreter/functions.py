@@ -173,6 +173,8 @@ FUNCTIONS = {
     "days_in_year": days_in_year,
     "month_start": lambda day: day.replace(day=1),
     "month_end": month_end,
+    "quarter_start": lambda day: day.replace(month=day.month - (day.month - 1) % 3, day=1),
+    "year_start": lambda day: day.replace(month=1, day=1),
     "year_fraction": year_fraction,
     "rating_score": rating_score,
     "rating_from_score": rating_from_score,

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import json
 import os
+import re
 from importlib import resources
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import polars as pl
 
 from krindex.cli import options as o
 from krindex.data.text.cells import KOREAN_TIME
-from krindex.errors import DataError, UsageError
+from krindex.errors import DataError, UsageError, did_you_mean
 from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.spec.document import parse_document, read_text
@@ -22,6 +23,7 @@ from krindex.spec.loader import load_spec
 from krindex.spec.schema import schema_text
 from krindex.words import commands as words
 from krindex.words import ecos as ecos_words
+from krindex.words import spec as spec_words
 
 SCHEMA_FILE = "methodology.schema.json"
 
@@ -39,11 +41,27 @@ def _new_workbook(path: Path, spec: str) -> None:
     terminal.tell(words.WROTE_WORKBOOK(path=path, spec=spec))
 
 
+def _from_template(kind: str, path: Path) -> str:
+    template = resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml")
+    name = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
+    return template.read_text(encoding="utf-8").replace("name: New index", f"name: {name}").replace("FILE", path.name)
+
+
+def _copy_of(spec: str) -> str:
+    """Without its `id`, the copy goes by its own file's name."""
+    if spec not in bundled_specs():
+        raise UsageError(spec_words.UNKNOWN_SPEC(label=did_you_mean(spec, bundled_specs()), name=spec))
+    return re.sub(r"^id: .*\n", "", read_text(bundled_specs()[spec]), flags=re.MULTILINE)
+
+
 @click.command()
 @click.argument("path", metavar="FILE", type=o.PATH)
 @click.option("--kind", type=click.Choice(["rate", "basket", "blend"]), default="rate", help="Default: rate.")
+@click.option(
+    "--from", "original", metavar="ID", help="Copy this bundled spec, such as a recipe, in place of a --kind."
+)
 @click.option("--data-for", metavar="SPEC", help="Write an empty FILE.xlsx for this spec's data, in place of a spec.")
-def new(path: Path, kind: str, data_for: str | None) -> None:
+def new(path: Path, kind: str, original: str | None, data_for: str | None) -> None:
     """Start a commented, working spec, or a workbook for a spec's data.
 
     The schema is written beside a spec, for completion in editors.
@@ -54,11 +72,7 @@ def new(path: Path, kind: str, data_for: str | None) -> None:
     path = path if path.suffix in (".yaml", ".yml") else Path(f"{path}.yaml")
     if os.path.lexists(path):
         raise UsageError(words.EXISTS_ALREADY(path=path))
-    template = (
-        resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml").read_text(encoding="utf-8")
-    )
-    name = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
-    text = template.replace("name: New index", f"name: {name}").replace("FILE", path.name)
+    text = _from_template(kind, path) if original is None else _copy_of(original)
     files.write_text(path.with_name(SCHEMA_FILE), schema_text())
     files.write_text(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
     terminal.tell(words.WROTE_SPEC(path=path))

@@ -50,6 +50,10 @@ def _of_call(call: Node, dates: Sequence[DateBounds]) -> DateBounds:
             return _earlier(dates[0], call.args[1].value)
         case "month_start":
             return _moved(dates[0], days=(-30, 0), months=(0, 0), back=30)
+        case "quarter_start":
+            return _moved(dates[0], days=(-91, 0), months=(-2, 0), back=91)
+        case "year_start":
+            return _moved(dates[0], days=(-365, 0), months=(-11, 0), back=365)
         case "month_end":
             return _moved(dates[0], days=(0, 30), months=(0, 0), back=0)
         case "next_business_day" | "previous_business_day" | "add_business_days":

@@ -63,6 +63,10 @@ FUNCTIONS = (
     _date_part("days_in_year", "365 or 366.", periods.days_in_year),
     _making_date("month_start", "day: date -> date", "The first day of its month.", lambda day: day.dt.month_start()),
     _making_date("month_end", "day: date -> date", "The last day of its month.", lambda day: day.dt.month_end()),
+    _making_date(
+        "quarter_start", "day: date -> date", "The first day of its quarter.", lambda day: day.dt.truncate("1q")
+    ),
+    _making_date("year_start", "day: date -> date", "1 January of its year.", lambda day: day.dt.truncate("1y")),
     Function(
         "year_fraction",
         "start: date, end: date, convention: convention",
