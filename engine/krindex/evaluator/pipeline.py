@@ -18,6 +18,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from krindex import progress
 from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError
 from krindex.evaluator.baskets.accounts import Accounts, account, add_up_rows
@@ -55,6 +56,7 @@ from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.language.tree import Node
 from krindex.spec.model import Basket, Methodology
+from krindex.words import evaluator as evaluator_words
 from krindex.words import families as family_words
 from krindex.words import review as words
 
@@ -155,9 +157,10 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
 def calculate(run: Prepared) -> Calculation:
     spec = run.spec
     known, inner = _before_any_step(run)
-    with missing_values_explained():
+    with missing_values_explained(), progress.task(evaluator_words.CALCULATING(), len(run.plan.steps)) as done:
         for step in run.plan.steps:
             known = take_step(step, known, inner)
+            done(1)
     check_member_exists(known)
     remarks = [
         *review_parameters(spec, run.dataset.simulated, run.market.parameters),

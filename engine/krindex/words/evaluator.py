@@ -114,3 +114,4 @@ PHASES_OVERLAP = ErrorWords(
     "{basket} is due to change on {date}, before its last change is phased in",
     help="take fewer steps, or rebalance less often",
 )
+CALCULATING = Phrase("calculating")

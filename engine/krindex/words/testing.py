@@ -57,3 +57,4 @@ CHOSEN_AGAINST_RULE = Phrase("{basket}: {id} was chosen for {date}, but fails `{
 CHOSEN_WITH_ANOTHER = Phrase("{basket}: {id} was chosen for {date}, with another of its {group}")
 CHOSEN_BEYOND_COUNT = Phrase("{basket}: {id} was chosen for {date}, beyond the count")
 HELD_UNCHOSEN = Phrase("{basket}: {id} is held on {date}, but was not chosen")
+MARKETS_TRIED = Phrase("generated markets")

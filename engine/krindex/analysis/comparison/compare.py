@@ -74,10 +74,12 @@ class Comparison:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     file_findings: list[Finding] = field(default_factory=list, repr=False)  # those of `warnings` that are about a file
+    # By output: the `date`, `a`, `b` and `difference` of each day that both have.
+    paired: dict[str, pl.DataFrame] = field(default_factory=dict, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        found = asdict(replace(self, file_findings=[]))
-        del found["file_findings"]
+        found = asdict(replace(self, file_findings=[], paired={}))
+        del found["file_findings"], found["paired"]
         return found
 
     def __str__(self) -> str:
@@ -116,12 +118,16 @@ def tracking_error(both: pl.DataFrame, index_days: pl.Series) -> float | None:
     return math.sqrt(daily_variance * all_days / years(both))
 
 
+def pair(a: pl.DataFrame, b: pl.DataFrame) -> pl.DataFrame:
+    both = a.rename({"level": "a"}).join(b.rename({"level": "b"}), "date").sort("date")
+    return both.with_columns(difference=_c("a") - _c("b"))
+
+
 def compare_series(
     name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float, is_level: bool
 ) -> SeriesComparison:
     """`a` and `b` are frames of `date` and `level` with some dates in common."""
-    both = a.rename({"level": "a"}).join(b.rename({"level": "b"}), "date").sort("date")
-    both = both.with_columns(difference=_c("a") - _c("b"))
+    both = pair(a, b)
     size = _c("difference").abs()
     different = both.filter(size > tolerance + SLACK * _c("a").abs().clip(1))
     business_days = pl.Series(calendar.business_days(both["date"][0], both["date"][-1]), dtype=pl.Date)

@@ -147,6 +147,7 @@ def compare_sides(
         if ours["date"].is_in(theirs["date"].implode()).any():
             is_level = name == outputs[0] or runs[0].spec.outputs[name].level
             found.series.append(compare.compare_series(name, ours, theirs, calendar, tolerance, is_level))
+            found.paired[name] = compare.pair(ours, theirs)
         else:
             found.notes.append(words.NO_COMMON_VALUE(output=name))
     if not found.series:

@@ -60,11 +60,11 @@ def _daily_turnover(run: Calculation, basket: str) -> pl.Series:
     return find_turnover(basket, run.known).columns[0][run.timeline.base : run.timeline.end + 1]
 
 
-def turnover(run: Calculation, first: dt.date) -> dict[str, float | None]:
-    """Each basket's one-way turnover a year, after `first`."""
+def turnover(run: Calculation, first: dt.date, last: dt.date | None = None) -> dict[str, float | None]:
+    """Each basket's one-way turnover a year, after `first` and up to `last` or the run's end."""
     timeline = run.timeline
-    last = timeline.date_of(timeline.end)
-    span, counted = (last - first).days / YEAR_DAYS, timeline.dates[timeline.base : timeline.end + 1] > first
+    last, dates = last or timeline.date_of(timeline.end), timeline.dates[timeline.base : timeline.end + 1]
+    span, counted = (last - first).days / YEAR_DAYS, (dates > first) & (dates <= last)
     daily = {name: _daily_turnover(run, name).filter(counted) for name in run.baskets}
     return {
         name: float(values.sum()) / span if span and not values.has_nulls() else None for name, values in daily.items()

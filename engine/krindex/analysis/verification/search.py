@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
 
+from krindex import progress
 from krindex.analysis.verification.markets import MarketMaker, Recipe
 from krindex.analysis.verification.pools import LEAST_DAYS, MOST_DAYS, Market
 from krindex.analysis.verification.properties import properties
@@ -40,9 +41,11 @@ class Search:
         def try_all(recipe: Recipe) -> bool:
             if recipe not in self.outcomes:
                 self.outcomes[recipe] = self._try(recipe, list(self.properties))
+                done(1)
             return False
 
-        self._find(try_all, markets)
+        with progress.task(words.MARKETS_TRIED(), markets) as done:
+            self._find(try_all, markets)
 
     def smallest_failure(self, name: str) -> tuple[Recipe, str] | None:
         """The smallest market found on which a property fails, and how it does."""

@@ -95,6 +95,10 @@ class Dataset:
         used = (origin.path for usage in usages if usage.columns for origin in usage.origins)
         return not any(os.path.realpath(other) == real_path for other in used if other)
 
+    def headers_of(self, file: str) -> list[str]:
+        """The first row of a file that only lay in a data folder, whether or not it showed a table."""
+        return [header for header in self._catalogue.unnamed.get(os.path.realpath(file), ()) if header.strip()]
+
     def parts(self, table: str) -> list[Part]:
         return self._catalogue.parts(table)
 
