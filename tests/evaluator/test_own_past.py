@@ -70,6 +70,7 @@ def test_mistakes(evaluate, outputs, code):
     [
         ("rolling_sum(x, up_to(3))", [10, 22, 31, 32, 33, 36]),
         ("rolling_sum(x - prev(x), up_to(2))", [0, 2, -1, -1, 4, 1]),
+        ('{start: 1, formula: "rolling_sum(prev(y), up_to(2))", from: 2024-03-06}', [None, None, 1, 1, 2, 3]),
         ("rolling_count(up_to(4D))", [1, 2, 3, 4, 4, 2]),
         ('{start: 1, formula: "rolling_sum(prev(y), up_to(2))"}', [1, 1, 2, 3, 5, 8]),
         ('{start: 1, formula: "rolling_sum(prev(y), 2) ?? 1"}', [1, 1, 2, 3, 5, 8]),

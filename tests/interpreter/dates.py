@@ -32,22 +32,22 @@ def day_standing_for(days, date):
     return days.base_date if market_day == days.market_day(days.base_date) else market_day
 
 
-def days_looked_back(index, tree):
-    """How far the `prev`s of a formula reach."""
+def first_day_with_a_past(index, tree):
+    """The first day on which a formula's `prev`s read nothing before the base date, or before a formula's `from`."""
     if tree[0] == "name" and tree[1] in index.formulas:
         entry = index.formulas[tree[1]]
-        return 0 if isinstance(entry, dict) and "start" in entry else days_looked_back(index, parse(entry))
+        return first_day(index, entry) or first_day_with_a_past(index, parse(entry))
     if tree[0] != "call" or tree[1] == "at":
-        return 0
+        return index.base_date
+    first = max((first_day_with_a_past(index, argument) for argument in tree[2:]), default=index.base_date)
     if tree[1] == "prev":
-        return (whole(tree[3][1]) if len(tree) > 3 else 1) + days_looked_back(index, tree[2])
-    return max((days_looked_back(index, argument) for argument in tree[2:]), default=0)
+        for _ in range(whole(tree[3][1]) if len(tree) > 3 else 1):
+            first = index.days.on_or_after(first + DAY)
+    return first
 
 
 def reading_nothing_before_base(index, days, arguments):
-    first = index.base_date
-    for _ in range(max((days_looked_back(index, tree) for tree in arguments), default=0)):
-        first = index.days.on_or_after(first + DAY)
+    first = max((first_day_with_a_past(index, tree) for tree in arguments), default=index.base_date)
     if days[0] < first:
         index.meet("window cut short")
     return [day for day in days if day >= first]

@@ -75,19 +75,21 @@ def _up_to(call: Node) -> Node:
     return replace(call, kind="constant", name="", type="window length", args=(), value=UpTo(_length(call)))
 
 
-def _lead(values: tuple[Node, ...], formulas: Formulas) -> int:
-    """How many days back the `prev`s in some values reach."""
-    found: dict[str, int] = {}
-
-    def reach(node: Node) -> int:
-        if node.identity not in found:
-            formula = formulas[node.name, node.rows] if node.kind == "formula" else None
-            parts = (formula.body,) if formula and not formula.start else node.gathered
-            own = node.back if node.kind == "prev" and isinstance(node.back, int) else 0
-            found[node.identity] = 0 if node.kind == "at" else own + max(map(reach, parts), default=0)
-        return found[node.identity]
-
-    return max(map(reach, values), default=0)
+def _cut_short(length: int | Period, values: tuple[Node, ...], formulas: Formulas) -> UpTo:
+    """Follow the `prev`s in a window's values, to see how far back they read, and which late formulas."""
+    waiting, seen, late = [(value, 0) for value in values], set[tuple[str, int]](), []
+    for node, back in waiting:
+        if node.kind == "at" or (node.identity, back) in seen:
+            continue
+        seen.add((node.identity, back))
+        formula = formulas[node.name, node.rows] if node.kind == "formula" else None
+        if formula and formula.first:
+            late.append((formula, back))
+        elif formula and not formula.start:
+            waiting.append((formula.body, back))
+        further = node.back if node.kind == "prev" and isinstance(node.back, int) else 0
+        waiting += [(part, back + further) for part in node.gathered]
+    return UpTo(length, max((back for _, back in waiting), default=0), tuple(late))
 
 
 def _window(call: Node, formulas: Formulas) -> Node:
@@ -96,7 +98,7 @@ def _window(call: Node, formulas: Formulas) -> Node:
     if length.type == "date":
         back = _bounds(length, formulas)
     elif isinstance(length.value, UpTo):
-        back = replace(length.value, lead=_lead(values, formulas))
+        back = _cut_short(length.value.length, values, formulas)
     else:
         back = _length(call)
     window = replace(call, kind="window", args=values, back=back)

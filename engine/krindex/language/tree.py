@@ -73,10 +73,14 @@ class DateBounds:
 
 @dataclass(frozen=True)
 class UpTo:
-    """A window's `length`, cut short so that it opens no earlier than `lead` days after the base date."""
+    """A window's `length`, cut short so that it opens no earlier than `lead` days after the base date.
+
+    `late` has the same for each formula with a `from` that it reads: that formula, and the days after it starts.
+    """
 
     length: int | Period
     lead: int = 0
+    late: tuple[tuple["Formula", int], ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)

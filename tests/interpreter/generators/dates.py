@@ -75,7 +75,7 @@ def add_own_past(draft):
 
 def add_late_outputs(draft):
     first = draft.dice.pick([str(draft.any_date()), "base_date + 1W", "base_date - 1W"])
-    level = {"start": "equity", "formula": "prev(late_level) * (1 + cd)", "from": first}
+    level = {"start": "equity", "formula": "rolling_mean(prev(late_level), up_to(3)) * (1 + cd)", "from": first}
     draft.define("outputs", "late_level", level)
     draft.define("outputs", "late_output", {"formula": "rolling_mean(own, up_to(3))", "from": first})
 

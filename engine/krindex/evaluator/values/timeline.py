@@ -161,7 +161,8 @@ class Timeline(Framed):
     def window_opens(self, days: pl.Series, length: int | Period | UpTo) -> pl.Series:
         """The first day of the window that ends on each day. It is negative if the timeline starts too late."""
         if isinstance(length, UpTo):
-            return self.window_opens(days, length.length).clip(lower_bound=self.base + length.lead)
+            firsts = [self.base + length.lead, *(self.first_day_of(formula) + lead for formula, lead in length.late)]
+            return self.window_opens(days, length.length).clip(lower_bound=max(firsts))
         if isinstance(length, int):
             return days.cast(pl.Int64) - (length - 1)
         return self.first_day_after(self.dates.gather(days).dt.offset_by(f"-{length.offset}"))
