@@ -130,3 +130,5 @@ def test_explain_fills_in_the_group_of_a_security_that_is_no_member(spec, cli, w
     folder = write("data/securities.csv", SECURITIES).parent
     PRICES.write_csv(folder / "prices.csv")
     assert "500 > 35" in cli("explain", path, "--data", folder, "--date", "2024-03-05", "--id", "F").output
+    path = spec(body("face: outstanding / same_sector.sum(outstanding)"))
+    assert "= 60 / 90" in cli("explain", path, "--data", folder, "--date", "2024-03-05", "--id", "C").output

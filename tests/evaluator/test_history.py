@@ -128,3 +128,17 @@ def test_a_missing_cost_is_traced_to_its_security(evaluate):
 def test_a_daily_cost_may_read_a_parameter_that_is_named_like_a_column(evaluate):
     result = evaluate(costly("coupon") + "parameters: {coupon: 5bp}", {"end": "2024-03-05"}, prices=SWITCH)
     assert column(result) == near([0.0005] * 2)
+
+
+def test_explain_says_when_a_security_left(spec, cli, tmp_path):
+    path = spec("calendar: weekdays\n" + daily(f"face: 1, universe: {{a: volume > 0, b: {LOCK_OUT}}}"))
+    WANTED.write_csv(tmp_path / "prices.csv")
+    output = cli("explain", path, "--data", tmp_path / "prices.csv", "--date", "2024-03-08", "--id", "A").output
+    assert "it last left on 2024-03-06, so choices_since_exit is 2" in output
+
+
+def test_each_member_pays_for_its_own_trades(spec):
+    rules = "face: 1, universe: {a: volume > 0}, trading_cost: (volume + 1) * 1bp, split: {steady: id == 'Z'}"
+    path = spec("calendar: weekdays\n" + daily(rules, "c: b.trading_cost * b.turnover"))
+    last = krindex.evaluate(path, {"prices": SWITCH}, end="2024-03-06", members=True).levels.tail(3)
+    assert dict(last.select("steady", "c").rows()) == pytest.approx({"all": 4.25e-4, "false": 8.5e-4, "true": 0})

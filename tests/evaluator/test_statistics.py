@@ -96,3 +96,13 @@ def test_a_mean_of_nothing_is_an_error_where_it_is_needed(value):
     with pytest.raises(krindex.DataError) as caught:
         value("d.mean_present(if x > 100 then x else missing)")
     assert refusal(caught) == "no-value"
+
+
+def test_a_share_without_its_unit_is_explained(value):
+    with pytest.raises(krindex.DataError, match="a share runs from 0 to under 50%"):
+        value("d.trimmed_mean(x, 5, w)")
+
+
+def test_the_mean_of_one_column_is_an_aggregate(value):
+    with pytest.raises(krindex.SpecError, match=r"did you mean `d\.mean`"):
+        value("mean(x)")

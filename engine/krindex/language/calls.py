@@ -35,6 +35,8 @@ def argument_rows(call: Node, rows: Rows, names: Names, is_last: bool = False) -
 def typed_call(call: Node, rows: Rows, names: Names, formulas: Formulas) -> Node:
     group, dot, member = call.name.partition(".")
     candidates = named(AGGREGATES, member) if dot else named(OPERATORS + FUNCTIONS, call.name)
+    if call.name == "mean" and len(call.args) == 1 and names.groups:  # an aggregate was meant
+        candidates = []
     if not candidates and call.name not in LOOKING_BACK:
         raise SpecError(suggestions.unknown_function(call, names))
     if any(arg.type == BROKEN for arg in call.args):

@@ -53,6 +53,8 @@ def _lines(item: Item) -> Iterator[str]:
                     yield f"{name}: {_inline(rule)}"
             if key == "select":
                 yield from _numbered("relax", part["relax"])
+        elif key == "groups":
+            yield from (f"{key}.{name}: [{_inline(keys)}]" for name, keys in part.entries().items())
         elif key == "fallback":
             yield from _numbered(key, part)
         elif key not in _UNWRITTEN:

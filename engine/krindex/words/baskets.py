@@ -1,6 +1,6 @@
-"""Mistakes in a basket's groups, ratings, costs and schedules."""
+"""A basket's groups, history, ratings, costs and schedules: mistakes in them, and how they are explained."""
 
-from krindex.messages import ErrorWords
+from krindex.messages import ErrorWords, Phrase
 
 GROUP_OUTSIDE_RULES = ErrorWords(
     "group-outside-rules",
@@ -37,3 +37,10 @@ OFFSET_NOT_DAYS = ErrorWords(
     label="write business days, as in -3, or calendar days or weeks, as in 1D or -1W; at most {most} days",
 )
 STEP_NOT_APART = ErrorWords("steps-not-apart", "steps must be from 1 to {most} days apart")
+
+SHARE_AND_WEIGHTS = Phrase("a share runs from 0 to under 50%, as in 5%; weights may not be negative, or all be 0")
+NO_SHORT_TERM_SCORE = Phrase("a short-term rating such as A1 has no score, and weights may not all be 0")
+MEAN_OVER_TRADES = Phrase("its mean over the day's trades, by their size")
+WITH_ENTRY = Phrase("{reason}; it entered on {date}, so choices_since_entry is {count}")
+WITH_EXIT = Phrase("{reason}; it last left on {date}, so choices_since_exit is {count}")
+WITH_SIZE = Phrase("{reason}; it is sized by {formula} = {filled}")

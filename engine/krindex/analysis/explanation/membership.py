@@ -5,16 +5,20 @@ from functools import partial
 from typing import Any
 
 from krindex.analysis.explanation.departures import departure
+from krindex.analysis.explanation.trace import filled_in
 from krindex.analysis.explanation.verdicts import RuleResult, Verdict, failure, rule_results
+from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.history import as_judged
 from krindex.evaluator.baskets.ranking import whole_places
 from krindex.evaluator.baskets.sizing import chosen_rows
 from krindex.evaluator.baskets.splitting import label_rows
+from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.values.baskets import Choices
 from krindex.evaluator.values.columns import positions
 from krindex.language.tree import show
 from krindex.spec.model import Basket
+from krindex.words import baskets as basket_words
 from krindex.words import explaining as words
 from krindex.words import families as family_words
 
@@ -41,6 +45,7 @@ def security_verdict(run: Calculation, name: str, security: int, day: int) -> Ve
         reason = family_words.IS_OF_ANOTHER_MEMBER(reason=reason, member=_member_of(run, basket, security, day))
     elif choice.is_chosen and not is_held and not gone:
         reason = words.FACE_IS_ZERO(reason=reason)
+    reason = choice.with_size(choice.with_history(reason))
     reason = words.IN_THE_CHOICE(effective=choice.effective, data_date=choice.data_date, reason=reason)
     if is_held and not choice.is_chosen:
         reason = words.BEING_PHASED_OUT(reason=reason)
@@ -70,6 +75,7 @@ class _Choice:
         rebalance = rebalance_of(choices, day)
         self.basket, self.judged = basket, partial(as_judged, basket, choices, run.known)
         self.data_date, self.effective = choices.rebalances.frame.select("data_date", "effective").row(rebalance)
+        self.choices = choices
         self.ranking = choices.frame.filter(rebalance=rebalance)
         self.entry: dict[str, Any] | None = next(self.ranking.filter(security=security).iter_rows(named=True), None)
         self.is_chosen = bool(self.entry and self.entry["chosen"])
@@ -78,6 +84,30 @@ class _Choice:
 
     def _results(self) -> list[RuleResult]:
         return rule_results(self.in_universe, self.basket.steps[self.step])
+
+    def with_history(self, reason: str) -> str:
+        """Where the basket's rules read it."""
+        if Varies.BY_HISTORY not in self.row.days.variation.of(*self.basket.formulas):
+            return reason
+        facts = {name: values[0] for name, values in self.row.own.items()}
+        if facts["entry_date"]:
+            count = show(facts["choices_since_entry"])
+            reason = basket_words.WITH_ENTRY(reason=reason, date=facts["entry_date"], count=count)
+        if facts["exit_date"]:
+            count = show(facts["choices_since_exit"])
+            reason = basket_words.WITH_EXIT(reason=reason, date=facts["exit_date"], count=count)
+        return reason
+
+    def with_size(self, reason: str) -> str:
+        """Where its size reads groups or history, which no column of the data shows."""
+        formula = self.basket.face or self.basket.weight
+        assert formula is not None
+        if not (self.is_chosen and self.row.days.variation.of(formula) & (Varies.BY_GROUP | Varies.BY_HISTORY)):
+            return reason
+        chosen, _ = chosen_rows(self.basket, self.choices, self.row.known)
+        chosen = groups.in_sizing(chosen.filter(chosen.slot == self.row.slot[0]), [formula])
+        row = (chosen.security == self.row.security[0]).arg_true()[0]
+        return basket_words.WITH_SIZE(reason=reason, formula=formula.text, filled=filled_in(chosen, formula, row))
 
     def why_it_passed(self) -> tuple[str, list[RuleResult]]:
         """Also where it ranks, and why that was not enough, if it was not."""

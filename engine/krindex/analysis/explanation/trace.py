@@ -10,6 +10,7 @@ from krindex.evaluator.review.gaps import rows_behind
 from krindex.evaluator.review.series import describe_value
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.market.periods import Period
+from krindex.words import baskets as basket_words
 from krindex.words import dates as date_words
 from krindex.words import explaining as words
 
@@ -150,6 +151,8 @@ def _leaf_note(scope: Scope, node: Node, row: int) -> str:
         return _window_note(scope, node, row)
     if node.kind == "aggregate" and isinstance(scope, Days) and node.args:
         return words.OVER_ROWS(count=rows_behind(scope, node.rows, row).height)
+    if node.kind == "basket" and node.args:
+        return basket_words.MEAN_OVER_TRADES()
     if node.kind in ("constant", "dated") and node.name in scope.known.spec.parameters:
         return words.A_PARAMETER()
     return ""

@@ -17,6 +17,7 @@ from krindex.evaluator.values.history import Facts, history_facts
 from krindex.evaluator.values.kept import Settled
 from krindex.evaluator.values.known import Known
 from krindex.spec.model import Basket
+from krindex.spec.names import choosing
 
 
 def needs_history(basket: Basket, days: RebalanceDays) -> bool:
@@ -32,7 +33,7 @@ def find_history(basket: Basket, candidates: Rows, settled: Settled | None) -> F
     assert isinstance(days, RebalanceDays)
     entered = left = nulls(days.known.market.securities.count, INDEX)  # by security; only one that is held has entered
     starts = candidates.slot.search_sorted(counting(days.height + 1), side="left")
-    found = []
+    daily_columns, found = _daily_columns(basket, rows_at(days, candidates.slot, candidates.security)), []
     for rebalance, (first, end) in enumerate(pairwise(starts)):
         slot, security = candidates.slot[first:end], candidates.security[first:end]
         facts = history_facts(slot, entered.gather(security), left.gather(security), days.rebalances["effective"])
@@ -42,11 +43,22 @@ def find_history(basket: Basket, candidates: Rows, settled: Settled | None) -> F
         if settled and rebalance < settled.count:
             chosen = settled.chosen_at(rebalance)
         else:
-            chosen = _chosen(basket, rows_at(days, slot, security, **facts))
+            chosen = _chosen(basket, rows_at(days, slot, security, **facts, **daily_columns[first:end].to_dict()))
         is_chosen = counting(len(entered)).is_in(chosen.implode())
         left = with_values_at(left, (entered.is_not_null() & ~is_chosen).arg_true(), rebalance)
         entered = only_where(is_chosen, entered.fill_null(rebalance))
     return pl.concat(found, rechunk=True).to_dict()
+
+
+def _daily_columns(basket: Basket, candidates: Rows) -> pl.DataFrame:
+    """Those that a choice reads, by identity. Quotes are far quicker to work out for all rebalances at once."""
+    named = (
+        formula.body for formula in candidates.known.spec.formulas.values() if formula.rows == choosing(basket.name)
+    )
+    trees = (*(rule for rules in basket.steps for rule in rules.values()), *basket.selection, *named)
+    fields = {node.identity: node for tree in trees for node in tree.walk() if node.kind == "field"}
+    daily = (node for node in fields.values() if Varies.BY_ROW in candidates.days.variation.of(node))
+    return pl.DataFrame({node.identity: candidates.column(node) for node in daily})
 
 
 def _chosen(basket: Basket, candidates: Rows) -> pl.Series:
@@ -55,6 +67,13 @@ def _chosen(basket: Basket, candidates: Rows) -> pl.Series:
         return eligible.rows.security
     ordered = ranking.best_first(basket, ranking.entries(basket, eligible))
     return ranking.chosen_at_one_rebalance(basket, ordered.lazy()).collect()["security"]
+
+
+def as_newcomers(candidates: Rows) -> Rows:
+    """Candidates as if no choice had ever had them."""
+    never = nulls(candidates.height, INDEX)
+    facts = history_facts(candidates.slot, never, never, nulls(1, pl.Date))
+    return candidates.with_columns(**facts, held=~facts["is_new"])
 
 
 def as_judged(

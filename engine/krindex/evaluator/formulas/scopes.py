@@ -255,7 +255,8 @@ class RebalanceDays(Days):
 class Rows(Scope):
     """Rows that each belong to the day at `slot` in `days`, and perhaps to a security, whose columns are `quotes`.
 
-    `own` are columns that the rows bring with them. `basket` is the one whose faces and recurrences they see.
+    `own` are columns that the rows bring with them, by name or by a formula's identity.
+    `basket` is the one whose faces and recurrences they see.
     """
 
     def __init__(
@@ -318,6 +319,8 @@ class Rows(Scope):
         return not self.days.shares(varies)
 
     def values(self, node: Node) -> pl.Series:
+        if node.identity in self.own:
+            return self.own[node.identity]
         if self.works_out(node):
             return super().values(node)
         if self.days.variation.of(node) == Varies.BY_SECURITY:
@@ -338,8 +341,6 @@ class Rows(Scope):
                 return self.remembered(node, self.over_window)
             case "lookup":
                 return self.remembered(node, self._looked_up)
-            case "group":
-                return self.own[node.identity]
             case "fact":
                 return self.own[node.name] if node.name in self.own else self.remembered(node, self._history)
         return self.remembered(node, self.formula)

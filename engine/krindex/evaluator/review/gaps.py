@@ -21,11 +21,13 @@ from krindex.language.names import OWN_CONVENTIONS
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.market.periods import Period
 from krindex.messages import Problem
+from krindex.words import baskets as basket_words
 from krindex.words import dates as date_words
 from krindex.words import gaps as words
 
 # A formula made these gaps out of complete data.
 UNDEFINED_CODES = (words.DIVISION_BY_ZERO.code, words.NO_RESULT.code)
+_WHY_UNDEFINED = {"trimmed_mean": basket_words.SHARE_AND_WEIGHTS, "mean_rating": basket_words.NO_SHORT_TERM_SCORE}
 
 
 class Cell(NamedTuple):
@@ -201,6 +203,8 @@ def _below_aggregate(cell: Cell, rows: Scope, members: pl.Series) -> Cell | Prob
     node = cell.node
     error = words.OVER_NO_ROWS if members.is_empty() else words.AGGREGATE_UNDEFINED
     problem = error(node.span, formula=node.text, subject=_subject(cell), group=node.rows or "ROWS")
+    if node.value.name in _WHY_UNDEFINED and len(members):
+        problem = replace(problem, help=_WHY_UNDEFINED[node.value.name]())
     if node.value.takes_missing:  # a gap in `x` is the cause only where there is nothing else
         counted = members.filter(rows.column(node.args[0]).gather(members).is_not_null())
         members = counted if len(counted) else members
