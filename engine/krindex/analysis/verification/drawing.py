@@ -13,6 +13,7 @@ from krindex.language.tree import Node, stored
 from krindex.market.calendars import DAY
 from krindex.market.tables import CLOSED_VALUES, DTYPES, Table
 from krindex.spec.model import Methodology
+from krindex.spec.names import CURRENCY
 
 _USUAL_TEXTS = {"kind": ["KTB", "CORPORATE"], "sector": ["PUBLIC", "CORPORATE", "FINANCIAL"]}
 _AMOUNTS_OF_MONEY = ("outstanding", "volume", "amount", "face")
@@ -26,6 +27,7 @@ class Constants:
     def __init__(self, specs: Sequence[Methodology]) -> None:
         self.by_type: dict[str, list[Any]] = defaultdict(list)
         self.by_column: dict[str, list[Any]] = defaultdict(list)
+        self.currencies = [code for spec in specs if spec.currency for code in spec.currency.known]
         for spec in specs:
             for node in spec.nodes():
                 self.by_type[node.type.removeprefix("list of ")] += _values_of(node, spec)
@@ -64,6 +66,8 @@ class Drawer:
         """A value that stands twice is drawn twice as often."""
         if name == "frequency":
             return [0.0, 2.0, 2.0, 4.0]
+        if name == CURRENCY and self.constants.currencies:
+            return self.constants.currencies
         choices: list[Any] = list(CLOSED_VALUES.get((table.name, name), ())) or self._of_type(table.columns[name], name)
         if name in _AMOUNTS_OF_MONEY:
             return [value for value in choices if value > 1e6] + [1e10, 5e10, 2e11, 1e12]

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from krindex.analysis.verification import probes
+from krindex.analysis.verification.quoting import Quoter
 from krindex.analysis.verification.trials import Trial
 from krindex.errors import KrindexError
 from krindex.evaluator.pipeline import Evaluation
@@ -23,6 +24,7 @@ _GRACE_DAYS = 10  # a first period that is this close to a whole one, or to none
 _PAYMENT_TOLERANCE = 1e-6
 # A day's interest is a share of its coupon period, which may be shorter than its share of the year.
 _LEAST_DAYS_IN_YEAR = 300
+_DAYS_AFTER_FEBRUARY = 2  # which a day count of 30/360 earns at once
 _RETURN_TOLERANCE = 1e-9
 Row = dict[str, Any]
 
@@ -88,12 +90,16 @@ def payments_add_up(trial: Trial) -> str:
     return ""
 
 
-def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
+def returns_never_jump(trial: Trial, with_more_outputs: Methodology, quoter: Quoter) -> str:
     """Through coupons, maturities and rebalances, a basket earns no more than interest, and loses nothing."""
     prices = trial.market["prices"].with_columns(
         pl.selectors.by_name("ytm", "price", require_all=False).first().over("id")
     )
     steady_market = {name: frame for name, frame in trial.market.items() if name != "events"} | {"prices": prices}
+    if "rates" in steady_market and (trial.run.spec.column_rules or trial.run.spec.currency):
+        values = _c(pl.Float64)  # fixings, index ratios and exchange rates stand still too
+        steady_market["rates"] = steady_market["rates"].with_columns(values * 0 + values.drop_nulls().first())
+    steady_market = quoter.quoted(steady_market)
     baskets = trial.run.baskets
     wanted = [name for basket in baskets for name in (probes.return_before_costs(basket), probes.cash_rate(basket))]
     outputs = {name: with_more_outputs.outputs[name] for name in wanted}
@@ -101,9 +107,7 @@ def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
         run = trial.rerun(steady_market, replace(with_more_outputs, outputs=outputs, warnings={}, invariants={}))
     except KrindexError:  # rules that read how yields move may have no answer on this market
         return ""
-    closed_days = run.timeline.frame[run.timeline.base : run.timeline.end + 1]
-    # Prices earn from one settlement to the next, and cash from one index day to the next.
-    days = closed_days.select(pl.max_horizontal(_c("date", "settlement_date").to_physical().diff())).to_series()
+    days = _days_earned(run)
     highest_yield = prices["ytm"].sort()[-1] / 100
     for basket in baskets:
         cash_rate = run.levels[probes.cash_rate(basket)]
@@ -119,6 +123,15 @@ def returns_never_jump(trial: Trial, with_more_outputs: Methodology) -> str:
             in_bp = {"found": found[row] * 10_000, "least": least[row] * 10_000, "most": most[row] * 10_000}
             return words.RETURN_JUMPS(basket=basket, date=dates[row], **in_bp)
     return ""
+
+
+def _days_earned(run: Evaluation) -> pl.Series:
+    """Prices earn from one settlement to the next, and cash from one index day to the next."""
+    timeline = run.timeline
+    own_dates = timeline.own_settlements.dates if timeline.own_settlements else ()
+    steps = (dates.to_physical().diff() for dates in (timeline.dates, timeline.settlement_dates, *own_dates))
+    days = pl.select(pl.max_horizontal(steps)).to_series()[timeline.base : timeline.end + 1].scatter(0, None)
+    return days if run.securities.conventions is None else days + _DAYS_AFTER_FEBRUARY
 
 
 def _between_closes(earned: pl.DataFrame, is_closed: pl.Series) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import polars as pl
 
 from krindex.analysis.verification.drawing import Constants, Drawer
+from krindex.analysis.verification.quoting import Quoter
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
 from krindex.evaluator.baskets.candidates import find_candidates, find_rebalances, verdict
@@ -61,7 +62,7 @@ class PoolMaker:
     def __init__(self, spec: Methodology) -> None:
         self.calendar, self.tables, self.family = spec.calendar, spec.all_tables(), spec.family()
         self.needs = [find_needs(member, member.invariants.values()) for member in self.family]
-        self.constants = Constants(self.family)
+        self.constants, self._quoter = Constants(self.family), Quoter(spec)
         feeds = [feed for member in self.family for feed in member.feeds.values()]
         fallback_days = max((step.lag + step.mean_of_last for feed in feeds for step in feed.fallback), default=0)
         longest_lag = max(map(_lag_in_days, feeds), default=0)
@@ -147,7 +148,7 @@ class PoolMaker:
                 daily_quotes = ["ytm"]
             market["prices"] = prices.select("date", "id", *daily_quotes, *daily)
             market["securities"] = market["securities"].drop(*daily, _SPREAD, _PAYDAY)
-        return market
+        return self._quoter.quoted(market)
 
     def _rates(self, days: list[dt.date], random: Random, outage: dt.date | None) -> pl.DataFrame:
         members = zip(self.family, self.needs, strict=True)

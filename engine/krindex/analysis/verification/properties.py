@@ -5,11 +5,13 @@ from functools import partial
 
 from krindex.analysis.verification import earnings, probes, reruns
 from krindex.analysis.verification.obedience import rules_obeyed
+from krindex.analysis.verification.quoting import Quoter
 from krindex.analysis.verification.trials import Trial
 from krindex.evaluator.planning.steps import plan
 from krindex.evaluator.review.levels import has_started
 from krindex.evaluator.values.columns import is_missing
 from krindex.language.tree import Node, show
+from krindex.spec.column_rules import DERIVED_FROM
 from krindex.spec.model import Methodology
 from krindex.words import testing as words
 
@@ -27,11 +29,14 @@ def properties(spec: Methodology) -> dict[str, Property]:
         words.ANOTHER_OUTPUT(): partial(reruns.another_output, with_more_outputs=with_more_outputs),
     }
     if steps.needs.has_securities:
-        if _share_one_set_of_prices(spec):
+        if _share_one_set_of_prices(spec) and reruns.derived_names(spec):
             found[words.DERIVED_COLUMN()] = reruns.derived_columns
-        found[words.PAYMENTS()] = earnings.payments_add_up
-    if steps.baskets:
-        found[words.NO_JUMPS()] = partial(earnings.returns_never_jump, with_more_outputs=with_more_outputs)
+        if not any(rule.name in DERIVED_FROM["cashflow"] for rule in spec.column_rules):
+            found[words.PAYMENTS()] = earnings.payments_add_up
+    if steps.baskets and "ytm" not in spec.columns:
+        found[words.NO_JUMPS()] = partial(
+            earnings.returns_never_jump, with_more_outputs=with_more_outputs, quoter=Quoter(spec)
+        )
     if spec.baskets:
         found[words.RULES_OBEYED()] = rules_obeyed
     for name, invariant in spec.invariants.items():
@@ -40,8 +45,10 @@ def properties(spec: Methodology) -> dict[str, Property]:
 
 
 def _share_one_set_of_prices(spec: Methodology) -> bool:
-    """Prices are made for one settlement and one calendar, so no set suits a family that has several."""
+    """Prices are made for one settlement, calendar and convention, so no set suits a family that has several."""
     pricing_specs = [member for member in spec.family() if plan(member).needs.has_securities]
+    if len(pricing_specs) > 1 and any(member.column_rules for member in pricing_specs):
+        return False
     return all((member.settlement, member.calendar) == (spec.settlement, spec.calendar) for member in pricing_specs)
 
 

@@ -70,7 +70,7 @@ def another_output(trial: Trial, with_more_outputs: Methodology) -> str:
 def derived_columns(trial: Trial) -> str:
     """Each trial gives another choice of columns. A yield is derived only where prices are given in its place."""
     random, spec = Random(trial.seed), trial.run.spec
-    names = [name for name in _DERIVED_FROM_YIELD if _is_derived(name, spec)]
+    names = derived_names(spec)
     names = sorted(random.sample(names, random.randint(1, len(names))))
     if "price" in names and random.random() < 0.5:
         by_price = _giving(["price"], trial.run, trial.market)
@@ -84,6 +84,13 @@ def derived_columns(trial: Trial) -> str:
         names = ["ytm" if name == "price" else name for name in names]
     found = trial.differs(_giving(names, trial.run, trial.market))
     return words.WITH_COLUMNS(columns=", ".join(names), difference=found) if found else ""
+
+
+def derived_names(spec: Methodology) -> list[str]:
+    """The columns that the run derives from yields. A yield by formula leaves none for the data to give by a price."""
+    by_formula = {name for member in spec.family() for name in member.columns}
+    by_formula |= {"price"} if "ytm" in by_formula else set()
+    return [name for name in _DERIVED_FROM_YIELD if _is_derived(name, spec) and name not in by_formula]
 
 
 def _is_derived(name: str, spec: Methodology) -> bool:

@@ -255,8 +255,10 @@ def sample_market() -> dict[str, pl.DataFrame]:
         "date", maintain_order=True
     )
     contracts = sample_futures.contracts(LAST)
+    with_other_quotes = sample_quotes.with_other_quotes(prices, securities)
     quoted = [
-        sample_quotes.with_other_quotes(prices, securities),
+        with_other_quotes,
+        sample_quotes.clean_on_korean_holidays(with_other_quotes, securities),
         sample_futures.contract_prices(contracts, open_curve),
     ]
     rates = pl.concat([_rates(curve, korean), *more_series(LAST)], how="align")

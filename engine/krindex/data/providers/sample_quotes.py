@@ -6,6 +6,7 @@ import polars as pl
 
 from krindex.data.providers.simulation import rounded, scatter
 from krindex.market import bonds
+from krindex.market.calendars import Calendar
 from krindex.market.ratings import LONG_TERM
 
 QUOTES_FROM = dt.date(2024, 1, 1)
@@ -41,6 +42,16 @@ def with_other_quotes(prices: pl.DataFrame, securities: pl.DataFrame) -> pl.Data
     clean = pl.when(_c("kind") == "KTB").then(rounded((_c("dirty") - _c("accrued")) / 100, 3))
     added = rows.select("row", ask=rounded(_c("dirty") + 5, 2), **quotes, clean=clean)
     return prices.with_row_index("row").join(added, "row", "left", maintain_order="left").drop("row")
+
+
+def clean_on_korean_holidays(prices: pl.DataFrame, securities: pl.DataFrame) -> pl.DataFrame:
+    """Each US business day that Korea closes has the last `clean` alone, so that treasuries can pass for US ones."""
+    quoted = prices.select("date", "id", "clean").drop_nulls()
+    us_days = Calendar("USGS").business_days(quoted["date"][0], quoted["date"][-1])
+    closed = pl.DataFrame({"holiday": [day for day in us_days if not Calendar().is_open(day)]})
+    closed = closed.with_columns(date=pl.Series([Calendar().preceding(day) for day in closed["holiday"]]))
+    rows = closed.join(quoted, "date").join(securities.select("id", "maturity"), "id")
+    return rows.filter(_c("holiday") < _c("maturity")).select("id", "clean", date="holiday").sort("date", "id")
 
 
 def grades(prices: pl.DataFrame) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from krindex.data.tables.parts import Piece
 from krindex.evaluator.formulas.scopes import Days
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.inputs.shown_events import find_shown_events
+from krindex.evaluator.planning.days_read import find_days_read
 from krindex.evaluator.pricing.conventions import with_conventions
 from krindex.evaluator.pricing.formula_rows import priced, values_of
 from krindex.evaluator.pricing.quotes import Quotes
@@ -130,13 +131,28 @@ def _cells(securities: Securities, timeline: Timeline) -> pl.DataFrame:
     return cells.with_row_index("row").filter(in_run)
 
 
-def _gaps_to_fill(gaps: pl.DataFrame, before: Known) -> pl.DataFrame:
+def _gaps_to_fill(rule: ColumnRule, gaps: pl.DataFrame, before: Known) -> pl.DataFrame:
     """In order of `key`, each with its count of `days_running`. No fallback goes past the end of the prices."""
     span = before.market.securities.span
     gaps = gaps.filter(_c("business_day").is_not_null(), (_c("date") <= span[1]) if span else True)
     gaps = gaps.filter(~Quotes(before.pricing, gaps["day"], gaps["security"]).redeemed)
     gaps = gaps.with_columns(key=pair_key(gaps["security"], gaps["business_day"])).sort("key")
+    # Gaps that are within a fallback's reach of one another form a chain, which matters only if a day of it is read.
+    chain = (_c("key").diff() > max(rule.fallback_reach, 1)).fill_null(True).cum_sum()
+    gaps = gaps.filter(_c("day").max().over(chain) >= _first_day_read(rule, before))
     return gaps.with_columns(days_running=pl.int_range(1, pl.len() + 1).over(_c("key") - pl.int_range(pl.len())))
+
+
+def _first_day_read(rule: ColumnRule, known: Known) -> int:
+    """The first day whose value may bear on the run. Payments, events and other fallbacks may reach any."""
+    spec, timeline = known.spec, known.timeline
+    other_fallbacks = any(other.fallback for other in spec.columns.values() if other is not rule)
+    if spec.events or other_fallbacks or rule.name in ("cashflow", "redemption"):
+        return 0
+    first = min((days.first for days in find_days_read(known.plan, timeline).fields.values()), default=0)
+    first_date = timeline.calendar.add(timeline.market_date_of(min(first, timeline.base)), -known.plan.needs.lookback)
+    day: int = timeline.first_day_seeing([first_date])[0]
+    return day
 
 
 def _falling_back(
@@ -144,10 +160,11 @@ def _falling_back(
 ) -> tuple[pl.Series, pl.Series]:
     """The column with its gaps filled, and by row the number of the fallback that served.
 
-    A fallback may read what it gave on earlier days, so the gaps that follow a changed one are tried again.
+    A fallback may read what it gave on earlier days, so the gaps that follow a changed one are tried again, each
+    once those before it are settled.
     """
-    securities, gaps = before.market.securities, _gaps_to_fill(gaps, before)
-    steps, waiting = nulls(len(column), INDEX), gaps
+    securities, gaps = before.market.securities, _gaps_to_fill(rule, gaps, before)
+    steps, waiting, stale = nulls(len(column), INDEX), gaps, nulls(0, INDEX)
     while waiting.height:
         past = replace(before.pricing, securities=securities.with_daily(rule.name, column, Calculated(securities)))
         values, served = nulls(waiting.height, column.dtype), nulls(waiting.height, INDEX)
@@ -160,5 +177,8 @@ def _falling_back(
         changed = waiting["key"].filter(values.ne_missing(column.gather(waiting["row"])))
         column, steps = with_values_at(column, waiting["row"], values), with_values_at(steps, waiting["row"], served)
         first, end = (gaps["key"].search_sorted(changed + days, side="right") for days in (0, rule.fallback_reach))
-        waiting = gaps[pl.select(pl.int_ranges(first, end, dtype=INDEX).explode().drop_nulls().unique()).to_series()]
+        following = pl.select(pl.int_ranges(first, end, dtype=INDEX).explode().drop_nulls()).to_series()
+        stale = pl.concat([stale, following]).unique().sort()
+        is_next = (gaps["key"].gather(stale).diff() > rule.fallback_reach).fill_null(True)
+        waiting, stale = gaps[stale.filter(is_next)], stale.filter(~is_next)
     return column, steps
