@@ -23,6 +23,7 @@ def test_a_basket_of_several_markets_passes(spec, cli):
 
 
 def test_a_price_that_gains_more_than_interest_is_found(spec, cli):
-    rules = "tables: {prices: {columns: {clean: number}}}\ncolumns: {price: 100 * clean + accrued + 3 * (date - base_date)}"
+    rules = "tables: {prices: {columns: {clean: number}}}\n"
+    rules += "columns: {price: 100 * clean + accrued + 3 * (date - base_date)}"
     result = cli("test", spec(rules + LEVEL), "--markets", 1)
     assert "FAIL  at constant yields" in result.output

@@ -160,6 +160,12 @@ def test_a_floater_pays_each_periods_own_fixing(evaluate):
     assert column(result, "interest") == near([100 * 89 / 91, 100 * 90 / 91, 0, 75 / 92])
 
 
+def test_a_floater_keeps_its_rate_on_the_day_that_redeems_it(evaluate):
+    rules, note = FLOATING.replace("b.sum(accrued)", "b.sum(coupon)"), NOTE.replace("2026", "2024")
+    result = evaluate(rules, {"end": "2024-03-06"}, securities=note, rates=FIXINGS, prices=panel(A=[10098, 10099]))
+    assert result.levels.drop("date").rows()[-1] == pytest.approx((10100, 0.04))
+
+
 def test_a_missing_fixing_is_not_replaced_by_the_next(evaluate):
     rules, fixings = FLOATING.replace(", interest: b.sum(accrued)", ""), FIXINGS.replace("2023-12-05,3.5\n", "")
     with pytest.raises(krindex.DataError, match="CD91 for 2023-12-05"):

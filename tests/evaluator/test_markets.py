@@ -35,6 +35,14 @@ def test_each_security_counts_its_coupon_by_its_own_settlement(evaluate):
     assert [column(result, id).index(200) for id in "ABC"] == [4, 2, 1]
 
 
+def test_one_markets_wrong_settlement_is_not_outvoted_by_anothers(evaluate):
+    terms = "2023-03-06,2024-09-06,4,2"
+    securities = f"{TERMS},settlement\nA,{terms},\nB,{terms},\nC,{terms},T+1"
+    prices = panel(**{id: [10198, 10199, 10000, 10001] for id in "ABC"})
+    with pytest.raises(krindex.DataError, match=r"(?s)not made for T\+1.*same_day.*conventions"):
+        evaluate("conventions: {}\n" + BASKET + LEVEL, securities=securities, prices=prices)
+
+
 def test_a_long_first_coupon_is_paid_whole(evaluate):
     securities = f"{TERMS},first_coupon\nA,2023-01-05,2030-03-05,3.65,1,2024-03-05"
     result = evaluate(

@@ -128,6 +128,9 @@ class Terms:
         end = self.next_payment_date(settlement)
         return self.coupon_on(end) * ((settlement - start) / (end - start))
 
+    def period_start(self, settlement):
+        return max([self.issue_date, *(date for date in self.coupon_dates[:-1] if date <= settlement)])
+
     def next_payment_date(self, settlement):
         return min((date for date in (*self.coupon_dates, self.maturity) if date > settlement), default=None)
 

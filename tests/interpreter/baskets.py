@@ -163,11 +163,13 @@ class Basket:
 
     # What it earns
 
-    def amounts(self, faces, column, day):
+    def amounts(self, faces, column, day, rates_of=None):
+        """In the index's currency."""
+        rates = {id: self.index.securities[id].column("exchange_rate", rates_of or day) for id in faces}
         cells = {
             id: required(self.index.securities[id].column(column, day), f"{column} of {id} on {day}") for id in faces
         }
-        return {id: face * cells[id] / PAR for id, face in faces.items()}
+        return {id: face * cells[id] * rates[id] / PAR for id, face in faces.items()}
 
     def total(self, column, day):
         return sum(self.amounts(self.faces(day), column, day).values())
@@ -247,6 +249,11 @@ class Basket:
         opening = self.opening_value(day)
         growth = (self.value(day) + self.total("redemption", day)) / opening if opening else 1
         return self.after_costs(growth, day, "costs in price_return")
+
+    def local_return(self, day):
+        faces, previous, opening = self.faces(day), self.index.days.previous(day), self.opening_value(day)
+        closing = sum(sum(self.amounts(faces, column, day, previous).values()) for column in ("price", "cashflow"))
+        return closing / opening - 1 if opening else 0.0
 
     def holdings(self, day):
         """Each holding's face, and its share of the basket at the previous close."""

@@ -66,11 +66,12 @@ class Calendar:
 class IndexDays:
     """The days that have a level, before and after the base date as well."""
 
-    def __init__(self, calendar, base_date, every_day, settlement_rule):
+    def __init__(self, calendar, base_date, every_day, settlement_rule, accrues_every_day=False):
         self.calendar = calendar
         self.base_date = base_date
         self.every_day = every_day
         self.settlement_rule = settlement_rule
+        self.accrues_every_day = accrues_every_day
 
     def __contains__(self, day):
         """A base date that is a holiday takes the place of the business day before it."""
@@ -96,17 +97,21 @@ class IndexDays:
         """A holiday sees the market of the business day before it."""
         return self.calendar.preceding(day)
 
-    def settlement(self, day):
-        market_day = self.market_day(day)
-        if self.settlement_rule == "same_day":
-            return market_day
-        if self.settlement_rule == "next_day":
-            return market_day + DAY
-        return self.calendar.add(market_day, 1)
+    def settlement(self, day, rule=None, calendar=None):
+        """Where closed days accrue, none settles before its own date."""
+        rule, market_day = rule or self.settlement_rule, self.market_day(day)
+        earliest = day if self.accrues_every_day else market_day
+        if rule == "next_day":
+            return earliest + DAY
+        business_days = int({"same_day": "T+0", "next_business_day": "T+1"}.get(rule, rule)[2:])
+        return max((calendar or self.calendar).add(market_day, business_days), earliest)
+
+    def paying_day_before(self, day):
+        return day - DAY if self.accrues_every_day else self.calendar.add(day, -1)
 
     def counting(self, payment_date):
         """The first day whose settlement date is on or after a payment's date."""
         day = self.calendar.add(payment_date, -2)
         while self.settlement(day) < payment_date:
-            day = self.calendar.add(day, 1)
+            day = day + DAY if self.accrues_every_day else self.calendar.add(day, 1)
         return day

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from tests.interpreter import markets
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import apply
 from tests.interpreter.parser import read_setting
@@ -90,22 +91,22 @@ def called(security, day, event):
     if event["price"] is not None:
         security.meet("call at a price", day)
         redemption = event["price"]
-    elif security.attribute("maturity", day) <= security.index.days.settlement(day):
+    elif security.attribute("maturity", day) <= security.settlement(day):
         return Exit(day, WORTHLESS, usual)
     elif holds_the_call:
         security.meet("call paid by a cash flow", day)
         redemption = usual.total - beside.total
     else:
         security.meet("call at par plus accrued", day)
-        redemption = principal - usual.principal + security.quote("accrued", day)
+        redemption = (principal - usual.principal) * markets.index_ratio(security, day) + security.quote("accrued", day)
     return Exit(day, WORTHLESS, Payment(beside.interest, beside.principal + redemption))
 
 
 def quotes_at(security, day, price):
-    terms, settlement = security.terms(day), security.index.days.settlement(day)
+    terms, settlement = security.terms(day), security.settlement(day)
     if price == 0:
         return dict(WORTHLESS)
-    ytm = apply(lambda price: terms.solve_yield(settlement, price / security.payments.share_left(day)), price)
+    ytm = apply(lambda price: terms.solve_yield(settlement, price / security.share_owed(day)), price)
     return {"price": price, "ytm": ytm, "duration": apply(terms.duration, settlement, ytm)}
 
 
@@ -133,7 +134,7 @@ def written_down(security, day, event):
     payment = Payment(payment.interest * kept, payment.principal * kept)
     if day == security.payments.redemption_day:
         return Exit(day, WORTHLESS, payment)
-    full_price = apply(security.terms(day).price, index.days.settlement(day), ytm)
-    price = apply(lambda full_price: full_price * kept * security.payments.share_left(day), full_price)
+    full_price = apply(security.terms(day).price, security.settlement(day), ytm)
+    price = apply(lambda full_price: full_price * kept * security.share_owed(day), full_price)
     accrued = apply(lambda accrued: accrued * kept, security.quote("accrued", day))
     return Exit(day, quotes_at(security, day, price) | {"accrued": accrued}, payment)

@@ -3,19 +3,20 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 
-from tests.interpreter import arithmetic, dates
+from tests.interpreter import dates
 from tests.interpreter.functions import DEFINED_FOR_NO_ROWS, FUNCTIONS, TOLERANT_FUNCTIONS, aggregate, apply
 from tests.interpreter.groups import PEERS
 from tests.interpreter.values import DAY, Period, days_from, whole
 
 BOND_FUNCTIONS = {
-    "bond_price": arithmetic.Terms.price,
-    "bond_yield": arithmetic.Terms.solve_yield,
-    "bond_duration": arithmetic.Terms.duration,
-    "modified_duration": arithmetic.Terms.modified_duration,
-    "accrued_interest": arithmetic.Terms.accrued,
-    "next_payment_date": arithmetic.Terms.next_payment_date,
-    "payments_left": arithmetic.Terms.payments_left,
+    "bond_price": "price",
+    "bond_yield": "solve_yield",
+    "bond_duration": "duration",
+    "modified_duration": "modified_duration",
+    "accrued_interest": "accrued",
+    "period_start": "period_start",
+    "next_payment_date": "next_payment_date",
+    "payments_left": "payments_left",
 }
 
 
@@ -55,8 +56,8 @@ def evaluate(index, tree, place):
     if name in FUNCTIONS:
         return apply(FUNCTIONS[name], *values)
     if name in BOND_FUNCTIONS:
-        terms = place.security.terms(place.day)
-        return apply(BOND_FUNCTIONS[name], terms, index.days.settlement(place.day), *values)
+        terms = place.security.terms(place.day, with_coupon=name != "period_start")
+        return terms and apply(getattr(terms, BOND_FUNCTIONS[name]), place.security.settlement(place.day), *values)
     calendar = index.calendar
     if isinstance(values[-1], str) and not (name == "adjust" and len(values) == 2):
         index.meet("named calendar")

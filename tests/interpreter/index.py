@@ -16,7 +16,17 @@ from tests.interpreter.securities import Security
 from tests.interpreter.tables import RowSet, look_up, read_table
 from tests.interpreter.values import DAY, required
 
-BASKET_VALUES = ("total_return", "price_return", "value", "opening_value", "paid", "cash", "rebalanced", "turnover")
+BASKET_VALUES = (
+    "total_return",
+    "price_return",
+    "local_return",
+    "value",
+    "opening_value",
+    "paid",
+    "cash",
+    "rebalanced",
+    "turnover",
+)
 
 
 class Index:
@@ -34,7 +44,13 @@ class Index:
         self.base_date = dt.date.fromisoformat(spec["base"]["date"])
         self.calendar = Calendar(spec.get("calendar", "KR"), market.get("holidays", ()), market.get("rates", ()))
         every_day = spec.get("index_days") == "calendar"
-        self.days = IndexDays(self.calendar, self.base_date, every_day, spec.get("settlement", "same_day"))
+        self.days = IndexDays(
+            self.calendar,
+            self.base_date,
+            every_day,
+            spec.get("settlement", "same_day"),
+            spec.get("accrual") == "calendar",
+        )
         self.horizon = (self.base_date - DAY * 45, end + DAY * 20)  # the days over which payments are followed
 
         self.tables = {name: read_table(rows, self.declaration(name)) for name, rows in market.items()}

@@ -3,8 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from tests.interpreter import markets
 from tests.interpreter.arithmetic import NEAR, PAR
-from tests.interpreter.values import DAY
+from tests.interpreter.values import DAY, days_from
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Payments:
         self.security = security
         self.index = security.index
         self.days = self.index.calendar.business_days(*self.index.horizon)
+        if self.index.days.accrues_every_day:
+            self.days = days_from(*self.index.horizon)
         self.coupons = self.coupons_by_terms()
         self.given = self.given_cashflows()
         self.paid = {}
@@ -43,7 +46,7 @@ class Payments:
         for day in self.days:
             self.principal_before[day] = principal
             maturity = security.attribute("maturity", day)
-            if maturity is not None and self.index.days.settlement(day) >= maturity:
+            if maturity is not None and self.security.settlement(day) >= maturity:
                 self.paid[day] = self.final_payment(day, principal)
                 self.redemption_day = day
                 break
@@ -67,14 +70,16 @@ class Payments:
         """Dates run back from the maturity known on the day. The rate is the one that stood the day before."""
         coupons = []
         for day in self.days:
-            day_before = self.index.calendar.add(day, -1)
+            day_before = self.index.days.paying_day_before(day)
             terms = self.security.terms(day, coupon_of=day_before)
             if terms is None:
                 continue
-            after, until = self.index.days.settlement(day_before), self.index.days.settlement(day)
+            after, until = self.security.settlement(day_before), self.security.settlement(day)
             for due in terms.coupon_dates:
                 if after < due <= until:
-                    coupons.append(Coupon(due, day, terms.coupon_on(due)))
+                    coupons.append(
+                        Coupon(due, day, terms.coupon_on(due) * markets.index_ratio(self.security, day, due))
+                    )
                     if terms.share_of_coupon(due) != 1:
                         self.meet("odd first coupon", day)
                     if terms != self.security.terms(day):
@@ -161,6 +166,8 @@ class Payments:
         if terms and terms.repayment() != PAR:
             self.meet("compound interest", day)
             principal *= terms.repayment() / PAR
+        ratio = markets.index_ratio(self.security, day, self.security.attribute("maturity", day))
+        principal *= max(ratio, 1) if self.security.convention("principal_floor") else ratio
         if not cashflow:
             return Payment(coupon, principal)
         if cashflow <= max(coupon + 1, self.last_price(day, principal) / 10):

@@ -2,6 +2,7 @@
 
 import functools
 
+from tests.interpreter import markets
 from tests.interpreter.arithmetic import Terms
 from tests.interpreter.events import find_exit
 from tests.interpreter.functions import apply
@@ -24,28 +25,35 @@ class Security:
         self.features = {}
         self.attribute = functools.cache(self.attribute)
         self.column = functools.cache(self.column)
+        self.cell = functools.cache(self.cell)
+        self.convention = functools.cache(functools.partial(markets.convention, self))
+        self.settlement = functools.cache(functools.partial(markets.settlement, self))
+        self.by_formula = index.spec.get("columns", {})
 
     def meet(self, feature, day):
         """A feature of a security counts as met only if a basket holds it that day."""
         self.features.setdefault(day, set()).add(feature)
 
     def cell(self, column, date):
+        if column in self.by_formula:
+            return markets.column_by_formula(self, column, date)
         return self.rows.get(date, {}).get(column)
 
     def attribute(self, column, day):
         """The latest value in `prices`, else the one in `securities`. With neither kind of default, only the day's."""
         market_day = self.index.days.market_day(day)
-        if column not in LASTING_ATTRIBUTES and self.master.get(column) is None:
+        if column in self.by_formula or (column not in LASTING_ATTRIBUTES and self.master.get(column) is None):
             return self.cell(column, market_day)
         cells = [row[column] for date, row in self.rows.items() if date <= market_day and row.get(column) is not None]
         return cells[-1] if cells else self.master.get(column)
 
-    def terms(self, day, coupon_of=None):
+    def terms(self, day, coupon_of=None, with_coupon=True):
         issue_date, maturity = self.attribute("issue_date", day), self.attribute("maturity", day)
-        coupon, frequency = self.attribute("coupon", coupon_of or day), self.attribute("frequency", day)
+        coupon = self.attribute("coupon", coupon_of or day) if with_coupon else 0
+        frequency = self.attribute("frequency", day)
         if self.is_derivative or None in (issue_date, maturity, coupon, frequency):
             return None
-        return make_terms(issue_date, maturity, coupon, frequency)
+        return markets.under_conventions(self, make_terms(issue_date, maturity, coupon, frequency))
 
     @functools.cached_property
     def payments(self):
@@ -67,7 +75,7 @@ class Security:
         if self.is_gone(effective) or (issue_date is not None and issue_date > data_day):
             return False
         # A choice cannot know of an extension that is told after its data day.
-        maturity, settled = self.attribute("maturity", data_day), self.index.days.settlement(effective - DAY)
+        maturity, settled = self.attribute("maturity", data_day), self.settlement(effective - DAY)
         if maturity is not None and maturity <= settled and not self.is_derivative:
             return False
         has_known_life = issue_date is not None and maturity is not None
@@ -79,6 +87,8 @@ class Security:
         """What a formula reads under this name."""
         if name == "id":
             return self.id
+        if name == "exchange_rate":
+            return markets.exchange_rate(self, day)
         if name == "cashflow":
             return self.payment(day).total
         if name == "redemption":
@@ -93,7 +103,29 @@ class Security:
         market_day = self.index.days.market_day(day)
         if self.exit and self.exit.day == market_day and name in self.exit.quotes:
             return self.exit.quotes[name]
+        if self.index.days.accrues_every_day and day != market_day and not self.is_derivative:
+            return self.quote_when_closed(name, day)
         return self.quote(name, market_day)
+
+    def share_owed(self, day):
+        return self.payments.share_left(day) * markets.index_ratio(self, day)
+
+    def quote_when_closed(self, name, day):
+        """The last clean price, with the interest of the day itself."""
+        market_day, terms, settlement = self.index.days.market_day(day), self.terms(day), self.settlement(day)
+        if self.payments.redemption_day is not None and day >= self.payments.redemption_day:
+            return 0.0
+        if terms is None or (name in ("ytm", "duration") and self.cell(name, market_day) is not None):
+            return None if name in ("price", "accrued") else self.cell(name, market_day)
+        self.index.meet("accrual on a closed day")
+        if name == "ytm":
+            return apply(
+                lambda price: terms.solve_yield(settlement, price / self.share_owed(day)), self.column("price", day)
+            )
+        if name == "duration":
+            return apply(terms.duration, settlement, self.column("ytm", day))
+        now, before = (terms.accrued(self.settlement(date)) * self.share_owed(date) for date in (day, market_day))
+        return apply(lambda value: value + now - before, self.quote(name, market_day))
 
     def payment(self, day):
         if self.is_derivative:
@@ -114,7 +146,7 @@ class Security:
             self.meet(f"given {name}", day)
             return self.cell(name, day)
 
-        terms, settlement, share = self.terms(day), self.index.days.settlement(day), payments.share_left(day)
+        terms, settlement, share = self.terms(day), self.settlement(day), self.share_owed(day)
         if terms is None:
             return None
         self.meet(f"derived {name}", day)

@@ -23,6 +23,9 @@ def faces(index, entry, chosen):
 
     if places and ("weight" in entry or "caps" in entry):
         prices = {id: required(index.value("price", place), f"the price of {id}") / PAR for id, place in places.items()}
+        prices = {
+            id: price * places[id].security.column("exchange_rate", places[id].day) for id, price in prices.items()
+        }
         if "weight" in entry:
             index.meet("weight")
             value, weights = 1, shares(sizes)  # target weights buy a basket that is worth 1

@@ -16,7 +16,15 @@ from krindex.market import conventions, discounting, foreign_bonds
 from krindex.market.calendars import LAST_DATE
 from krindex.market.coupon_periods import FIRST_PERIOD_SLACK_DAYS as FIRST_PERIOD_SLACK_DAYS
 from krindex.market.coupon_periods import PAR as PAR
-from krindex.market.coupon_periods import PAYS_ONCE, counting_periods, locate, no_earlier, period_end, with_steps
+from krindex.market.coupon_periods import (
+    PAYS_ONCE,
+    counting_periods,
+    locate,
+    no_earlier,
+    no_later,
+    period_end,
+    with_steps,
+)
 from krindex.market.coupon_periods import is_perpetual as is_perpetual
 from krindex.market.discounting import collect
 
@@ -108,9 +116,16 @@ def accrued(terms: pl.DataFrame) -> pl.Series:
 
 
 def period_start(terms: pl.DataFrame) -> pl.Series:
-    """The date from which the next payment accrues: the last coupon date, or the issue date."""
+    """The date from which the next payment accrues: the last coupon date, or the issue date.
+
+    Once a bond is redeemed it is that of its last period, so that a floater keeps its rate on the day that pays it.
+    """
+    eve_of_maturity = pl.col("maturity").to_physical() - 1
+    terms = terms.with_columns(
+        no_later(pl.col("settlement").to_physical(), eve_of_maturity).cast(pl.Date).alias("settlement")
+    )
     date = pl.when(PAYS_ONCE).then("issue_date").otherwise(pl.col("accrues_from").cast(pl.Date))
-    return _column(terms, pl.when(~_REDEEMED).then(date), foreign_bonds.period_start)
+    return _column(terms, date, foreign_bonds.period_start)
 
 
 def payments_left(terms: pl.DataFrame) -> pl.Series:

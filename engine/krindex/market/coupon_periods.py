@@ -54,7 +54,7 @@ def no_earlier(day: pl.Expr, bound: pl.Expr) -> pl.Expr:
     return pl.when(day < bound).then(bound).otherwise(day)
 
 
-def _no_later(day: pl.Expr, bound: pl.Expr) -> pl.Expr:
+def no_later(day: pl.Expr, bound: pl.Expr) -> pl.Expr:
     return pl.when(day > bound).then(bound).otherwise(day)
 
 
@@ -168,13 +168,13 @@ def _locating_steps(rare: _RareCases) -> Steps:
     accrues_from, whole_coupon = pl.col("accrues_from"), pl.col("whole_coupon")
 
     # A coupon date just after issue is passed over, unless it is the maturity.
-    too_soon = pl.when(~PAYS_ONCE).then(_no_later(_ISSUE + FIRST_PERIOD_SLACK_DAYS, _MATURITY - 1))
+    too_soon = pl.when(~PAYS_ONCE).then(no_later(_ISSUE + FIRST_PERIOD_SLACK_DAYS, _MATURITY - 1))
     in_first_period = last_date <= pl.col("too_soon")
     is_short = accrues_from - last_date > FIRST_PERIOD_SLACK_DAYS
     short_coupon = whole_coupon * (next_date - accrues_from) / (next_date - last_date)
 
     # A long first period starts at issue. A short one keeps its notional length.
-    period_days = next_date - _no_later(last_date, accrues_from)
+    period_days = next_date - no_later(last_date, accrues_from)
     days_to_next = next_date - start
     by_actual_days = PAYS_ONCE & ((periods_left == 1) | (days_to_next < period_days))
     days_a_year = pl.when(by_actual_days).then(365).otherwise(period_days * pl.col("per_year"))

@@ -116,7 +116,7 @@ def accrued(terms: pl.DataFrame) -> pl.Series:
 
 def period_start(terms: pl.DataFrame) -> pl.Series:
     start = pl.when(PAYS_ONCE).then("issue_date").otherwise("start")
-    return _column(_current_period(terms), pl.when(~_REDEEMED).then(start))
+    return _column(_current_period(terms), start)
 
 
 def payments_left(terms: pl.DataFrame) -> pl.Series:

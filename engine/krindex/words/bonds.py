@@ -47,6 +47,7 @@ FIRST_COUPON_OFF_SCHEDULE = ErrorWords(
     help="give the date before any move for a holiday, and check `frequency` and `end_of_month`; "
     "for an odd last period, give `accrued` and `cashflow` in the prices",
 )
+SET_OWN_SETTLEMENT = Phrase("they look made for {fitting} settlement: give such securities that under `conventions`")
 KOREAN_CONVENTIONS = Phrase("Korean")
 ITS_CONVENTIONS = Phrase("conventions: {conventions}; it settles on {date}")
 

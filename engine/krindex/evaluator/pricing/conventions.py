@@ -99,5 +99,8 @@ def _with_own_settlements(conventions: pl.DataFrame, spec: Methodology, timeline
 
     numbered = wanted.join(rules.with_row_index(), wanted.columns, "left", nulls_equal=True, maintain_order="left")
     return replace(
-        timeline, own_settlements=OwnSettlements(numbered["index"], tuple(dates(*row) for row in rules.rows()))
+        timeline,
+        own_settlements=OwnSettlements(
+            numbered["index"], tuple(rules["rule"]), tuple(dates(*row) for row in rules.rows())
+        ),
     )

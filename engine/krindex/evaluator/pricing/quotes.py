@@ -175,7 +175,11 @@ class Quotes:
         """
         given = self.pricing.given
         share = given.share_left(self.security, self.day) if given.repays_early else 1.0
-        return self.given(INDEX_RATIO) * share if INDEX_RATIO in self.securities.calculated else share
+        return share * self.index_ratio
+
+    @property
+    def index_ratio(self) -> pl.Series | float:
+        return self.given(INDEX_RATIO) if INDEX_RATIO in self.securities.calculated else 1.0
 
     @cached_property
     def _event_rows(self) -> tuple[pl.Series, pl.DataFrame]:

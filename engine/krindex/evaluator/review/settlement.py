@@ -2,6 +2,8 @@
 another settlement day, and either would give a wrong level with no gap to show it.
 """
 
+from dataclasses import replace
+
 import polars as pl
 
 from krindex.errors import DataError
@@ -13,6 +15,7 @@ from krindex.market import bonds
 from krindex.market.settlement import settlement_dates
 from krindex.messages import Problem
 from krindex.words import review as words
+from krindex.words.bonds import SET_OWN_SETTLEMENT
 
 _c = pl.col
 _COUPONS_TO_TELL_BY = 5000
@@ -22,7 +25,19 @@ _UNCLEAR_COUPONS_NEEDED = 4
 
 
 def check_settlement(coupons: pl.DataFrame, known: Known) -> None:
-    """`coupons` are the payments of holdings that fall due by their terms, whether or not the prices give them."""
+    """`coupons` are the payments of holdings that fall due by their terms, whether or not the prices give them.
+
+    Securities that settle by one rule are judged together, so that one market's prices cannot outvote another's.
+    """
+    own = known.timeline.own_settlements
+    if own is None:
+        _check(coupons, known.spec.settlement, known)
+        return
+    for number, rule in enumerate(own.names):
+        _check(coupons.filter(own.rule.gather(coupons["security"]) == number), rule, known)
+
+
+def _check(coupons: pl.DataFrame, assumed_rule: str, known: Known) -> None:
     pricing = known.pricing
     is_redeemed = Quotes(pricing, coupons["day"], coupons["security"]).redeemed
     coupons = coupons.filter(~is_redeemed, pricing.event_day.gather(coupons["security"]) != coupons["day"])
@@ -44,7 +59,7 @@ def check_settlement(coupons: pl.DataFrame, known: Known) -> None:
     if verdict is None and _is_convincing(moves.filter(stays), moves):
         verdict = "", moves.filter(stays)
     if verdict:
-        raise DataError(_problem(*verdict, known))
+        raise DataError(_problem(assumed_rule, *verdict, known))
 
 
 def _keeps_its_terms(coupons: pl.DataFrame, known: Known) -> pl.Series:
@@ -73,7 +88,7 @@ def _price_moves(coupons: pl.DataFrame, known: Known) -> pl.DataFrame:
     paying, prices = Quotes(known.pricing, coupons["day"], coupons["security"]), []
     for shift in (-2, -1, 0, 1):
         then = paying.others(_business_days_later(paying.day, shift, known), paying.security)
-        price = then.given("price")
+        price = then.given("price") * (paying.index_ratio / then.index_ratio)
         if has_yields:
             at_that_yield = bonds.at_yield(paying.terms.with_columns(ytm=then.given("ytm")), ["price"]).to_series()
             price = price - at_that_yield * paying.share_left
@@ -102,7 +117,7 @@ def _business_days_later(day: pl.Series, count: int, known: Known) -> pl.Series:
     return open_days.gather(only_where(place < len(open_days), place))
 
 
-def _problem(fitting_rule: str, against: pl.DataFrame, known: Known) -> Problem:
+def _problem(assumed_rule: str, fitting_rule: str, against: pl.DataFrame, known: Known) -> Problem:
     first = FirstRow.of(Quotes(known.pricing, against["day"].head(1), against["security"].head(1)))
     notes = (
         words.PRICE_DOES_NOT_DROP(id=first.id, date=first.date, coupon=against["amount"][0]),
@@ -113,4 +128,7 @@ def _problem(fitting_rule: str, against: pl.DataFrame, known: Known) -> Problem:
         return words.PRICES_LOOK_CLEAN(notes=notes)
     if against["source"][0] == "given":
         return words.CASHFLOWS_ON_OTHER_DAY(fitting=fitting_rule, notes=notes)
-    return words.OTHER_SETTLEMENT(assumed=known.spec.settlement, fitting=fitting_rule, notes=notes)
+    problem = words.OTHER_SETTLEMENT(assumed=assumed_rule, fitting=fitting_rule, notes=notes)
+    return (
+        replace(problem, help=SET_OWN_SETTLEMENT(fitting=fitting_rule)) if known.timeline.own_settlements else problem
+    )

@@ -51,9 +51,10 @@ class Span:
 
 @dataclass(frozen=True, eq=False)
 class OwnSettlements:
-    """Where securities settle by rules of their own: each one's `rule`, and for each rule its `dates` by day."""
+    """Where securities settle by rules of their own: each one's `rule`, and each rule's name and `dates`."""
 
     rule: pl.Series
+    names: tuple[str, ...]
     dates: tuple[pl.Series, ...]
 
 
