@@ -104,6 +104,7 @@ def test_a_gap_is_traced_to_the_member_that_has_it(run):
         ("face: prev(peers.count())", "", "group-outside-rules"),
         ("face: 1; trading_cost: peers.count() * 1bp", "", "group-outside-rules"),
         ("face: 1", "invariants: {few: b.max(peers.count()) < 9}", "group-outside-rules"),
+        ("face: 1; universe: {rich: 'ytm > mean(ytm, outstanding)'}", "", "unknown-function"),
         ("face: peers", "", "group-as-value"),
         ("face: peers.total(price)", "", "unknown-function"),
         ("face: peer.count()", "", "unknown-row-set"),
@@ -132,3 +133,10 @@ def test_explain_fills_in_the_group_of_a_security_that_is_no_member(spec, cli, w
     assert "500 > 35" in cli("explain", path, "--data", folder, "--date", "2024-03-05", "--id", "F").output
     path = spec(body("face: outstanding / same_sector.sum(outstanding)"))
     assert "= 60 / 90" in cli("explain", path, "--data", folder, "--date", "2024-03-05", "--id", "C").output
+
+
+def test_generated_markets_suit_rules_with_groups_and_history(spec, cli):
+    path = spec(body("face: 1; universe: {top: ytm >= same_sector.median(ytm) or not is_new}"))
+    result = cli("test", path, "--markets", 2)
+    assert "2 of 2 generated markets gave levels" in result.output
+    assert result.exit_code == 0

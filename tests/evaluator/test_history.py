@@ -142,3 +142,8 @@ def test_each_member_pays_for_its_own_trades(spec):
     path = spec("calendar: weekdays\n" + daily(rules, "c: b.trading_cost * b.turnover"))
     last = krindex.evaluate(path, {"prices": SWITCH}, end="2024-03-06", members=True).levels.tail(3)
     assert dict(last.select("steady", "c").rows()) == pytest.approx({"all": 4.25e-4, "false": 8.5e-4, "true": 0})
+
+
+def test_generated_markets_have_an_ask_near_the_price(spec, cli):
+    result = cli("test", spec(costly("ask / price - 1") + "tables: {prices: {columns: {ask: number}}}"), "--markets", 2)
+    assert "2 of 2 generated markets gave levels" in result.output

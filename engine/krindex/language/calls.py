@@ -14,12 +14,13 @@ from krindex.language.lookback import LOOKING_BACK, Formulas, looking_back
 from krindex.language.names import FIXED_COUPON, OWN_CONVENTIONS, OWN_SETTLEMENT, Names, Rows
 from krindex.language.tree import BROKEN, Grain, Node
 from krindex.market.bonds import TERMS
-from krindex.market.tables import CLOSED_VALUES, KINDS, SECTORS
+from krindex.market.tables import CLOSED_VALUES, KINDS, QUOTES, SECTORS
 from krindex.words import families as family_words
 from krindex.words import language as words
 
 # Specs older than the kind OPTION may spell it in any case.
 _USUAL_VALUES = {"kind": tuple(kind for kind in KINDS if kind != "OPTION"), "sector": SECTORS}
+_MEASURES, _AMOUNTS = {*QUOTES, "coupon", "maturity", "tenor"}, {"face", "outstanding", "amount", "volume"}
 
 
 def argument_rows(call: Node, rows: Rows, names: Names, is_last: bool = False) -> Rows:
@@ -35,7 +36,7 @@ def argument_rows(call: Node, rows: Rows, names: Names, is_last: bool = False) -
 def typed_call(call: Node, rows: Rows, names: Names, formulas: Formulas) -> Node:
     group, dot, member = call.name.partition(".")
     candidates = named(AGGREGATES, member) if dot else named(OPERATORS + FUNCTIONS, call.name)
-    if call.name == "mean" and len(call.args) == 1 and names.groups:  # an aggregate was meant
+    if names.groups and _is_mean_of_rows(call):
         candidates = []
     if not candidates and call.name not in LOOKING_BACK:
         raise SpecError(suggestions.unknown_function(call, names))
@@ -51,6 +52,14 @@ def typed_call(call: Node, rows: Rows, names: Names, formulas: Formulas) -> Node
     if call.name == "lookup" and len(call.args) == 2 and call.args[0].name in names.table_versions:
         return _dated_lookup(call, names)
     return looking_back(call, formulas) if call.name in LOOKING_BACK else _plain_call(call, candidates)
+
+
+def _is_mean_of_rows(call: Node) -> bool:
+    """`mean(ytm, face)` was meant as a basket's weighted mean. The mean of a yield and an amount would be nonsense."""
+    if call.name != "mean" or len(call.args) not in (1, 2):
+        return False
+    value, *weight = ({part.name for part in arg.walk() if part.kind == "field"} for arg in call.args)
+    return not weight or bool(value and value <= _MEASURES and weight[0] & _AMOUNTS)
 
 
 def _plain_call(call: Node, candidates: list[Function]) -> Node:

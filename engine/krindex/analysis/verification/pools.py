@@ -15,7 +15,9 @@ from krindex.analysis.verification.drawing import Constants, Drawer
 from krindex.analysis.verification.quoting import Quoter
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
+from krindex.evaluator.baskets import groups
 from krindex.evaluator.baskets.candidates import find_candidates, find_rebalances, verdict
+from krindex.evaluator.baskets.history import as_newcomers
 from krindex.evaluator.baskets.row_sets import sift
 from krindex.evaluator.formulas.scopes import RebalanceDays
 from krindex.evaluator.pipeline import prepare, take_steps
@@ -249,7 +251,8 @@ def _add_passing_securities(pool: Pool, basket_name: str, known: Known) -> None:
     """`known` is what there is before the basket is chosen."""
     basket, timeline = known.spec.baskets[basket_name], known.timeline
     rows = find_candidates(RebalanceDays(known, find_rebalances(basket, timeline)), basket.steps).rows
-    rows = rows.with_columns(held=pl.repeat(False, rows.height, eager=True))
+    rows = as_newcomers(rows)
+    rows = groups.in_universe(rows, rows, basket.steps[0])
     passes = pl.DataFrame({"security": rows.security, "rebalance": rows.slot}).filter(verdict(rows, basket.steps[0]))
     times_passed = passes.group_by("security").len().sort("security")
     pool.passing["securities"].append(times_passed.filter(_c("len") >= _c("len").max() * 0.8)["security"].to_list())

@@ -27,7 +27,7 @@ Market = dict[str, pl.DataFrame]
 
 
 class Quoter:
-    """For the first spec of a family that has a formula for `price`. With none, a market stays as it is."""
+    """For the first spec of a family that has a formula for `price`. With none, only quotes in costs are filled."""
 
     def __init__(self, spec: Methodology) -> None:
         self._tables = spec.all_tables()
@@ -36,13 +36,16 @@ class Quoter:
         self.columns = _quoted_columns(self._spec)
 
     def quoted(self, market: Market) -> Market:
-        if not self.columns or "prices" not in market:
+        if not self.columns or "prices" not in market or market["prices"].is_empty():
             return market
         market = {
             name: frame.drop(self.columns, strict=False) if name in ("securities", "prices") else frame
             for name, frame in market.items()
         }
-        at_yields = self._quotes(replace(self._spec, column_rules=self._other_rules()), market)
+        # A run needs the columns that its costs read, though they have no bearing on its prices.
+        blanks = {name: pl.lit(1.0) for name in _quotes_in_costs(self._spec) if name in self.columns}
+        unquoted = {**market, "prices": market["prices"].with_columns(**blanks)}
+        at_yields = self._quotes(replace(self._spec, column_rules=self._other_rules()), unquoted)
         if at_yields is None:  # the run will fail in the same way, and say why
             return market
         if self._basis is None:
@@ -86,9 +89,18 @@ def _quoted_columns(spec: Methodology) -> list[str]:
     """The spec's own numbers that its price is made of, and the data's own `price` if that is."""
     rule = spec.columns.get("price")
     if rule is None:
-        return []
+        return _quotes_in_costs(spec)
     types, standard = spec.tables["prices"].columns, STANDARD_TABLES["prices"].columns
     own = [
         name for name in sorted(rule.reads) if types.get(name) == "number" and name not in (*standard, *spec.columns)
     ]
     return [*own, "price"] if rule.reads_own_column else own
+
+
+def _quotes_in_costs(spec: Methodology) -> list[str]:
+    """The spec's own numbers that a trading cost sets against the price, as in `ask / price - 1`."""
+    costs = [node for node in spec.nodes() if node.kind == "basket" and node.args]
+    spreads = (part for cost in costs for part in cost.walk() if part.kind == "call" and part.name in ("-", "/"))
+    pairs = ({arg.name for arg in spread.args if arg.kind == "field"} for spread in spreads)
+    beside_price = {name for pair in pairs if "price" in pair for name in pair}
+    return sorted(beside_price - STANDARD_TABLES["prices"].columns.keys() - spec.columns.keys())
