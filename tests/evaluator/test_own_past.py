@@ -117,3 +117,10 @@ outputs: {low: b.min(total), high: b.max(total)}
 """
     result = evaluate(body, prices=panel(A=[9000] * 5, B=[10000] * 5))
     assert (column(result, "low"), column(result, "high")) == ([9, 9, 18, 27, 45], [10, 10, 20, 30, 50])
+
+
+def test_a_level_that_has_not_started_passes_tests_and_is_left_out_of_a_report(spec, cli):
+    late = "z: {start: 1, formula: prev(z) * x / prev(x), from: base_date + 1Y}\ninvariants: {positive: z > 0}"
+    path = spec(with_x("y: {start: 1, formula: prev(y) * x / prev(x)}\n  " + late).replace("X", "EQUITY"))
+    assert cli("test", path, "--markets", 1).exit_code == 0
+    assert cli("report", path, "--to", "2024-04-01", "--out", "report.html").exit_code == 0

@@ -64,6 +64,8 @@ def _finite(trial: Trial) -> str:
 def _holds(invariant: Node, trial: Trial) -> str:
     timeline = trial.run.timeline
     is_after_base = timeline.days.is_between(timeline.base + 1, timeline.end)
+    for part in invariant.walk():
+        is_after_base &= has_started(part, trial.run.known)
     for day in (is_after_base & ~trial.run.days.column(invariant).fill_null(False)).arg_true().head(1):
         return words.NOT_TRUE(formula=invariant.text, date=timeline.date_of(day))
     return ""
