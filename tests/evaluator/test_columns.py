@@ -1,7 +1,11 @@
 """Columns by formula, on simulated prices. The base date is Monday 2024-03-04, when A has accrued 75, at 1 a day."""
 
+import re
+
 import krindex
 import pytest
+from krindex.analysis.summaries.data_needs import Need, needed_tables
+from krindex.spec.loader import load_spec
 
 from tests.helpers import codes, column, held, near, panel, rates, refusal, table
 
@@ -139,6 +143,37 @@ def test_holdings_and_explain_show_the_formula(spec):
     text = str(krindex.evaluate(path, data).explain("2024-03-05", id="A"))
     assert "price = 10001  (by fallback 1" in text
     assert "= 10000 + 1" in text
+
+
+def test_terms_may_stand_in_the_prices_with_no_master(evaluate):
+    terms = "2022-03-20,2024-03-20,3.64,4"
+    rows = [f"2024-03-0{day},{id},{terms},99" for day, id in ((4, "A"), (5, "B"), (6, "A"))]
+    rules = "columns: {price: {formula: 100 * price + accrued, fallback: prev(price - accrued) + accrued}}\n"
+    rules += 'baskets: {b: {universe: {one: id == "A"}, face: 1}}\noutputs: {p: b.sum(price)}'
+    result = evaluate(rules, prices="\n".join(["date,id,issue_date,maturity,coupon,frequency,price", *rows]))
+    assert column(result) == near([9975, 9976, 9977])
+
+
+def test_a_column_that_is_not_declared_has_its_cure(evaluate):
+    with pytest.raises(krindex.SpecError, match=re.escape("prices: {columns: {clean: number}}")):
+        evaluate("columns: {price: 100 * clean}\n" + PRICE)
+
+
+def test_the_data_is_asked_for_what_the_formula_reads(spec):
+    needed = needed_tables(load_spec(spec(CLEAN + PRICE)))
+    assert {column.name: column.need for column in needed["prices"]} == {
+        **dict.fromkeys(("date", "id", "clean"), Need.REQUIRED),
+        "accrued": Need.OPTIONAL,
+    }
+
+
+def test_a_live_day_starts_from_the_yield_of_the_price_by_formula(spec):
+    path = spec(CLEAN + "baskets: {b: {face: 1}}\n" + LEVEL + "intraday: {from: 09:00, to: 09:01}")
+    ticks = table("date,time,id,type,ytm\n2024-03-05,09:00:30,A,trade,4.01")
+    close = 10091 / (1 + 0.01 * 16 / 91)
+    data = {"securities": table(A), "prices": panel(column="clean", A=[(close - 75) / 100]), "ticks": ticks}
+    levels = krindex.replay(path, "2024-03-05", data).levels["y"].to_list()
+    assert levels == near([100 * 10091 / (1 + ytm / 4 * 15 / 91) / close for ytm in (0.04, 0.0401)], rel=1e-10)
 
 
 FLOATING = """

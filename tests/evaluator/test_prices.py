@@ -108,6 +108,7 @@ def test_prices_made_for_another_settlement_day(made_for, assumed, with_yields):
     prices = market["prices"].filter(
         pl.col("id").is_in(list(terms)),
         pl.col("id") > "SIM-KTB-20",
+        pl.col("ytm").is_not_null(),
         pl.col("date").is_between(day("2022-07-01"), day("2025-04-30")),
     )
     made = [plain.quote(terms[name], SETTLE[made_for](date), ytm / 100)[0] for date, name, ytm in prices[:, :3].rows()]

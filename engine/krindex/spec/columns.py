@@ -14,12 +14,14 @@ from krindex.spec.document import Item
 from krindex.spec.names import SECURITY
 from krindex.spec.reader import Reader
 from krindex.words import bonds as words
+from krindex.words.language import UNKNOWN_NAME
 
 
 def read_columns(item: Item, reader: Reader, tables: Mapping[str, Table]) -> list[ColumnRule]:
     types = {**tables["securities"].columns, **tables["prices"].columns}
     del types["id"], types["date"]
-    rules = []
+    problems, rules = reader.checker.problems, []
+    first_own = len(problems)
     for name, entry in item.entries().items():
         if name not in types:
             reader.report(words.NOT_A_COLUMN(entry.key_span, label=did_you_mean(name, types), name=name))
@@ -32,6 +34,9 @@ def read_columns(item: Item, reader: Reader, tables: Mapping[str, Table]) -> lis
         )
         if formula := reader.formula(entry, SECURITY, wanted):
             rules.append(ColumnRule(name, entry.key_span, formula, fallback))
+    for place, problem in enumerate(problems[first_own:], first_own):
+        if problem.code == UNKNOWN_NAME.code:
+            problems[place] = replace(problem, help=words.DECLARE_THE_COLUMN())
     return rules
 
 

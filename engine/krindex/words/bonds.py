@@ -19,6 +19,12 @@ COLUMNS_IN_CIRCLE = ErrorWords(
     "these columns are each worked out from the next: {circle}",
     help="give one of them in the data, or from other columns",
 )
+DECLARE_THE_COLUMN = Phrase(
+    "declare a column of your data under `tables`, as in `prices: {{columns: {{clean: number}}}}`"
+)
+OR_STATE_THE_PRICE = Phrase(
+    "a spec can say how clean prices per 100 are read: `columns: {{price: 100 * price + accrued}}`"
+)
 COLUMN_FALLS_BACK = WarningWords("column-fallback", "`{column}` is from a fallback for {ids} {days}")
 LOG_COLUMN_FALLBACK = Phrase("{column} is {formula}")
 NO_ROW_IN_PRICES = Phrase("the prices have no row for that day")

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from krindex.evaluator.planning.needs import DERIVED, TERMS, find_needs
 from krindex.evaluator.values.plan import Needs
 from krindex.language.names import FIXED_COUPON
+from krindex.market.conventions import CONVENTIONS
 from krindex.market.tables import QUOTES, STANDARD_TABLES, WITHDRAWN, ColumnType
 from krindex.spec.model import Methodology
 
@@ -44,6 +45,32 @@ def _series(spec: Methodology, needs: Needs) -> Iterator[NeededColumn]:
         yield NeededColumn("rates", spec.fixings, "number")
 
 
+def not_from_data(spec: Methodology) -> set[str]:
+    """The columns that formulas give without reading the data's own."""
+    return {name for name, rule in spec.columns.items() if not rule.reads_own_column}
+
+
+def quoted_columns(spec: Methodology) -> list[str]:
+    """The spec's own numbers that its price is made of, and the data's own `price` if that is."""
+    rule = spec.columns.get("price")
+    if rule is None:
+        return quotes_in_costs(spec)
+    types, standard = spec.tables["prices"].columns, STANDARD_TABLES["prices"].columns
+    own = [
+        name for name in sorted(rule.reads) if types.get(name) == "number" and name not in (*standard, *spec.columns)
+    ]
+    return [*own, "price"] if rule.reads_own_column else own
+
+
+def quotes_in_costs(spec: Methodology) -> list[str]:
+    """The spec's own numbers that a trading cost sets against the price, as in `ask / price - 1`."""
+    costs = [node for node in spec.nodes() if node.kind == "basket" and node.args]
+    spreads = (part for cost in costs for part in cost.walk() if part.kind == "call" and part.name in ("-", "/"))
+    pairs = ({arg.name for arg in spread.args if arg.kind == "field"} for spread in spreads)
+    beside_price = {name for pair in pairs if "price" in pair for name in pair}
+    return sorted(beside_price - STANDARD_TABLES["prices"].columns.keys() - spec.columns.keys())
+
+
 def _columns(spec: Methodology, needs: Needs, intraday: bool) -> Iterator[tuple[str, str, Need]]:
     """The table, the name and the need of each column outside `rates`."""
     for table, names in needs.columns.items():
@@ -60,14 +87,19 @@ def _columns(spec: Methodology, needs: Needs, intraday: bool) -> Iterator[tuple[
     fields |= {source for name in needs.fields for source in _DERIVED_FROM.get(name, ())}
     if fields & {*QUOTES, "redemption"}:
         fields |= {*TERMS, "issue_date", "kind"}
+    by_formula, quoted = not_from_data(spec), quoted_columns(spec)
+    fields -= by_formula
     daily = {name for name in fields if name in _DAILY or name not in spec.tables["securities"].columns} - DERIVED
+    daily |= set(quoted)
     for name in spec.tables["securities"].columns:
         if name == "id" or name in fields - daily - DERIVED:
             yield "securities", name, Need.REQUIRED
+        elif name in CONVENTIONS and spec.document.root["conventions"]:
+            yield "securities", name, Need.OPTIONAL
     for name in spec.tables["prices"].columns if daily or fields & DERIVED - {"tenor", FIXED_COUPON} else ():
         if name in ("date", "id", *daily):
             yield "prices", name, Need.REQUIRED
-        elif name in ("price", "ytm") and fields & {*QUOTES, "redemption"}:
+        elif name in ("price", "ytm") and fields & {*QUOTES, "redemption"} and not by_formula & {"price", "ytm"}:
             yield "prices", name, Need.PRICE_OR_YIELD
         elif name in fields and name in DERIVED:
             yield "prices", name, Need.OPTIONAL

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from krindex.analysis.summaries.data_needs import not_from_data
 from krindex.analysis.verification.refusals import intraday_problems, refuse_without_data
 from krindex.data.store.dataset import Dataset
 from krindex.data.tables.accounts import FileAccount
@@ -80,13 +81,16 @@ def describe_needs(spec: Methodology) -> list[str]:
                 series = words.SERIES_OR_ELSE(series=feed.series, others=others) if others else feed.series
                 lines.setdefault("rates", {})[series] = None
         if needs.has_securities:
-            given = [name for name in sorted(needs.fields) if name not in DERIVED]
-            derived = [name for name in sorted(needs.fields) if name in QUOTES]
+            by_formula = not_from_data(member)
+            fields = sorted(needs.fields.keys() - by_formula)
+            given = [name for name in fields if name not in DERIVED]
+            derived = [name for name in fields if name in QUOTES]
             names = ["id", *given, *derived]
             lines.setdefault(words.SECURITIES_OR_PRICES(), {}).update(dict.fromkeys(names))
             if derived:
-                quote = words.EITHER_COLUMN(one="price", other="ytm")
-                lines[words.TO_DERIVE(columns=", ".join(QUOTES))] = dict.fromkeys((quote, *TERMS))
+                quotes = [] if by_formula & {"price", "ytm"} else [words.EITHER_COLUMN(one="price", other="ytm")]
+                sources = [*quotes, *(term for term in TERMS if term not in by_formula)]
+                lines[words.TO_DERIVE(columns=", ".join(QUOTES))] = dict.fromkeys(sources)
             if member.events:
                 lines[words.EVENTS_IF_ANY()] = dict.fromkeys(("id", "date", "time", "type"))
         for table, columns in needs.columns.items():

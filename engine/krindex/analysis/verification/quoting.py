@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from krindex.analysis.summaries.data_needs import quoted_columns, quotes_in_costs
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
 from krindex.evaluator.pipeline import prepare, take_steps
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import find_in
 from krindex.evaluator.values.timeline import Options
-from krindex.market.tables import INDEX_RATIO, STANDARD_TABLES
+from krindex.market.tables import INDEX_RATIO
 from krindex.spec.column_rules import Rule
 from krindex.spec.model import Methodology
 
@@ -33,7 +34,7 @@ class Quoter:
         self._tables = spec.all_tables()
         self._spec = next((member for member in spec.family() if "price" in member.columns), spec)
         self._basis: pl.Expr | None = None
-        self.columns = _quoted_columns(self._spec)
+        self.columns = quoted_columns(self._spec)
 
     def quoted(self, market: Market) -> Market:
         if not self.columns or "prices" not in market or market["prices"].is_empty():
@@ -43,7 +44,7 @@ class Quoter:
             for name, frame in market.items()
         }
         # A run needs the columns that its costs read, though they have no bearing on its prices.
-        blanks = {name: pl.lit(1.0) for name in _quotes_in_costs(self._spec) if name in self.columns}
+        blanks = {name: pl.lit(1.0) for name in quotes_in_costs(self._spec) if name in self.columns}
         unquoted = {**market, "prices": market["prices"].with_columns(**blanks)}
         at_yields = self._quotes(replace(self._spec, column_rules=self._other_rules()), unquoted)
         if at_yields is None:  # the run will fail in the same way, and say why
@@ -83,24 +84,3 @@ class Quoter:
                 ratio = quotes.given(INDEX_RATIO) if INDEX_RATIO in spec.columns else 1.0
                 return pl.select(price=quotes.price, accrued=quotes.accrued, ratio=ratio)
         return None
-
-
-def _quoted_columns(spec: Methodology) -> list[str]:
-    """The spec's own numbers that its price is made of, and the data's own `price` if that is."""
-    rule = spec.columns.get("price")
-    if rule is None:
-        return _quotes_in_costs(spec)
-    types, standard = spec.tables["prices"].columns, STANDARD_TABLES["prices"].columns
-    own = [
-        name for name in sorted(rule.reads) if types.get(name) == "number" and name not in (*standard, *spec.columns)
-    ]
-    return [*own, "price"] if rule.reads_own_column else own
-
-
-def _quotes_in_costs(spec: Methodology) -> list[str]:
-    """The spec's own numbers that a trading cost sets against the price, as in `ask / price - 1`."""
-    costs = [node for node in spec.nodes() if node.kind == "basket" and node.args]
-    spreads = (part for cost in costs for part in cost.walk() if part.kind == "call" and part.name in ("-", "/"))
-    pairs = ({arg.name for arg in spread.args if arg.kind == "field"} for spread in spreads)
-    beside_price = {name for pair in pairs if "price" in pair for name in pair}
-    return sorted(beside_price - STANDARD_TABLES["prices"].columns.keys() - spec.columns.keys())

@@ -15,6 +15,7 @@ from krindex.evaluator.values.pricing import Suspects
 from krindex.market.tables import KINDS
 from krindex.messages import Finding
 from krindex.words import review as words
+from krindex.words.bonds import OR_STATE_THE_PRICE
 from krindex.words.common import and_more, first_few, on_days
 
 _c = pl.col
@@ -77,7 +78,9 @@ def _refuse_other_scales(quotes: Quotes) -> None:
     if odd.height:
         first, price = FirstRow.of(odd), odd.given("price")[0]
         error = words.PRICE_PER_100 if 0 < price < screening.LEAST_PRICE else words.PRICE_OFF_SCALE
-        notes = words.IN_COLUMN_PRICE(place=first.place), words.PRICES_LIKE_THIS(count=odd.height)
+        notes: tuple[str, ...] = words.IN_COLUMN_PRICE(place=first.place), words.PRICES_LIKE_THIS(count=odd.height)
+        if error is words.PRICE_PER_100 and "price" not in odd.securities.calculated:
+            notes += (OR_STATE_THE_PRICE(),)
         raise DataError(error(id=first.id, date=first.date, price=price, notes=notes))
 
 
