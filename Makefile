@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run studio test lint bench
 
 run: .venv/.run
 	@$(BIN)/krindex eval methodologies/kis_mmf.yaml
+
+studio: .venv/.studio
+	@mkdir -p my-indices
+	@$(BIN)/krindex studio my-indices
 
 test: .venv/.dev
 	POLARS_MAX_THREADS=2 $(BIN)/pytest -q -n auto --maxprocesses 8
@@ -23,6 +27,10 @@ $(BIN)/python:
 
 .venv/.run: pyproject.toml | $(BIN)/python
 	@$(BIN)/python -m pip install -q --disable-pip-version-check -e . >&2
+	@touch $@
+
+.venv/.studio: pyproject.toml | $(BIN)/python
+	@$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[studio]" >&2
 	@touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from krindex import progress
-from krindex.cli import calculate, publishing, setup, workbench
+from krindex.cli import calculate, publishing, setup, studio, workbench
 from krindex.errors import KrindexError
 from krindex.output import terminal
 from krindex.words import commands as words
@@ -80,6 +80,7 @@ def app() -> None:
 
 
 for _command in (
+    studio.studio,
     *(calculate.evaluate, calculate.holdings, calculate.intraday, calculate.sweep),
     *(workbench.check, workbench.explain, workbench.test, workbench.compare, workbench.report),
     *(publishing.publish, publishing.history, publishing.verify),

@@ -77,7 +77,7 @@ def _find_for_spec(name: str, asking: Path) -> Path | None:
     """An id never means the file that asks, so a user's kept copy may extend the bundled spec of its own name."""
     name = name.replace("\\", "/")
     for path in (asking.parent / name, asking.parent / f"{name}.yaml", _linkable_specs().get(name)):
-        if path and os.path.isfile(path) and (path.name == name or not path.samefile(asking)):
+        if path and os.path.isfile(path) and (path.name == name or not (asking.exists() and path.samefile(asking))):
             return path
     return None
 

@@ -1,0 +1,69 @@
+// A table that sorts and filters. It draws only the rows in view, and every cell as text.
+import * as AgGrid from "nicegui-aggrid";
+
+AgGrid.ModuleRegistry.registerModules([AgGrid.AllCommunityModule]);
+
+const theme = AgGrid.themeQuartz.withParams({
+  accentColor: "#1f5fbf",
+  borderColor: "#e3e8ed",
+  cellHorizontalPadding: 10,
+  fontFamily: "inherit",
+  fontSize: 12.5,
+  foregroundColor: "#1c2733",
+  headerBackgroundColor: "#f7f9fb",
+  headerFontWeight: 600,
+  headerHeight: 30,
+  iconSize: 13,
+  rowHeight: 27,
+  wrapperBorder: false,
+  wrapperBorderRadius: 0,
+});
+
+function formatter({ decimals, unit }) {
+  const format = new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals ?? 0, maximumFractionDigits: decimals ?? 4 });
+  return ({ value }) => (value === null ? "" : format.format(value) + unit);
+}
+
+function definition(column, index) {
+  const shared = { colId: String(index), headerName: column.title, valueGetter: ({ data }) => data[index] };
+  const size = { minWidth: column.width, flex: column.width };
+  if (!column.is_number) return { ...shared, ...size, filter: "agTextColumnFilter", tooltipValueGetter: ({ value }) => value };
+  return { ...shared, ...size, type: "rightAligned", filter: "agNumberColumnFilter", valueFormatter: formatter(column) };
+}
+
+export default {
+  template: "<div></div>",
+  props: { table: String, search: String, phrases: Object },
+  emits: ["pick"],
+  watch: {
+    table: "fill",
+    search(text) {
+      this.grid.setGridOption("quickFilterText", text);
+    },
+  },
+  mounted() {
+    this.grid = AgGrid.createGrid(this.$el, {
+      theme,
+      localeText: { ...this.phrases },
+      animateRows: false,
+      enableBrowserTooltips: true,
+      enableCellTextSelection: true,
+      cacheQuickFilter: true,
+      defaultColDef: { cellDataType: false },
+      onRowClicked: ({ data }) => this.$emit("pick", { row: data }),
+      onCellKeyDown: ({ event, data }) => event.key === "Enter" && this.$emit("pick", { row: data }),
+    });
+    this.fill();
+  },
+  unmounted() {
+    this.grid.destroy();
+  },
+  methods: {
+    fill() {
+      if (!this.table) return;
+      const { columns, values } = JSON.parse(this.table);
+      const rowData = (values[0] ?? []).map((_, row) => values.map((column) => column[row]));
+      this.grid.updateGridOptions({ columnDefs: columns.map(definition), rowData });
+    },
+  },
+};

@@ -1,0 +1,66 @@
+"""The hand-over view: files to take away."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from krindex.studio import downloads
+from krindex.studio.downloads import Download
+from krindex.studio.runs import Outcome
+from krindex.studio.session import Session
+from krindex.studio.views.panes import Errand
+from krindex.studio.views.widgets import box, button, heading, text
+from krindex.translation import current_language
+from krindex.words import studio as words
+
+Writer = Callable[[Outcome, Path], object]
+
+
+def _write_levels(outcome: Outcome, path: Path) -> None:
+    outcome.result.write(path)
+
+
+def _write_factsheet(outcome: Outcome, path: Path) -> None:
+    outcome.result.report(path, language=current_language())
+
+
+class HandoverView:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        heading(words.HAND_OVER(), 1)
+        text(words.ABOUT_DOWNLOADS(), "lead")
+        with box("offers"):
+            with self._offer("show_chart", words.LEVELS(), words.ABOUT_LEVELS()):
+                self._button(words.AS_CSV(), "levels.csv", _write_levels)
+                self._button(words.AS_EXCEL(), "levels.xlsx", _write_levels)
+            with self._offer("article", words.FACTSHEET(), words.ABOUT_FACTSHEET()):
+                self._button(words.AS_HTML(), "factsheet.html", _write_factsheet)
+        self._errand = Errand[Download](session, words.WRITING(), self._deliver)
+
+    def _offer(self, icon: str, title: str, about: str) -> ui.element:
+        with box("card offer"):
+            with box("file-head"):
+                ui.icon(icon)
+                heading(title)
+            text(about, "faint")
+            return box("actions")
+
+    def _button(self, label: str, ending: str, write: Writer) -> None:
+        button(label, partial(self._start, ending, write), "download").props["data-file"] = ending
+
+    async def _start(self, ending: str, write: Writer) -> None:
+        workspace, stem = self._session.workspace, self._session.draft.path.stem
+
+        def written(outcome: Outcome) -> Download:
+            label = "simulated_" if outcome.run.dataset.simulated else ""
+            return downloads.written(workspace, f"{stem}_{label}{ending}", partial(write, outcome))
+
+        await self._errand.start_on_outcome(written)
+
+    def _deliver(self, download: Download) -> None:
+        ui.download.from_url(f"/download/{self._session.studio.downloads.offer(download)}", download.name)
+
+    def sync(self) -> None:
+        pass
