@@ -7,13 +7,14 @@ from pathlib import Path
 
 from tests.benchmarks.closing import market_value, money_market, py_beacon, reading, untidy, whole_process
 from tests.benchmarks.files import daily_files, small_files, workbook
+from tests.benchmarks.ledger import ledger
 from tests.benchmarks.live import every_second, intraday
 from tests.benchmarks.pricing import bond_arithmetic
 from tests.benchmarks.whole_market import buffers, family, whole_market
 
 CLOSING = (market_value, py_beacon, untidy, money_market, whole_market, buffers, whole_process, bond_arithmetic)
 READING = (reading, daily_files, small_files, workbook)
-JOBS = {job.__name__: job for job in (*CLOSING, family, *READING, intraday, every_second)}
+JOBS = {job.__name__: job for job in (*CLOSING, family, *READING, intraday, every_second, ledger)}
 
 if len(sys.argv) == 2:
     with tempfile.TemporaryDirectory() as scratch:

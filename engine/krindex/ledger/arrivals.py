@@ -29,7 +29,9 @@ class Limit:
 
 @dataclass(frozen=True)
 class Arrived:
-    """The index can be published to `end`. `awaited` are the inputs that the day after that lacks."""
+    """The index can be published to `end`. `awaited` are the inputs that the day after that lacks, if others have come
+    for it or if there is nothing else to publish.
+    """
 
     end: dt.date
     next_day: dt.date
@@ -78,6 +80,20 @@ def excused_inputs(run: Prepared, without: Collection[str]) -> set[str]:
     return excused
 
 
+def quiet_tables(
+    run: Prepared, headers_only: Collection[str], published_to: dt.date | None, asked: dt.date | None
+) -> set[str]:
+    """A file of trades that has come with no rows says that the day had none. It speaks for one day only."""
+    row_sets = {rows.table for spec in run.spec.family() for rows in spec.row_sets.values()} - {"prices"}
+    limits = find_limits(run, {})
+    quiet = {limit.name for limit in limits} & row_sets & set(headers_only)
+    end = asked or min((limit.supported for limit in limits if limit.name not in quiet), default=None)
+    if published_to is None or end is None:
+        return set()
+    calendar = run.market.calendar
+    return quiet if len(calendar.business_days(published_to + DAY, end)) <= 1 else set()
+
+
 def find_arrived(
     run: Prepared,
     published_to: dt.date | None,
@@ -103,7 +119,11 @@ def find_arrived(
     end = max(end, published_to or end)
     next_day = next_index_day(run, end)
     is_over = bool(asked) or next_day > (run.spec.end_date or next_day)
-    return Arrived(end, next_day, [] if is_over else _lacking(all_limits, run, next_day))
+    awaited = [] if is_over else _lacking(all_limits, run, next_day)
+    has_begun = any(given.last >= next_day for given in run.coverage) or len(awaited) < len(
+        {limit.name for limit in all_limits}
+    )
+    return Arrived(end, next_day, awaited if has_begun or end == published_to else [])
 
 
 def _refuse_lost_days(run: Prepared, published_to: dt.date, end: dt.date, skipped: Mapping[str, Skipped]) -> None:

@@ -73,7 +73,8 @@ def draft_publication(intake: Intake, end: dt.date | None, decision: Decision, a
         kept = None  # another base date makes another history
     prepared = intake.inputs.prepare(max(end, last_day or end) if end else None, kept)
     excused = arrivals.excused_inputs(prepared, decision.without)
-    arrived = arrivals.find_arrived(prepared, last_day, end, excused, intake.skipped)
+    quiet = arrivals.quiet_tables(prepared, intake.headers_only, last_day, end)
+    arrived = arrivals.find_arrived(prepared, last_day, end, excused | quiet, intake.skipped)
     daily_inputs = {given.name for given in prepared.coverage if given.reach is None}  # the substitutes
     daily_inputs |= {limit.name for limit in arrivals.find_limits(prepared, {})}
     if end:

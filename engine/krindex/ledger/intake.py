@@ -50,6 +50,7 @@ class Intake:
     revisions: Mapping[str, Revision]
     skipped: Mapping[str, Skipped]
     extended: Collection[str]
+    headers_only: Collection[str]
     findings: Sequence[Finding]
     origin: Origin
     paths: Sequence[Path]
@@ -127,8 +128,11 @@ def take_in(ledger: Ledger, offer: Offer) -> Intake:
     paths = [*delivery.paths, *(path for member in spec.family() for path in member.document.files)]
     given = (source.content for source in list_sources(data))
     folders = [path.resolve() for path in given if isinstance(path, Path) and path.is_dir()]
+    empty = [found.table.name for found in delivered.values() if found.rows.is_empty()]
     findings = [*delivery.notices, *merged.findings]
-    return Intake(index, inputs, merged.revisions, merged.skipped, merged.extended, findings, origin, paths, folders)
+    return Intake(
+        index, inputs, merged.revisions, merged.skipped, merged.extended, empty, findings, origin, paths, folders
+    )
 
 
 def _parameters(earlier: Mapping[str, Any], offer: Offer) -> dict[str, Any]:

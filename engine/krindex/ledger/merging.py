@@ -105,7 +105,7 @@ class _Comparison:
     @property
     def is_whole_history(self) -> bool:
         starts_with_it = not self.layout.is_dated or bool(self.span and self.span[0] <= self.old["date"][0])
-        return self.repeats_most_of(self.old) and starts_with_it
+        return 2 * self.repeated > self.old.height and starts_with_it
 
     @property
     def reaches_the_end(self) -> bool:
