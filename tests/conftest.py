@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 from textwrap import dedent
 
@@ -10,6 +11,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+os.environ["KRINDEX_LANG"] = "en"  # whatever the machine speaks, here and in every process that a test starts
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -4,15 +4,17 @@ import contextlib
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
 
 from krindex import progress
 from krindex.cli import calculate, publishing, setup, studio, workbench
+from krindex.cli.language import chosen_language, offer_languages
 from krindex.errors import KrindexError
 from krindex.output import terminal
+from krindex.translation import speaking
 from krindex.words import commands as words
 
 REFUSED = 2  # a bad spec, data or call, or a write that failed
@@ -58,6 +60,10 @@ def _ending_with_a_status() -> Iterator[None]:
 
 
 class _Krindex(click.Group):
+    def main(self, args: Sequence[str] | None = None, *others: Any, **settings: Any) -> Any:
+        with speaking(chosen_language(sys.argv[1:] if args is None else args)):
+            return super().main(args, *others, **settings)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -87,3 +93,4 @@ for _command in (
     *(setup.new, setup.list_specs, setup.schema, setup.sample, setup.fetch),
 ):
     app.add_command(_command)
+offer_languages(app)

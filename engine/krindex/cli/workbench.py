@@ -16,6 +16,7 @@ from krindex.evaluator.pipeline import evaluate
 from krindex.output import files, terminal
 from krindex.request import as_time
 from krindex.spec.loader import load_spec
+from krindex.translation import current_language
 from krindex.words import commands as words
 
 
@@ -184,11 +185,10 @@ def compare(
 @click.command()
 @o.spec
 @click.option("--out", type=o.PATH, required=True, metavar="FILE.html", help="Where to write it.")
-@click.option("--lang", "--language", "language", type=click.Choice(["en", "ko"]), default="en", help="Default: en.")
 @o.ledger
 @o.as_of
 @o.shared
-def report(spec: str, out: Path, language: str, ledger: Path | None, as_of: int | None, given: o.Shared) -> None:
+def report(spec: str, out: Path, ledger: Path | None, as_of: int | None, given: o.Shared) -> None:
     """Write a factsheet as one HTML file."""
     given.check_beside(ledger, as_of)
     if ledger:
@@ -199,5 +199,5 @@ def report(spec: str, out: Path, language: str, ledger: Path | None, as_of: int 
     else:
         result = api.evaluate(spec, start=given.start, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
-    result.report(out, language=language)
+    result.report(out, language=current_language())
     terminal.tell(words.WROTE(path=out))
