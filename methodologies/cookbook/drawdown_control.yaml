@@ -9,7 +9,11 @@ base: {date: 2024-01-02, level: 100}
 
 parameters:
   window: {default: 60, doc: {en: How many of its own levels the high is taken over., ko: 고점을 찾는 지수 값의 개수.}}
-  trigger: {default: 95%, doc: {en: The share of the high below which it cuts back., ko: 노출을 줄이는 고점 대비 비율.}}
+  trigger:
+    default: 95%
+    min: 0%
+    max: 100%
+    doc: {en: The share of the high below which it cuts back., ko: 노출을 줄이는 고점 대비 비율.}
 
 series: {equity: EQUITY}
 
