@@ -5,12 +5,29 @@ or a `Text`, which is in the language that is being spoken, and still holds what
 """
 
 import datetime as dt
+import re
+import string
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from krindex import figures
 from krindex.translation import translate
+
+
+class _Formatter(string.Formatter):
+    """A `g` format gives its significant digits, but no exponent."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        general = re.fullmatch(r"(\+?),?(?:\.(\d+))?g", format_spec)
+        if not general:
+            return format(value, format_spec)
+        sign = "+" if general[1] and value >= 0 else ""
+        return sign + figures.readable(value, int(general[2] or 6))
+
+
+_FORMATTER = _Formatter()
 
 
 class Text(str):
@@ -20,7 +37,7 @@ class Text(str):
     arguments: Mapping[str, Any]
 
     def __new__(cls, template: str, arguments: Mapping[str, Any]) -> "Text":
-        text = super().__new__(cls, translate(template).format(**arguments))
+        text = super().__new__(cls, _FORMATTER.vformat(translate(template), (), arguments))
         text.template, text.arguments = template, arguments
         return text
 

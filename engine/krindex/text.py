@@ -56,3 +56,8 @@ def decode(raw: bytes) -> str:
         if stops_inside_a_character(error) or not _is_western(raw):
             raise
     return raw.decode("cp1252")
+
+
+def printable(text: str) -> str:
+    """Users' text must not be able to send control codes to a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -3,6 +3,7 @@
 import gc
 import math
 import sys
+from collections.abc import Callable
 from io import BufferedIOBase
 from pathlib import Path
 from typing import cast
@@ -10,7 +11,7 @@ from typing import cast
 import click
 import polars as pl
 
-from krindex import api, progress
+from krindex import api, figures, progress
 from krindex.cli import options as o
 from krindex.errors import DataError, UsageError
 from krindex.evaluator.inputs.timeline import last_supported
@@ -60,13 +61,27 @@ def _give_prices(result: IntradayResult, raw: bool, out: Path | None) -> None:
         terminal.show_table(result._with_prices(raw), decimals, _title(result._run))
 
 
+def _styles(run: Calculation | Prepared) -> dict[str, Callable[[float], str]]:
+    """How a person reads the columns of the holdings and of a sweep."""
+    from krindex.analysis.explanation.units import is_in_won
+
+    shares = ("weight", "index_weight", "return", "annual_return", "volatility", "max_drawdown", "turnover")
+    return {
+        **dict.fromkeys(shares, figures.percent),
+        **dict.fromkeys(("price", "previous_price", "accrued", "cashflow", "duration"), "{:,.2f}".format),
+        **dict.fromkeys(("ytm", "level"), "{:,.3f}".format),
+        "contribution": lambda fraction: figures.basis_points(fraction, 4),
+        "face": lambda face: figures.amount(face, is_in_won(run.spec)),
+    }
+
+
 def _give_table(table: pl.DataFrame, name: str, run: Calculation | Prepared, out: Path | None) -> None:
     if out:
         files.check_target(out, input_files(run, out, table.columns))
         files.write_table(out, {name: table}, {}, run.dataset.simulated)
         terminal.tell(words.WROTE_ROWS(rows=table.height, path=out))
     else:
-        terminal.show_table(table, {}, _title(run), short=table.height > 200)
+        terminal.show_table(table, {}, _title(run), short=table.height > 200, styles=_styles(run))
 
 
 def _pass_on(text: str) -> None:

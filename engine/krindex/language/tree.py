@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from krindex import figures
 from krindex.errors import Span
 from krindex.language.syntax import Source
 from krindex.market.periods import Period
@@ -188,7 +189,7 @@ def show(value: Any) -> str:
         case bool():
             return str(value).lower()
         case float():
-            return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.12g}"
+            return figures.written_out(value)
         case str():
             return f'"{value}"'
         case tuple():

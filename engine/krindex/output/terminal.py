@@ -10,7 +10,7 @@ import re
 import stat
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
 import polars as pl
@@ -18,13 +18,14 @@ import polars as pl
 from krindex.errors import UsageError
 from krindex.output.files import csv_text
 from krindex.progress import Advance
+from krindex.text import printable
 from krindex.words import commands as words
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
 QUIET_SECONDS = 0.5  # a job that is done sooner shows no bar
-_SHOWN_ROWS = 24
+_SHOWN_ROWS, _FIRST_ROWS, _LAST_ROWS = 24, 5, 10
 
 
 def prepare_streams() -> None:
@@ -32,11 +33,6 @@ def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-
-
-def _printable(text: str) -> str:
-    """Users' text must not be able to send control codes to a terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def silence(stream: TextIO) -> None:
@@ -92,12 +88,12 @@ def _encoding() -> str:
 
 
 def say(text: object) -> bool:
-    return _write(sys.stdout, words.STANDARD_OUTPUT(), _printable(str(text)) + "\n")
+    return _write(sys.stdout, words.STANDARD_OUTPUT(), printable(str(text)) + "\n")
 
 
 def tell(text: object) -> None:
     if sys.stderr is not None:  # closing it is a way to ask for silence
-        _write(sys.stderr, words.STANDARD_ERROR(), _printable(str(text)) + "\n")
+        _write(sys.stderr, words.STANDARD_ERROR(), printable(str(text)) + "\n")
 
 
 def say_exactly(text: str) -> bool:
@@ -130,40 +126,36 @@ def say_json(value: Any) -> None:
         _write(sys.stdout, words.STANDARD_OUTPUT(), f"{escaped}\n".encode())
 
 
-def _shown(value: Any, decimals: int | None) -> str:
-    if not isinstance(value, float):
-        return "" if value is None else _printable(str(value))
-    if decimals is not None:
-        return f"{value:,.{decimals}f}"
-    return f"{value:,.0f}" if abs(value) > 1e6 else f"{value:,.10g}"
+def show_table(
+    frame: pl.DataFrame,
+    decimals: Mapping[str, int],
+    title: str = "",
+    short: bool = True,
+    styles: Mapping[str, Callable[[float], str]] | None = None,
+) -> None:
+    """A table on a terminal, cut to its first and last rows if `short`; whole CSV when piped.
 
-
-def show_table(frame: pl.DataFrame, decimals: Mapping[str, int], title: str = "", short: bool = True) -> None:
-    """A table on a terminal, cut to its first and last rows if `short`; whole CSV when piped."""
+    `styles` say how a person reads some columns, such as a weight in percent. CSV does not use them.
+    """
     if not _is_terminal(sys.stdout):
         say_exactly(csv_text(frame, decimals))
         return
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
     from rich.text import Text
 
-    cut = short and frame.height > _SHOWN_ROWS
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for name, dtype in frame.schema.items():
-        table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
-    for number, row in enumerate((pl.concat([frame.head(5), frame.tail(10)]) if cut else frame).iter_rows()):
-        if cut and number == 5:
-            table.add_row("...")
-        table.add_row(
-            *(Text(_shown(value, decimals.get(name))) for name, value in zip(frame.columns, row, strict=True))
-        )
+    from krindex.output import screen_tables
+
+    is_cut = short and frame.height > _SHOWN_ROWS
+    shown = pl.concat([frame.head(_FIRST_ROWS), frame.tail(_LAST_ROWS)]) if is_cut else frame
+    styles = {**(styles or {}), **{name: screen_tables.fixed(places) for name, places in decimals.items()}}
     console = Console()
-    console.print(Text(_printable(title), "bold"))
-    # A number that is folded or cut to fit would be misread, so a wide table runs over instead.
-    console.width = max(console.width, console.measure(table, options=console.options.update_width(1000)).maximum)
-    console.print(table)
-    if cut:
+    tables = screen_tables.lay_out(shown, styles, console.width, _FIRST_ROWS if is_cut else None)
+    console.print(Text(printable(title), "bold"))
+    console.width = max(console.width, screen_tables.MOST_WIDTH)  # on a very narrow screen, run over and cut nothing
+    for table in tables:
+        console.print("", table)
+    console.print()
+    if is_cut:
         console.print(words.ROWS_LEFT_OUT(rows=frame.height), highlight=False)
 
 
@@ -194,7 +186,7 @@ class ProgressBars:
                 *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
             )
             self._bars.start()
-        return self._bars.add_task(_printable(label), total=steps if steps > 1 else None, completed=done)
+        return self._bars.add_task(printable(label), total=steps if steps > 1 else None, completed=done)
 
     def _remove(self, bar: "TaskID") -> None:
         assert self._bars is not None

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from krindex.analysis.explanation.units import in_other_words
 from krindex.evaluator.formulas.scopes import Days, Rows, Scope
 from krindex.evaluator.review.gaps import rows_behind
 from krindex.evaluator.review.series import describe_value
+from krindex.figures import separated
 from krindex.language.tree import DTYPES, Grain, Node, show
 from krindex.market.periods import Period
 from krindex.words import baskets as basket_words
@@ -17,7 +19,10 @@ from krindex.words import explaining as words
 
 @dataclass
 class Step:
-    """One value. `filled` is its `formula` with the numbers in place of the names."""
+    """One value. `filled` is its `formula` with the numbers in place of the names.
+
+    `reads_as` is the value as a person would say it, such as 3.5% for 0.035.
+    """
 
     name: str
     value: Any
@@ -25,12 +30,14 @@ class Step:
     filled: str = ""
     note: str = ""
     steps: list["Step"] = field(default_factory=list)
+    reads_as: str = ""
 
     def lines(self, indent: str = "", branch: str = "") -> Iterator[str]:
-        yield f"{indent}{branch}{self.name} = {show(self.value)}" + (f"  ({self.note})" if self.note else "")
+        value = " = ".join(filter(None, (separated(show(self.value)), self.reads_as)))
+        yield f"{indent}{branch}{self.name} = {value}" + (f"  ({self.note})" if self.note else "")
         indent += {"": "", "|- ": "|  ", "`- ": "   "}[branch]
         for text in dict.fromkeys(text for text in (self.formula, self.filled) if text):
-            yield f"{indent}{'|' if self.steps else ' '}   = {text}"
+            yield f"{indent}{'|' if self.steps else ' '}   = {separated(text)}"
         for number, step in enumerate(self.steps, 1):
             yield from step.lines(indent, "`- " if number == len(self.steps) else "|- ")
 
@@ -87,6 +94,7 @@ def trace(scope: Scope, node: Node, row: int, seen: set[str] | None = None) -> S
     """`seen` are the formulas that have been opened already, and are not opened again."""
     seen = set() if seen is None else seen
     step = Step(node.name if node.kind == "formula" else node.text, value_at(scope, node, row))
+    step.reads_as = in_other_words(node, step.value, scope.known.spec)
     if isinstance(scope, Rows) and node.grain == Grain.DAY:
         row, scope = scope.slot[row], scope.days
     if node.kind not in ("formula", "call"):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from krindex.analysis.explanation.trace import filled_in
 from krindex.evaluator.formulas.scopes import Rows
+from krindex.figures import separated
 from krindex.spec.model import Rules
 from krindex.words import explaining as words
 
@@ -35,7 +36,7 @@ class Verdict:
         for rule in self.rules:
             yield f"  {_MARKS[rule.passed]()}  {rule.rule}: {rule.formula}"
             if rule.filled != rule.formula:
-                yield f"        {' ' * len(rule.rule)}  {rule.filled}"
+                yield f"        {' ' * len(rule.rule)}  {separated(rule.filled)}"
 
 
 def rule_results(one_row: Rows, rules: Rules) -> list[RuleResult]:
