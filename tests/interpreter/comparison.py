@@ -45,6 +45,19 @@ def by_the_engine(case, folder):
     return Outcome(figures_of(result.levels.to_dicts(), holdings))
 
 
+def members_by_the_engine(case, splits, folder):
+    """Figures by each member's labels, date and output. The features are the kinds of line in the log."""
+    write_case(case, folder)
+    try:
+        result = krindex.evaluate(folder / "spec.yaml", folder / "data", end=case.end, members=True)
+    except krindex.DataError as error:
+        return Outcome(refusal=str(error))
+    figures = {}
+    for labels, levels in result.levels.partition_by(splits, as_dict=True, include_key=False).items():
+        figures |= {(*labels, *key): value for key, value in figures_of(levels.to_dicts(), {}).items()}
+    return Outcome(figures, features=frozenset(result.log["kind"]))
+
+
 def by_the_interpreter(case):
     try:
         index = Index(case.spec, case.market, case.end, case.other_specs)

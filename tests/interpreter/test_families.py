@@ -2,10 +2,8 @@
 
 from random import Random
 
-import krindex
-
 from tests.interpreter import families
-from tests.interpreter.comparison import Outcome, differences, figures_of, write_case
+from tests.interpreter.comparison import Outcome, differences, figures_of, members_by_the_engine
 from tests.interpreter.generators.cases import seeded_case
 from tests.interpreter.index import Index
 from tests.interpreter.test_against_engine import CASES, IS_LONG_RUN
@@ -44,14 +42,6 @@ def by_the_interpreter(case, names):
     return figures
 
 
-def by_the_engine(case, names, folder):
-    write_case(case, folder)
-    result = krindex.evaluate(folder / "spec.yaml", folder / "data", end=case.end, members=True)
-    members = result.levels.partition_by(names, as_dict=True, include_key=False)
-    figures = {labels: figures_of(levels.to_dicts(), {}) for labels, levels in members.items()}
-    return {(*labels, *key): value for labels, own in figures.items() for key, value in own.items()}, result.log
-
-
 def test_every_member_agrees(tmp_path):
     failures, compared, kinds = [], 0, set()
     for seed, case, names in split_cases():
@@ -59,11 +49,8 @@ def test_every_member_agrees(tmp_path):
             expected = Outcome(by_the_interpreter(case, names))
         except Refusal as refusal:
             expected = Outcome(refusal=str(refusal))
-        try:
-            figures, log = by_the_engine(case, names, tmp_path / str(seed))
-            found, compared, kinds = Outcome(figures), compared + 1, kinds | set(log["kind"])
-        except krindex.DataError as error:
-            found = Outcome(refusal=str(error))
+        found = members_by_the_engine(case, names, tmp_path / str(seed))
+        compared, kinds = compared + bool(found.figures), kinds | found.features
         failures += [f"{tmp_path / str(seed)}, to {case.end}: {line}" for line in differences(found, expected)[:3]]
     assert not failures, "\n".join(failures)
     assert compared > CASES // 40
