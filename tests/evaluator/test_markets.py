@@ -43,6 +43,15 @@ def test_one_markets_wrong_settlement_is_not_outvoted_by_anothers(evaluate):
         evaluate("conventions: {}\n" + BASKET + LEVEL, securities=securities, prices=prices)
 
 
+def test_a_convention_may_read_the_tenor_and_must_be_decided(evaluate):
+    rules = 'conventions:\n  day_count: if tenor > 2 then "30/360" else "ACT/365"\n' + each("accrued", "A")
+    result = evaluate(rules, securities=f"{TERMS}\nA,2023-01-15,2026-01-15,3.6,2", prices=panel(A=[1e4]))
+    assert column(result) == near([49])
+    with pytest.raises(krindex.DataError) as caught:
+        evaluate(rules, securities=f"{TERMS}\nA,,2026-01-15,3.6,2", prices=panel(A=[1e4]))
+    assert refusal(caught) == "convention-undecided"
+
+
 def test_a_long_first_coupon_is_paid_whole(evaluate):
     securities = f"{TERMS},first_coupon\nA,2023-01-05,2030-03-05,3.65,1,2024-03-05"
     result = evaluate(

@@ -46,6 +46,11 @@ CONVENTION_VARIES = ErrorWords(
     help="use parameters that do not change, and columns such as `kind` or `currency`",
 )
 UNKNOWN_CONVENTION = ErrorWords("unknown-convention", "the `{name}` of {id} is `{text}`, which is not known")
+CONVENTION_UNDECIDED = ErrorWords(
+    "convention-undecided",
+    "the formula for `{name}` has no value for {id}",
+    help="fill in the columns that it reads, or say with `??` what holds without them",
+)
 NAME_A_CALENDAR = Phrase("name a calendar, such as US, SIFMA or TARGET")
 FIRST_COUPON_OFF_SCHEDULE = ErrorWords(
     "first-coupon-off-schedule",

@@ -6,10 +6,12 @@ import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.pricing.quotes import tenor_of
 from krindex.evaluator.values.columns import INDEX, counting, nulls, repeated
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import OwnSettlements, Timeline
+from krindex.language.tree import Node
 from krindex.market import bonds
 from krindex.market.calendars import Calendar
 from krindex.market.conventions import CHOICES, CONVENTIONS, OF_ARITHMETIC, choice_meant
@@ -30,7 +32,8 @@ class _FirstValues:
         self._securities, self.security = securities, security
 
     def column(self, name: str) -> pl.Series:
-        return self._securities.first(name).gather(self.security)
+        first = self._securities.first
+        return (tenor_of(first) if name == "tenor" else first(name)).gather(self.security)
 
     def take(self, rows: pl.Series) -> "_FirstValues":
         return _FirstValues(self._securities, self.security.gather(rows))
@@ -50,11 +53,20 @@ def with_conventions(rule: Conventions, known: Known) -> Known:
         formula = rule.by_name.get(name)
         stated = rows.column(formula).cast(DTYPES[kind]) if formula else nulls(securities.count, DTYPES[kind])
         values = securities.first(name).fill_null(stated)
+        if formula and name != "first_coupon":
+            _check_decided(name, formula, values, securities)
         columns[name] = _in_our_words(name, values, securities) if kind == "text" else values
     conventions = pl.DataFrame(columns)
     _check_first_coupons(conventions.select(OF_ARITHMETIC), securities)
     known = replace(known, timeline=_with_own_settlements(conventions, known.spec, known.timeline))
     return known.with_securities(replace(securities, conventions=conventions))
+
+
+def _check_decided(name: str, formula: Node, values: pl.Series, securities: Securities) -> None:
+    """A bond that a formula cannot place would otherwise be taken for a Korean one without a word."""
+    for security in (values.is_null() & ~securities.is_derivative).arg_true().head(1):
+        notes = [securities.place(None, security)]
+        raise DataError(words.CONVENTION_UNDECIDED(formula.span, name=name, id=securities.ids[security], notes=notes))
 
 
 def _in_our_words(name: str, cells: pl.Series, securities: Securities) -> pl.Series:

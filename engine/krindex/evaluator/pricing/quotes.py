@@ -24,6 +24,12 @@ _c = pl.col
 _WORKED_OUT = ("price", "ytm", "duration", "accrued", "cashflow", "redemption", "tenor")
 
 
+def tenor_of(given: Callable[[str], pl.Series]) -> pl.Series:
+    """As it is given, or else from issue to maturity, to the nearest year."""
+    years = (given("maturity").to_physical() - given("issue_date").to_physical()) / 365.25
+    return given("tenor").fill_null((years + 0.5).floor())
+
+
 class Quotes:
     """One row for each `day` and `security`. A column is worked out when it is first read, from `pricing` alone.
 
@@ -276,8 +282,7 @@ class Quotes:
 
     @cached_property
     def tenor(self) -> pl.Series:
-        years = (self.given("maturity").to_physical() - self.given("issue_date").to_physical()) / 365.25
-        return self.given("tenor").fill_null((years + 0.5).floor())
+        return tenor_of(self.given)
 
     # What is paid
 
