@@ -1,5 +1,6 @@
 """Commands that answer a designer's questions: check, explain, test, compare and report."""
 
+import datetime as dt
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,12 +13,14 @@ from krindex import api
 from krindex.cli import options as o
 from krindex.data.files.formats import ENDINGS
 from krindex.errors import KrindexError, UsageError
-from krindex.evaluator.pipeline import evaluate
+from krindex.evaluator.pipeline import Calculation, evaluate
 from krindex.output import files, terminal
 from krindex.request import as_time
+from krindex.result import input_files
 from krindex.spec.loader import load_spec
 from krindex.translation import current_language
 from krindex.words import commands as words
+from krindex.words import proof as proof_words
 
 
 def _answer(found: Any, shape: str) -> None:
@@ -67,6 +70,7 @@ def check(specs: Sequence[str], shape: str, given: o.Shared) -> None:
 @click.option("--id", help="A security's id, or a trade's issuer, time or row number.")
 @click.option("--time", metavar="HH:MM", help="Explain an intraday level.")
 @o.output
+@click.option("--out", type=o.PATH, metavar="FILE", help="Write the day as an .xlsx workbook of live formulas.")
 @o.shape
 @o.ledger
 @o.as_of
@@ -77,6 +81,7 @@ def explain(
     id: str | None,
     time: str | None,
     output: str | None,
+    out: Path | None,
     shape: str,
     ledger: Path | None,
     as_of: int | None,
@@ -89,6 +94,10 @@ def explain(
 
     day = given.day(date)
     given.check_beside(ledger, as_of, time)
+    if out:
+        _refuse_beside_out({"--id": id, "--time": time, "--output": output, "--format json": shape == "json"})
+        _write_workbook(spec, day, out, ledger, as_of, given)
+        return
     if ledger:
         from krindex.ledger.commands import run_to_explain
 
@@ -103,6 +112,30 @@ def explain(
         found, findings = explain_day(run, day, id, output), run.findings
     given.announce(found.simulated, findings.distinct)
     _answer(found, shape)
+
+
+def _refuse_beside_out(options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        if value:
+            raise UsageError(proof_words.NOT_WITH_OUT(option=option))
+
+
+def _write_workbook(
+    spec: str, day: dt.date, out: Path, ledger: Path | None, as_of: int | None, given: o.Shared
+) -> None:
+    from krindex.output.proof.day import write_day
+
+    files.check_target(out, endings=(".xlsx",))
+    run: Calculation
+    if ledger:
+        from krindex.ledger.commands import run_to_explain
+
+        run, inputs = run_to_explain(spec, ledger, given.member, as_of, day, None), [ledger]
+    else:
+        run = evaluate(*given.request(spec, day))
+        inputs = input_files(run)
+    given.announce(run.dataset.simulated, run.findings.distinct)
+    write_day(run, day, out, inputs)
 
 
 @click.command()
