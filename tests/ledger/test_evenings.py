@@ -175,6 +175,11 @@ def test_days_after_the_last_that_is_asked_for_are_not_taken(desk):
     assert desk.levels() == near(accrued(4, 4.5))
 
 
+def test_a_quiet_last_day_that_the_file_shows_is_no_end_of_the_table(desk):
+    done = desk.use(TRADES).publish(trades("04,1", "05,2", "07,3", "08,4"), end="2024-03-06")
+    assert (done.warnings, desk.levels()) == ([], [0, 2, 2])
+
+
 # Absent rows
 
 

@@ -106,9 +106,7 @@ def find_arrived(
     limits = [limit for limit in all_limits if limit.name not in excused]
     end = asked or run.span.end_date
     if excused and not asked:
-        # A day has come if any other input shows it. With no other, it is the day after the excused input's last.
-        others = [limit.supported for limit in limits] or [given.last for given in run.coverage if given.last > end]
-        end = min(others) if limits else max(others, default=next_index_day(run, end))
+        end = _end_without(run, limits)
     end = min(end, run.spec.end_date or end)
     if published_to is None or next_index_day(run, published_to) <= end:
         if lacking := _lacking(limits, run, end):
@@ -120,10 +118,22 @@ def find_arrived(
     next_day = next_index_day(run, end)
     is_over = bool(asked) or next_day > (run.spec.end_date or next_day)
     awaited = [] if is_over else _lacking(all_limits, run, next_day)
-    has_begun = any(given.last >= next_day for given in run.coverage) or len(awaited) < len(
-        {limit.name for limit in all_limits}
-    )
+    has_begun = any(limit.supported >= next_day for limit in all_limits)
+    has_begun |= any(given.last >= next_day for given in run.coverage)
     return Arrived(end, next_day, awaited if has_begun or end == published_to else [])
+
+
+def _end_without(run: Prepared, other_limits: Sequence[Limit]) -> dt.date:
+    """As far as the other inputs go, or else the substitutes. With neither, one day past the excused input's last."""
+    if other_limits:
+        return min(limit.supported for limit in other_limits)
+    return max([next_index_day(run, run.span.end_date), *(given.last for given in run.coverage)])
+
+
+def daily_inputs(run: Prepared) -> set[str]:
+    """The series and tables that days wait for, and the substitutes."""
+    substitutes = (given.name for given in run.coverage if given.reach is None)
+    return {*substitutes, *(limit.name for limit in find_limits(run, {}))}
 
 
 def _refuse_lost_days(run: Prepared, published_to: dt.date, end: dt.date, skipped: Mapping[str, Skipped]) -> None:

@@ -119,7 +119,7 @@ class Search:
 
     def cause_of_failure(self) -> list[str]:
         """Nothing if the published days can still be calculated."""
-        if not self.count or self._levels(self.new):
+        if not self.count or self._levels(self.new) or not self._levels(self.old):
             return []
         place = self._first_that(lambda inputs: self._levels(inputs) is None)
         return [words.CAUSE(cause=line) for line in self._described(place)]

@@ -10,20 +10,21 @@ import contextlib
 import datetime as dt
 import getpass
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import polars as pl
 
 from krindex.errors import DataError, HistoryError, UsageError
-from krindex.evaluator.pipeline import Evaluation
+from krindex.evaluator.pipeline import Evaluation, Prepared
 from krindex.ledger import arrivals
 from krindex.ledger.arrivals import Arrived
 from krindex.ledger.causes import Search
 from krindex.ledger.changes import first_day_touched, setting_changes, spec_has_changed
-from krindex.ledger.differences import Difference, against_published, describe_moves, find_difference
+from krindex.ledger.differences import Difference, against_published, day_before, describe_moves, find_difference
 from krindex.ledger.index import Index
 from krindex.ledger.intake import Intake
 from krindex.ledger.levels import levels_of
+from krindex.ledger.notices import new_in_log
 from krindex.ledger.records import Action, Contents, Level, Record, versions
 from krindex.ledger.state import first_difference, state_of
 from krindex.market.calendars import DAY
@@ -68,42 +69,46 @@ class Draft:
 def draft_publication(intake: Intake, end: dt.date | None, decision: Decision, accept: Collection[str]) -> Draft:
     index = intake.index
     last_day = index.record.last_day if index else None
-    kept = index.kept(index.record.kept_through) if index else None
-    if index and intake.base_date != index.record.first_day:
-        kept = None  # another base date makes another history
+    # Another base date makes another history, of which nothing is kept.
+    kept = index.kept(index.record.kept_through) if index and intake.base_date == index.record.first_day else None
     prepared = intake.inputs.prepare(max(end, last_day or end) if end else None, kept)
-    excused = arrivals.excused_inputs(prepared, decision.without)
+
+    decision = replace(decision, without=arrivals.excused_inputs(prepared, decision.without))
     quiet = arrivals.quiet_tables(prepared, intake.headers_only, last_day, end)
-    arrived = arrivals.find_arrived(prepared, last_day, end, excused | quiet, intake.skipped)
-    daily_inputs = {given.name for given in prepared.coverage if given.reach is None}  # the substitutes
-    daily_inputs |= {limit.name for limit in arrivals.find_limits(prepared, {})}
+    arrived = arrivals.find_arrived(prepared, last_day, end, {*decision.without, *quiet}, intake.skipped)
+    daily_inputs = arrivals.daily_inputs(prepared)
     if end:
-        intake = intake.up_to(arrived.end, daily_inputs)
+        intake = intake.up_to(arrived.end, prepared.market.calendar.preceding(arrived.end), daily_inputs)
     if prepared.dataset is not intake.inputs.dataset or prepared.span.end_date != arrived.end:
         prepared = intake.inputs.prepare(arrived.end, kept)
     if index is None:
-        return _drawn_up(
-            intake, Outcome(intake.inputs.finish(prepared), None), None, arrived, decision, excused, accept
-        )
+        return _drawn_up(intake, Outcome(intake.inputs.finish(prepared), None), None, arrived, decision, accept)
 
     has_new_days = arrivals.next_index_day(prepared, index.record.last_day) <= arrived.end
     touched = first_day_touched(index.inputs, intake.inputs, intake.revisions, index.record.last_day)
     if index.record.versions != versions():
         touched = dt.date.min
-    try:
-        run = intake.inputs.finish(prepared)
-        difference = find_difference(index, intake.inputs, run, touched)
-    except DataError as error:
-        outcome = _past_fails(index, intake, arrived.end, decision, error)
-    else:
-        if difference is None and decision.restate and not (has_new_days or _has_changed(intake)):
-            difference = _kept_differences(index, intake, arrived.end, decision)
-        outcome = (
-            _decided(index, intake, difference, decision) if difference else Outcome(run, index.record.kept_through)
-        )
+    outcome = _settle_the_past(index, intake, prepared, touched, decision, has_new_days)
     if not (has_new_days or outcome.action) and arrived.awaited and _only_adds_later_rows(intake, daily_inputs):
         raise arrivals.not_arrived(arrived.next_day, arrived.awaited)
-    return _drawn_up(intake, outcome, touched, arrived, decision, excused, accept)
+    return _drawn_up(intake, outcome, touched, arrived, decision, accept)
+
+
+def _settle_the_past(
+    index: Index, intake: Intake, prepared: Prepared, touched: dt.date | None, decision: Decision, has_new_days: bool
+) -> Outcome:
+    end, kept_through = prepared.span.end_date, index.record.kept_through
+    try:
+        run = intake.inputs.finish(prepared)
+    except DataError as error:
+        return _past_fails(index, intake, end, decision, error, kept_through)
+    try:
+        difference = find_difference(index, intake.inputs, run, touched)
+    except DataError as error:
+        return _past_fails(index, intake, end, decision, error, day_before(touched or dt.date.min))
+    if difference is None and decision.restate and not (has_new_days or _has_changed(intake)):
+        difference = _kept_differences(index, intake, end, decision)
+    return _decided(index, intake, difference, decision) if difference else Outcome(run, kept_through)
 
 
 def _settings_have_changed(intake: Intake) -> bool:
@@ -125,7 +130,7 @@ def _only_adds_later_rows(intake: Intake, daily_inputs: Collection[str]) -> bool
 
 def _kept_differences(index: Index, intake: Intake, end: dt.date, decision: Decision) -> Difference | None:
     """With nothing new to restate, it is what was kept that is meant. The same command twice does nothing more."""
-    is_repeated = index.record.action == Action.RESTATED and index.record.reason == decision.reason
+    is_repeated = index.record.reason == decision.reason and index.record.action not in (Action.KEPT, Action.TOLERATED)
     if index.record.kept_through is None or is_repeated:
         return None
     return against_published(index, intake.inputs.evaluate(end, None), None)
@@ -153,9 +158,11 @@ def _decided(index: Index, intake: Intake, difference: Difference, decision: Dec
     raise HistoryError(words.PAST_WOULD_CHANGE(notes=notes, index=index.title, date=difference.first_day, days=days))
 
 
-def _past_fails(index: Index, intake: Intake, end: dt.date, decision: Decision, error: DataError) -> Outcome:
+def _past_fails(
+    index: Index, intake: Intake, end: dt.date, decision: Decision, error: DataError, kept_through: dt.date | None
+) -> Outcome:
     """A change may leave a published day with no level at all, as when a holiday turns out to have been open."""
-    causes = Search(index, intake.inputs, intake.revisions, None).cause_of_failure() if _has_changed(intake) else []
+    causes = Search(index, intake.inputs, intake.revisions, kept_through).cause_of_failure()
     if not causes:
         raise error
     if decision.keep:
@@ -213,7 +220,6 @@ def _drawn_up(
     touched: dt.date | None,
     arrived: Arrived,
     decision: Decision,
-    excused: Collection[str],
     accept: Collection[str],
 ) -> Draft:
     index, inputs, run, contents = intake.index, intake.inputs, outcome.run, Contents()
@@ -226,7 +232,6 @@ def _drawn_up(
     withdrawn = [date for date in withdrawn if date > str(outcome.kept_through or "")]
     earlier_days = index.levels.keys() - withdrawn if index else set()
     written = {level.date for level in levels if outcome.restated_from or level.date not in earlier_days}
-    log = run.findings.accepting(accept).log().filter(pl.col("date").cast(pl.String).is_in(written))
     answers: Mapping[str, object] = {**(index.inputs.holidays.answers if index else {}), **inputs.holidays.answers}
     record = Record(
         index=run.spec.id,
@@ -253,7 +258,7 @@ def _drawn_up(
         kept_through=outcome.kept_through,
         state=contents.add_frame(state),
         state_from=state_from,
-        without=sorted(excused),
+        without=sorted(decision.without),
         change=list(map(str, outcome.change)),
         findings=[
             {
@@ -264,6 +269,6 @@ def _drawn_up(
             }
             for found in findings
         ],
-        log=log.with_columns(pl.col("date").cast(pl.String)).to_dicts(),
+        log=new_in_log(index, run),
     )
     return Draft(record, levels, contents, run, findings, arrived)

@@ -37,12 +37,12 @@ _ONE_THREAD = threading.RLock()
 
 
 class Ledger:
-    """`entries` are the publications as far as the chain is whole. `flaw` is what is wrong with the next, if any."""
+    """`entries` are the publications as far as the chain is whole. Ask for its flaws before reading contents."""
 
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self.path, self._connection = path, connection
         self.entries: list[Entry] = []
-        self.flaw = self._read_chain()
+        self._break = self._read_chain()
 
     def _read_chain(self) -> Problem | None:
         query = self._connection.execute
@@ -79,16 +79,23 @@ class Ledger:
     def seal(self) -> str:
         return self.entries[-1].seal if self.entries else ""
 
+    def first_flaw(self) -> Problem | None:
+        """In the contents of `entries`, or else in the chain after them."""
+        checked = set()
+        for entry in self.entries:
+            for digest in entry.record.digests():
+                if digest not in checked and digest_of(self.content(digest)) != digest:
+                    return words.INPUTS_EDITED(path=self.path, number=entry.number)
+                checked.add(digest)
+        return self._break
+
     def refuse_if_flawed(self) -> None:
-        if self.flaw:
-            raise DataError(self.flaw)
+        if flaw := self.first_flaw():
+            raise DataError(flaw)
 
     def content(self, digest: str) -> bytes:
         found = self._connection.execute("SELECT content FROM contents WHERE digest = ?", (digest,)).fetchone()
-        if found is None or not isinstance(found[0], bytes) or digest_of(found[0]) != digest:
-            number = next(entry.number for entry in self.entries if digest in entry.record.digests())
-            raise DataError(words.INPUTS_EDITED(path=self.path, number=number))
-        return found[0]
+        return found[0] if found and isinstance(found[0], bytes) else b""
 
     def json(self, digest: str) -> Any:
         return json.loads(self.content(digest))

@@ -60,10 +60,11 @@ class Intake:
     def base_date(self) -> dt.date | None:
         return self.inputs.options.base_date or self.inputs.spec.base_date
 
-    def up_to(self, end: dt.date, daily_inputs: Collection[str]) -> "Intake":
+    def up_to(self, end: dt.date, last_close: dt.date, daily_inputs: Collection[str]) -> "Intake":
         """Without the later days of the daily inputs, which arrive on their own evenings.
 
-        Series that give the business days stay whole, since a level may count the days to the next one.
+        Series that give the business days stay whole, since a level may count the days to the next one. A table with no
+        row of the `last_close` keeps its next day, which shows that it has not just ended.
         """
         stored, revisions = _stored(self.index), dict(self.revisions)
         has_fixings = any(member.fixings for member in self.inputs.spec.family())
@@ -72,6 +73,9 @@ class Intake:
             if not revision.layout.is_dated or not (table in daily_inputs or (table == "rates" and not has_fixings)):
                 continue
             last = max([end, *(stored[slot].rows["date"].tail(1) if slot in stored and not revision.afresh else ())])
+            dates = self.inputs.tables[slot].rows["date"]
+            if table not in ("rates", "prices") and last_close not in dates:
+                last = max([last, *dates.filter(dates > end).head(1)])
             if (count := revision.rows["date"].search_sorted(last, side="right")) < revision.rows.height:
                 revisions[slot] = replace(revision, rows=revision.rows.head(count))
                 if not (count or revision.removed.height or revision.afresh):

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import polars as pl
+
+from krindex.evaluator.pipeline import Calculation
 from krindex.ledger.index import Index, title_of
 from krindex.ledger.levels import find_moves
 from krindex.ledger.recorded_data import shown
@@ -11,8 +14,16 @@ from krindex.ledger.records import Action, Level
 from krindex.output.files import SIMULATED
 from krindex.words import ledger as words
 
-_FALLBACKS = ("fallback-used", "last-value-used", "outage-declared")
-_EVENTS = ("credit-event", "event-sets-price", "early-redemption")
+# Kinds of line in a run's log.
+_FALLBACKS, _EVENTS = ("fallback", "carried"), ("event",)
+
+
+def new_in_log(index: Index | None, run: Calculation) -> list[dict[str, Any]]:
+    """The fallbacks and events that no earlier publication has recorded."""
+    log = run.findings.log().filter(pl.col("kind").is_in([*_FALLBACKS, *_EVENTS]))
+    told = {tuple(line.values()) for entry in (index.entries if index else ()) for line in entry.record.log}
+    lines = log.with_columns(pl.col("date").cast(pl.String)).unique(maintain_order=True).to_dicts()
+    return [line for line in lines if tuple(line.values()) not in told]
 
 
 def draft_notice(index: Index, name: str) -> str:
@@ -56,13 +67,11 @@ def _restatement(index: Index) -> Iterator[str]:
 
 
 def _logged(index: Index) -> Iterator[list[str]]:
-    """Clients know of what an earlier publication logged, and a first publication's history is no news."""
-    record, earlier = index.record, index.entries[:-1]
-    told = {tuple(line.values()) for entry in earlier for line in entry.record.log}
-    first = "" if earlier else str(record.last_day)
-    lines = [line for line in record.log if line["date"] >= first and tuple(line.values()) not in told]
-    for title, codes in ((words.NOTICE_FALLBACKS(), _FALLBACKS), (words.NOTICE_EVENTS(), _EVENTS)):
-        if found := [_logged_line(line) for line in lines if line["code"] in codes]:
+    """A first publication's history is no news."""
+    record = index.record
+    lines = [line for line in record.log if len(index.entries) > 1 or line["date"] >= str(record.last_day)]
+    for title, kinds in ((words.NOTICE_FALLBACKS(), _FALLBACKS), (words.NOTICE_EVENTS(), _EVENTS)):
+        if found := [_logged_line(line) for line in lines if line["kind"] in kinds]:
             yield [title, *found]
     if record.without and record.first_written:
         yield [words.NOTICE_WITHOUT(names=", ".join(record.without), date=record.last_day)]

@@ -48,6 +48,7 @@ class Record:
     `base_date` and `base_level` are those that a run set. The index has levels from `first_day` to `last_day`, and this
     publication gives those from `first_written`. Up to `kept_through` they are not calculated again. `state` is what
     the index carried from day to day, from `state_from` on. `change` says what was kept or restated, and why.
+    `findings` and `log`, which has the fallbacks and events, hold only what is new.
     """
 
     index: str

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from krindex import progress
-from krindex.errors import DataError, KrindexError, Problem
+from krindex.errors import KrindexError, Problem
 from krindex.ledger.differences import describe_moves
 from krindex.ledger.file import Ledger
 from krindex.ledger.index import Index
@@ -47,7 +47,7 @@ class Verification:
 def verify_ledger(ledger: Ledger, seal: str | None) -> Verification:
     is_simulated = any(entry.record.origin != Origin.REAL for entry in ledger.entries)
     found = Verification(len(ledger.entries), ledger.seal, is_simulated)
-    if flaw := _edited_contents(ledger) or ledger.flaw:
+    if flaw := ledger.first_flaw():
         found.problems.append(flaw)
     elif seal and not any(entry.seal.startswith(seal) for entry in ledger.entries):
         found.problems.append(words.SEAL_NOT_FOUND(path=ledger.path, seal=seal, last=len(ledger.entries)))
@@ -62,15 +62,6 @@ def verify_ledger(ledger: Ledger, seal: str | None) -> Verification:
                 done(1)
         found.problems += [problem for _, problem in sorted(failures, key=lambda pair: pair[0])]
     return found
-
-
-def _edited_contents(ledger: Ledger) -> Problem | None:
-    try:
-        for digest in dict.fromkeys(digest for entry in ledger.entries for digest in entry.record.digests()):
-            ledger.content(digest)
-    except DataError as error:
-        return error.problems[0]
-    return None
 
 
 def _failures(index: Index, found: Verification) -> Iterator[tuple[int, Problem]]:
