@@ -79,9 +79,10 @@ def test_a_typed_unit_wins_over_the_fields():
 
 
 def test_a_sweep_is_offered_values_of_the_parameters_own_kind(studio, folder):
-    text = f"krindex: 1\nparameters: {{share: 10%, count: 3, term: 1Y, on: true, day: 2024-01-02}}\n{TAIL}"
+    parameters = "{share: {default: 10%, max: 13%}, count: 3, term: 1Y, on: true, day: 2024-01-02}"
+    text = f"krindex: 1\nparameters: {parameters}\n{TAIL}"
     assert list(map(values_around, fields_of(runs.load(studio.workspace, folder / "x.yaml", text)))) == [
-        ["5%", "7.5%", "10%", "12.5%", "15%"],
+        ["5%", "7.5%", "10%", "12.5%"],
         ["1", "2", "3", "4", "5"],
         ["1Y", "2Y", "3Y"],
         ["true", "false"],

@@ -1,5 +1,6 @@
 """The data that runs use. It is read once, and again only when its files change or a spec needs other columns."""
 
+import contextlib
 import os
 import threading
 from collections import OrderedDict
@@ -8,7 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from krindex.data.files.formats import ENDINGS
+from krindex.data.providers.sample import sample_market
 from krindex.data.store.dataset import SIMULATED_MARK, Dataset
+from krindex.errors import KrindexError
 from krindex.evaluator.planning.needs import find_needs
 from krindex.request import open_data
 from krindex.spec.model import Methodology
@@ -91,6 +94,12 @@ class LoadedData:
                 yield from self._files(Path(entry.path), (*above, real(path)))
             elif entry.name.lower().endswith((*ENDINGS, ALIASES)) or entry.name == SIMULATED_MARK:
                 yield self._workspace.readable(Path(entry.path)) if entry.is_symlink() else Path(entry.path)
+
+    def warm_up(self) -> None:
+        """Make the sample market while the user is still in the gallery."""
+        with contextlib.suppress(KrindexError, OSError), self.reading:
+            if not self.own_paths():
+                sample_market()
 
     def dataset(self, spec: Methodology, sources: Sources) -> Dataset:
         key = sources, _needs(spec)

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from krindex.analysis.explanation.day_values import runs_of_unused, values_on
@@ -16,7 +17,7 @@ from krindex.studio.runs import Inputs, Outcome
 from krindex.words import studio as words
 
 _SECTIONS = ("rates", "series", "indices", "formulas", "outputs")
-_LARGE = 1e9
+_LARGE, _TINY = 1e9, 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,14 @@ class Remark:
 
 
 def short(value: Any) -> str:
-    """A value at a glance: eight digits, with no exponent for an amount of money or a day's return."""
+    """A value at a glance, with no exponent for an amount of money or a day's return."""
     if not isinstance(value, float):
         return words.MISSING() if value is None else show(value)
     if abs(value) >= _LARGE:
         return f"{value:,.0f}"
-    return f"{value:.12f}".rstrip("0") if 1e-8 < abs(value) < 1e-4 else f"{value + 0.0:,.8g}"
+    if abs(value) >= 1 or abs(value) < _TINY:
+        return f"{value + 0.0:,.9g}"
+    return f"{Decimal(f'{value:.6g}'):f}"
 
 
 class Margin:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from krindex.spec.document import Item, parse_document
 from krindex.spec.model import Methodology, Prose
-from krindex.spec.parameter_values import as_written, is_single
+from krindex.spec.parameter_limits import Range
+from krindex.spec.parameter_values import as_written, is_single, literal
 from krindex.spec.reader import prose
 from krindex.studio.yaml_edits import quoted, read_as, with_value
 
@@ -23,6 +24,7 @@ class Field:
     unit: str
     units: tuple[str, ...]
     choices: tuple[str, ...]
+    range: Range
     least: str
     most: str
     doc: Prose
@@ -45,6 +47,7 @@ def _field(name: str, item: Item, spec: Methodology) -> Field:
         unit=unit,
         units=next((units for units in _UNITS if unit in units), ()),
         choices=("true", "false") if parameter.type == "boolean" else choices,
+        range=parameter.range,
         least=item["min"].text,
         most=item["max"].text,
         doc=prose(item["doc"]) or prose(item["reading"]),
@@ -86,4 +89,5 @@ def values_around(field: Field) -> list[str]:
     if amount.is_integer() and field.unit not in ("%", "bp"):
         step = max(round(abs(amount) / 4), 1)
         amounts = [near for count in range(-2, 3) if (near := amount + count * step) > 0 or amount <= 0]
-    return [f"{near:.12g}{field.unit}" for near in amounts]
+    values = (f"{near:.12g}{field.unit}" for near in amounts)
+    return [value for value in values if field.range.allows(literal(value))]

@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+import threading
 from collections.abc import Callable
 from urllib.parse import quote, urlencode
 
@@ -86,4 +87,5 @@ def serve(studio: Studio, spec: str | None, port: int, announce: Callable[[str],
     server = _Server(uvicorn.Config(guarded, log_level="error", proxy_headers=False, timeout_graceful_shutdown=2))
     query = urlencode({"token": token} | ({"spec": spec} if spec else {}))
     server.on_answering = lambda: announce(f"http://{LOOPBACK}:{port}/?{query}")
+    threading.Thread(target=studio.data.warm_up, daemon=True).start()
     server.run([listener])

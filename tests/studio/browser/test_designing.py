@@ -73,7 +73,7 @@ def test_the_tutorials_index_is_built_from_nothing(page, server):
 
 def test_a_mistake_is_underlined_and_the_last_good_chart_stays(page, open_spec):
     open_spec()
-    expect(page.locator(".cm-line", has_text="net:").locator(".cm-remark")).to_have_text("= 0.001996008")
+    expect(page.locator(".cm-line", has_text="net:").locator(".cm-remark")).to_have_text("= 0.00199601")
     expect(page.locator(".cm-line", has_text="bank:").locator(".cm-remark")).to_have_text("6 → 5 pass")
     select(page, "rating")
     page.keyboard.type("ratting")

@@ -64,12 +64,12 @@ class Bench:
             self._data = DataView(session)
         with self._views.add("check", words.CHECK()):
             self._checks = CheckView(session, self._changed)
-        with self._views.add("handover", words.HAND_OVER(), "scrolls sheet"):
+        with self._views.add("handover", words.HAND_OVER(), "sheet is-filled"):
             self._handover = HandoverView(session)
         with self._views.add("ledger", words.LEDGER(), "sheet is-filled"):
             self._ledger = LedgerView(session)
         self._views.show(view)
-        self._panes: list[Pane[Any]] = [*self._design.panes, self._data, self._ledger]
+        self._panes: list[Pane[Any]] = [*self._design.panes, self._data, self._handover.levels, self._ledger]
         ui.add_body_html(f"<script>{_SHORTCUTS}</script>")
         ui.on("shortcut", lambda event: self._shortcut(event.args))
         ui.timer(_WATCH_SECONDS, session.look_for_changes, immediate=False)

@@ -112,7 +112,7 @@ class Reconciling:
         for series in comparison.series:
             with box("card"):
                 self._series(series, comparison.paired[series.output])
-        for note in comparison.notes:
+        for note in [*comparison.notes, words.A_AND_B()] if comparison.notes else ():
             text(note, "caption")
         show_findings(comparison.file_findings)
 

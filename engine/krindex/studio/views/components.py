@@ -21,7 +21,7 @@ from krindex.studio.views.widgets import said
 from krindex.studio.vocabulary import Entry
 from krindex.words import studio as words
 
-_PIXELS_A_LETTER, _CELL_PADDING, _HEADER_PADDING, _WIDEST = 7.3, 24, 46, 320
+_PIXELS_A_LETTER, _CELL_PADDING, _HEADER_PADDING, _WIDEST = 7.3, 24, 36, 320
 
 
 def _json(value: Any) -> str:

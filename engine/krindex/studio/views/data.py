@@ -6,17 +6,34 @@ from functools import partial
 
 from nicegui import ui
 
-from krindex.analysis.summaries.data_needs import Need
+from krindex.analysis.summaries.data_needs import Need, needed_tables
 from krindex.analysis.summaries.supply import Stretches, Supplied
 from krindex.data.tables.accounts import ColumnAccount
+from krindex.output.blank_workbook import blank_workbook
 from krindex.studio import uploads
 from krindex.studio.aliases import add_alias
 from krindex.studio.data_report import DataReport, LikeFiles, Meaning, report_on
+from krindex.studio.downloads import Download
+from krindex.studio.lanes import in_thread
 from krindex.studio.session import Session
 from krindex.studio.views.dropping import DropZone
 from krindex.studio.views.findings import show_findings
+from krindex.studio.views.handover import deliver
 from krindex.studio.views.panes import Pane
-from krindex.studio.views.widgets import ProgressBar, box, choice, errors_told, heading, said, show_problems, tell, text
+from krindex.studio.views.widgets import (
+    ProgressBar,
+    box,
+    button,
+    choice,
+    empty,
+    errors_told,
+    heading,
+    mark_stale,
+    said,
+    show_problems,
+    tell,
+    text,
+)
 from krindex.studio.workspace import ALIASES
 from krindex.words import accounts as account_words
 from krindex.words import studio as words
@@ -70,9 +87,18 @@ class DataView(Pane[DataReport]):
             self._about = text("", "caption")
             DropZone(session.studio, uploads.DATA, words.DROP_DATA(), self._stored)
             self._needs = box("needs")
+            self._blank = button(words.BLANK_WORKBOOK(), self._give_blank_workbook, "download")
+            self._blank.set_visibility(False)
         super().__init__(session, "main")
         with self.frame:
-            self._progress = ProgressBar(self.lane, words.READING())
+            self._running = ProgressBar(session.running, words.READING())
+
+    async def _give_blank_workbook(self) -> None:
+        spec = self.session.spec
+        assert spec is not None
+        with errors_told():
+            content = await in_thread(lambda: blank_workbook(needed_tables(spec)))
+            deliver(self.session.studio, Download(f"{self.session.draft.path.stem}_data.xlsx", content))
 
     def _use_sample(self, uses_sample: bool) -> None:
         sources = self.session.sources
@@ -87,6 +113,8 @@ class DataView(Pane[DataReport]):
 
     def sync(self) -> None:
         sources, workspace = self.session.sources, self.session.workspace
+        mark_stale(self.frame, self.session.is_working)
+        self._running.show(self.session.is_working)
         if sources is not None and not self.session.is_working:
             self._source.value = not sources.paths
             self._source.set_visibility(bool(sources.paths) or self._data.uses_sample)
@@ -101,11 +129,9 @@ class DataView(Pane[DataReport]):
         spec, sources, problems = self.session.spec, self.session.sources, list(self.session.problems)
         if spec is None or sources is None:
             return lambda: DataReport(problems)
-        self._progress.show(True)
         return partial(report_on, spec, self._data, sources)
 
     def draw(self, found: DataReport) -> None:
-        self._progress.show(False)
         self._draw_needs(found)
         self.body.clear()
         if found.errors or found.findings:
@@ -119,11 +145,14 @@ class DataView(Pane[DataReport]):
         for files in found.files[:_MOST_GROUPS]:
             with box("card file"):
                 self._account(files, found.meanings)
+        if not found.files and not found.errors:
+            empty("folder_open", words.NO_FILES_YET())
         if len(found.files) > _MOST_GROUPS:
             text(words.AND_MORE(count=len(found.files) - _MOST_GROUPS), "caption")
 
     def _draw_needs(self, report: DataReport) -> None:
         self._needs.clear()
+        self._blank.set_visibility(bool(report.supply))
         if not report.supply:
             return
         lacking = sum(found.is_lacking for table in report.supply.values() for found in table)

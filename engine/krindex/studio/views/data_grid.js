@@ -24,9 +24,9 @@ function formatter({ decimals, unit }) {
   return ({ value }) => (value === null ? "" : format.format(value) + unit);
 }
 
-function definition(column, index) {
+function definition(column, index, all) {
   const shared = { colId: String(index), headerName: column.title, valueGetter: ({ data }) => data[index] };
-  const size = { minWidth: column.width, flex: column.width };
+  const size = { minWidth: column.width + (index === all.length - 1 ? 10 : 0), flex: column.width };
   if (!column.is_number) return { ...shared, ...size, filter: "agTextColumnFilter", tooltipValueGetter: ({ value }) => value };
   return { ...shared, ...size, type: "rightAligned", filter: "agNumberColumnFilter", valueFormatter: formatter(column) };
 }

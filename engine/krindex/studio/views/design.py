@@ -16,7 +16,18 @@ from krindex.studio.views.family import FamilyPane
 from krindex.studio.views.findings import FindingsPane
 from krindex.studio.views.panes import Pane
 from krindex.studio.views.results import ChartPane, FiguresPane
-from krindex.studio.views.widgets import ProgressBar, Tabs, box, button, choice, field, icon_button, said, text
+from krindex.studio.views.widgets import (
+    ProgressBar,
+    Tabs,
+    box,
+    button,
+    choice,
+    field,
+    icon_button,
+    mark_stale,
+    said,
+    text,
+)
 from krindex.translation import current_language
 from krindex.words import families as family_words
 from krindex.words import studio as words
@@ -92,7 +103,7 @@ class Design:
         self._progress.show(session.is_working)
         self._out_of_date.set_visibility(outcome is not None and not session.is_working and not session.is_current)
         self._no_result.set_visibility(outcome is None and not session.is_working)
-        self._results.classes(**{"remove" if session.is_current else "add": "is-stale"})
+        mark_stale(self._results, not session.is_current)
         self._results.set_visibility(outcome is not None)
         self._output.set_visibility(outcome is not None)
         self._member.set_visibility(bool(session.member))

@@ -11,7 +11,7 @@ from krindex.studio.views.components import Editor
 from krindex.studio.views.lookup import Lookup
 from krindex.studio.views.panes import Pane
 from krindex.studio.views.parameter_form import ParameterForm
-from krindex.studio.views.widgets import Tabs, box, button, errors_told, problem_lines, row_button, text
+from krindex.studio.views.widgets import Tabs, box, button, errors_told, mark_stale, problem_lines, row_button, text
 from krindex.studio.vocabulary import vocabulary
 from krindex.words import studio as words
 
@@ -66,7 +66,7 @@ class Editing:
         if session.draft.text != self._in_editor:
             self._in_editor = session.draft.text
             self._editor.run_method("setText", self._in_editor)
-        self._editor.classes(**{"remove" if session.is_current else "add": "is-stale"})
+        mark_stale(self._editor, not session.is_current)
         self._form.sync()
         state = session.checked_text, session.problems, session.spec
         if session.checked_text is not None and state != self._shown:

@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import polars as pl
 from nicegui import ui
 
+from krindex.result import published_decimals
 from krindex.studio import downloads
 from krindex.studio.downloads import Download
 from krindex.studio.runs import Outcome
-from krindex.studio.session import Session
-from krindex.studio.views.panes import Errand
-from krindex.studio.views.widgets import box, button, heading, text
+from krindex.studio.session import Session, Studio
+from krindex.studio.views.components import Grid
+from krindex.studio.views.panes import Errand, Pane
+from krindex.studio.views.widgets import box, button, heading, mark_stale, text
 from krindex.translation import current_language
 from krindex.words import studio as words
 
@@ -26,6 +29,30 @@ def _write_factsheet(outcome: Outcome, path: Path) -> None:
     outcome.result.report(path, language=current_language())
 
 
+def deliver(studio: Studio, download: Download) -> None:
+    ui.download.from_url(f"/download/{studio.downloads.offer(download)}", download.name)
+
+
+class LevelsPane(Pane[tuple[pl.DataFrame, dict[str, int]]]):
+    """The levels as they are published, the latest first."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "card is-flush is-filling stacked")
+        with self.body:
+            self._grid = Grid()
+
+    def key(self) -> object:
+        return self.session.outcome and self.session.outcome.inputs
+
+    def job(self) -> Callable[[], tuple[pl.DataFrame, dict[str, int]]]:
+        outcome, _ = self.session.chosen()
+        return lambda: (outcome.result.published.reverse(), published_decimals(outcome.run, outcome.run.levels.columns))
+
+    def draw(self, found: tuple[pl.DataFrame, dict[str, int]]) -> None:
+        levels, decimals = found
+        self._grid.show(levels, levels.columns[1:], decimals)
+
+
 class HandoverView:
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -37,7 +64,8 @@ class HandoverView:
                 self._button(words.AS_EXCEL(), "levels.xlsx", _write_levels)
             with self._offer("article", words.FACTSHEET(), words.ABOUT_FACTSHEET()):
                 self._button(words.AS_HTML(), "factsheet.html", _write_factsheet)
-        self._errand = Errand[Download](session, words.WRITING(), self._deliver)
+        self._errand = Errand[Download](session, words.WRITING(), partial(deliver, session.studio))
+        self.levels = LevelsPane(session)
 
     def _offer(self, icon: str, title: str, about: str) -> ui.element:
         with box("card offer"):
@@ -59,8 +87,6 @@ class HandoverView:
 
         await self._errand.start_on_outcome(written)
 
-    def _deliver(self, download: Download) -> None:
-        ui.download.from_url(f"/download/{self._session.studio.downloads.offer(download)}", download.name)
-
     def sync(self) -> None:
-        pass
+        mark_stale(self.levels.frame, not self._session.is_current)
+        self.levels.frame.set_visibility(self._session.outcome is not None)

@@ -3,6 +3,7 @@
 import { echarts } from "nicegui-echart";
 
 const [INK, FAINT, RULE, ACCENT, SAVED, DIFFERENCE] = ["#1c2733", "#66727f", "#e9edf1", "#1f5fbf", "#98a3af", "#0e8a7d"];
+const NO_DIFFERENCE = 1e-10;
 const DASH = "path://M0,0h10v2h-10z";
 const MARKS = {
   rebalance: { symbol: "path://M0,0h2v10h-2z", symbolSize: 7, symbolKeepAspect: true, color: "#8793a1" },
@@ -37,16 +38,21 @@ function dayLabels(days) {
   return { interval: "auto", formatter: (day) => day };
 }
 
+// The difference has room for two labels: its least and its most, with zero between them.
+function extent(values) {
+  const [min, max] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b ?? 0), 0));
+  return max - min > NO_DIFFERENCE ? { min, max, interval: max - min } : { min: 0, max: 1, interval: 1 };
+}
+
 function options(chart) {
   const marks = chart.marks ?? [];
   const bottom = 26 + MARK_ROW * marks.length;
-  const grids = chart.difference ? [{ top: 30, bottom: bottom + 62 }, { height: 46, bottom }] : [{ top: 30, bottom }];
+  const grids = chart.difference ? [{ top: 30, bottom: bottom + 64 }, { height: 46, bottom }] : [{ top: 30, bottom }];
   const axisLabel = { color: FAINT, fontSize: 11, hideOverlap: true };
   const valueAxis = (gridIndex) => ({
     gridIndex,
-    scale: gridIndex === 0,
-    splitNumber: gridIndex ? 1 : 4,
-    axisLabel: { ...axisLabel, formatter: (value) => number(value, 6) + (chart.unit ?? "") },
+    ...(gridIndex ? extent(chart.difference.values) : { scale: true, splitNumber: 4 }),
+    axisLabel: { ...axisLabel, formatter: (value) => number(value, gridIndex ? 2 : 7) + (chart.unit ?? "") },
     splitLine: { lineStyle: { color: RULE } },
   });
   const line = ({ name, values }, color, more) => ({
@@ -101,7 +107,7 @@ function options(chart) {
       data: chart.x,
       boundaryGap: !chart.of_days,
       axisTick: { show: false },
-      axisLine: { onZero: false, lineStyle: { color: "#cfd6de" } },
+      axisLine: { onZero: gridIndex > 0, lineStyle: { color: "#cfd6de" } },
       axisLabel: {
         ...axisLabel,
         ...(chart.of_days ? dayLabels(chart.x) : {}),

@@ -80,6 +80,13 @@ def labelled(label: str) -> Iterator[None]:
         yield
 
 
+def mark_stale(element: ui.element, is_stale: bool) -> None:
+    if is_stale:
+        element.classes(add="is-stale")
+    else:
+        element.classes(remove="is-stale")
+
+
 def empty(icon: str, message: str) -> None:
     with box("empty"):
         ui.icon(icon)
