@@ -213,6 +213,26 @@ def test_names_from_files_stay_text_and_marks_tell_what_happened(page, open_spec
     expect(page.locator("img[src]")).to_have_count(0)
 
 
+def test_the_editor_shows_every_line_of_every_bundled_spec(page, open_spec):
+    open_spec()
+    lines = {line for path in bundled_specs().values() for line in path.read_text("utf-8").splitlines()}
+    # By their first words, since lines of one shape are coloured alike.
+    shapes = list({re.sub(r"\w{5,}|\d+", "", line[:16]): line for line in sorted(lines)}.values())
+    shown = page.evaluate(
+        """(lines) => {
+            const editor = getElement(document.querySelector(".editor")), shown = [];
+            for (let first = 0; first < lines.length; first += 20) {
+                editor.setText(lines.slice(first, first + 20).join("\\n"));
+                editor.$el.querySelectorAll(".cm-remark").forEach((remark) => (remark.textContent = ""));
+                shown.push(...[...editor.$el.querySelectorAll(".cm-line")].map((line) => line.textContent));
+            }
+            return shown;
+        }""",
+        shapes,
+    )
+    assert shown == shapes
+
+
 def test_the_page_switches_to_korean_and_keeps_the_unsaved_text(page, open_spec):
     open_spec()
     replace(page, "size: 2", "size: 3")

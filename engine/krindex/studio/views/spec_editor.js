@@ -67,10 +67,11 @@ const mistakeTooltip = CM.hoverTooltip((view, at) => {
 });
 
 // Keys are told from values, and within values the language's own words and literals.
+// No pattern may match the empty text: the editor would then never get past it.
 const TOKENS = new RegExp(
   [
     /(?<comment>(?<=^|\s)#.*)/,
-    /(?<prose>(?<=^\s*(?:en|ko|name|name_ko|doc):\s)[^{#]*)/,
+    /(?<prose>(?<=^\s*(?:en|ko|name|name_ko|doc):\s)[^{#]+)/,
     /(?<text>"[^"]*")/,
     /(?<key>(?<=^\s*(?:- )?|[{,]\s*)[\p{L}\p{N}_.+@-]+(?=:(?:\s|$)))/u,
     /(?<literal>(?<![\p{L}\p{N}_.])(?:\d+(?:[_.:-]\d+)*(?:%|bp|bn|mn|tn|[DWMY만억조])?|true|false|null)(?![\p{L}\p{N}_]))/u,
