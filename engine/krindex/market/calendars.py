@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from krindex.market import holiday_lists
 from krindex.market.holiday_sources import HolidaySource, current_source
 from krindex.words import market as words
 
@@ -106,6 +107,14 @@ class Calendar:
     def are_open(self, dates: pl.Series) -> pl.Series:
         dates = _known(dates)
         return dates.is_in(self.around(dates, margin_days=0).implode())
+
+    def are_wholly_closed(self, dates: pl.Series) -> pl.Series:
+        """The days on which no data is expected. A joint calendar has data whenever one of its markets is open."""
+        is_closed = ~self.are_open(dates)
+        if len(names := holiday_lists.members(self.name)) > 1 and is_closed.any():
+            for name in names:
+                is_closed &= ~Calendar(name, closed=self.closed, source=self.source).are_open(dates)
+        return is_closed
 
     def adjust_each(self, dates: pl.Series, convention: str) -> pl.Series:
         """A closed day moves to a business day. A modified convention turns back sooner than leave the month."""

@@ -131,7 +131,7 @@ def _prices_on_closed_days(read: DayRange, known: Known) -> Iterator[Logged]:
     timeline, dates = known.timeline, known.market.securities.index.dates
     if not known.plan.baskets or read.last < read.first:
         return
-    closed = dates.filter(~dates.is_in(timeline.calendar.around(dates, 0).implode()))
+    closed = dates.filter(timeline.calendar.are_wholly_closed(dates))
     if not known.spec.every_day and (closed.dt.weekday() > 5).any():
         return
     closed = closed.filter((closed > timeline.date_of(read.first)) & (closed <= timeline.date_of(read.last)))

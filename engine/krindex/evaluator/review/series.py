@@ -222,7 +222,7 @@ def closed_days(name: str, feed: Feed, about: str, span: tuple[dt.date, dt.date]
     if calendar is None:
         return
     rows = _between(series, *span)
-    is_closed = ~calendar.are_open(rows["date"])
+    is_closed = calendar.are_wholly_closed(rows["date"])
     if is_closed.any():
         date, row = rows.filter(is_closed).select("date", "row").row(0)
         more, place = and_more(words.MORE_CLOSED_DAYS, int(is_closed.sum())), series.place(row)
