@@ -133,6 +133,16 @@ def _reachable(start: Key, graph: Mapping[Key, set[Key]]) -> set[Key]:
     return found
 
 
+def _cure_for_circle(reference: Node, formulas: Iterable[Formula]) -> str:
+    """How to make this reference read an earlier day."""
+    if reference.kind != "formula":
+        return ""
+    for node in (node for formula in formulas for part in formula.parts for node in part.walk()):
+        if node.kind == "at" and any(inner is reference for inner in node.args[0].walk()):
+            return words.DATE_MAY_BE_TODAY(day=node.args[-1].text)
+    return words.USE_PREV(name=reference.text)
+
+
 def find_recurrences(
     formulas: Mapping[Key, Formula], groups: Mapping[str, Group], problems: list[Problem]
 ) -> dict[Key, frozenset[Key]]:
@@ -146,7 +156,7 @@ def find_recurrences(
         circle = error.args[1][::-1]
         node = next(edge.node for a, b in pairwise(circle) for edge in edges[a] if edge.target == b and not edge.lagged)
         names = [name for name, _ in circle]
-        label = words.USE_PREV(name=node.text) if node.kind == "formula" else ""
+        label = _cure_for_circle(node, formulas.values())
         problems.append(words.DEPENDS_ON_ITSELF(node.span, label=label, name=names[0], circle=" -> ".join(names)))
         return {}
     forward = {key: {edge.target for edge in out} for key, out in edges.items()}

@@ -114,6 +114,7 @@ START_OUTSIDE_HOLDINGS = ErrorWords(
 DEPENDS_ON_ITSELF = ErrorWords("circular-formula", "`{name}` depends on itself: {circle}")
 USE_PREV = Phrase("for yesterday's value, write prev({name})")
 USE_PREV_AND_START = Phrase("for yesterday's value, write prev({name}) and give `{name}` a `start`")
+DATE_MAY_BE_TODAY = Phrase("`at` may ask for today here; to rule that out, give it the date min({day}, date - 1D)")
 PAST_THROUGH_AGGREGATE = ErrorWords(
     "circular-aggregate",
     "`{name}` depends on its own past through an aggregate or a basket's rules",

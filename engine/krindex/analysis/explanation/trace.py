@@ -36,7 +36,7 @@ class Step:
         value = " = ".join(filter(None, (separated(show(self.value)), self.reads_as)))
         yield f"{indent}{branch}{self.name} = {value}" + (f"  ({self.note})" if self.note else "")
         indent += {"": "", "|- ": "|  ", "`- ": "   "}[branch]
-        for text in dict.fromkeys(text for text in (self.formula, self.filled) if text):
+        for text in dict.fromkeys(text for text in (self.formula, self.filled) if text not in ("", self.name)):
             yield f"{indent}{'|' if self.steps else ' '}   = {separated(text)}"
         for number, step in enumerate(self.steps, 1):
             yield from step.lines(indent, "`- " if number == len(self.steps) else "|- ")

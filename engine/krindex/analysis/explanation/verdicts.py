@@ -3,13 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from krindex.analysis.explanation.trace import filled_in
+from krindex.analysis.explanation.trace import filled_in, leaves
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.figures import separated
+from krindex.language.tree import Node
 from krindex.spec.model import Rules
 from krindex.words import explaining as words
 
 _MARKS = {True: words.RULE_PASSED, False: words.RULE_FAILED, None: words.RULE_UNDECIDED}
+
+
+@dataclass(frozen=True)
+class FormulaUsed:
+    """A named formula that a rule reads. `filled` has the values in place of the names."""
+
+    name: str
+    formula: str
+    filled: str
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,7 @@ class RuleResult:
     formula: str
     filled: str
     passed: bool | None
+    uses: list[FormulaUsed] = field(default_factory=list)
 
 
 @dataclass
@@ -37,13 +48,30 @@ class Verdict:
             yield f"  {_MARKS[rule.passed]()}  {rule.rule}: {rule.formula}"
             if rule.filled != rule.formula:
                 yield f"        {' ' * len(rule.rule)}  {separated(rule.filled)}"
+            for used in rule.uses:
+                yield f"        {used.name}: {used.formula}"
+                yield f"        {' ' * len(used.name)}  {separated(used.filled)}"
+
+
+def _formulas_used(one_row: Rows, node: Node, seen: set[str]) -> Iterator[FormulaUsed]:
+    """The formulas of this row that a rule reads, directly or through others, each once."""
+    for leaf in leaves(node):
+        if leaf.kind != "formula" or not leaf.rows or leaf.name in seen:
+            continue
+        seen.add(leaf.name)
+        formula = one_row.known.spec.formulas[leaf.name, leaf.rows]
+        if not formula.start:
+            yield FormulaUsed(leaf.name, formula.body.text, filled_in(one_row, formula.body, 0))
+            yield from _formulas_used(one_row, formula.body, seen)
 
 
 def rule_results(one_row: Rows, rules: Rules) -> list[RuleResult]:
-    return [
-        RuleResult(name, rule.text, filled_in(one_row, rule, 0), one_row.column(rule)[0])
-        for name, rule in rules.items()
-    ]
+    results: list[RuleResult] = []
+    seen: set[str] = set()
+    for name, rule in rules.items():
+        uses = list(_formulas_used(one_row, rule, seen))
+        results.append(RuleResult(name, rule.text, filled_in(one_row, rule, 0), one_row.column(rule)[0], uses))
+    return results
 
 
 def failure(results: Sequence[RuleResult]) -> str:
