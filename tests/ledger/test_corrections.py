@@ -23,6 +23,7 @@ def test_the_refusal_gives_the_first_day_the_size_and_the_cause(desk, cli, write
         result = cli("publish", desk.spec, "--ledger", desk.ledger, "--data", file, *dry_run)
         assert (result.exit_code, result.stdout) == (1, "")
         assert "first: level on 2024-03-05, from 100.01 to 100.02 (+0.01)" in result.stderr
+        assert "as level on 2024-03-05, from 100.01 to 100.02" in result.stderr
         assert "cause: CALL on 2024-03-05: value was 3.65, and is now 7.3" in result.stderr
     assert cli("publish", desk.spec, "--ledger", desk.ledger, "--data", file, "--keep").exit_code == 2
     assert len(desk.levels()) == 3

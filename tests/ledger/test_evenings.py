@@ -160,6 +160,11 @@ def test_a_file_with_headers_only_says_that_one_day_was_quiet(desk):
     assert desk.levels() == near([0, 6, 10, 14, 19])
 
 
+def test_a_rate_that_is_read_a_day_late_is_no_sign_that_the_next_day_has_begun(desk):
+    desk.use("rates: {call: CALL, kofr: {series: KOFR, lag: 1}}\noutputs: {level: call + kofr}")
+    assert desk.publish({"rates": rates("2024-02-29", CALL=[3, 3], KOFR=[3, 3])}).awaited == []
+
+
 def test_an_inner_indexs_input_is_awaited(desk, spec):
     spec(RATE, "inner.yaml")
     desk.use("indices: {inner: inner.yaml}\nrates: {cd: CD91}\noutputs: {level: inner + cd}")

@@ -118,8 +118,7 @@ def find_arrived(
     next_day = next_index_day(run, end)
     is_over = bool(asked) or next_day > (run.spec.end_date or next_day)
     awaited = [] if is_over else _lacking(all_limits, run, next_day)
-    has_begun = any(limit.supported >= next_day for limit in all_limits)
-    has_begun |= any(given.last >= next_day for given in run.coverage)
+    has_begun = next_day <= max([end, *(limit.last for limit in all_limits), *(given.last for given in run.coverage)])
     return Arrived(end, next_day, awaited if has_begun or end == published_to else [])
 
 

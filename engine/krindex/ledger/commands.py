@@ -271,7 +271,7 @@ def _replayed(index: Index) -> Evaluation:
     moves = find_moves(index.levels, levels_of(run), record.kept_through, record.last_day)
     findings = run.findings
     if moves:
-        move = next(describe_moves(moves, run.spec.output_named(None)))
+        move = next(describe_moves(moves, run.spec))
         findings = findings.adding(
             [words.NOT_AS_PUBLISHED(on=moves[0].date, move=move, version=record.versions["krindex"])]
         )

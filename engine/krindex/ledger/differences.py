@@ -13,7 +13,7 @@ from krindex.ledger.recorded_data import shown
 from krindex.ledger.records import Action, Level
 from krindex.ledger.state import first_difference, state_of
 from krindex.market.calendars import DAY
-from krindex.spec.model import Threshold
+from krindex.spec.model import Methodology, Threshold
 from krindex.words import ledger as words
 
 
@@ -89,6 +89,13 @@ def _figure(level: Level | None) -> str:
     return f"{value:.12g}" if isinstance(value, float) else shown(value)
 
 
+def as_published(level: Level, decimals: int | None) -> str:
+    """With its trailing zeros, and with any more decimals that it had when it was published."""
+    value = level.published
+    fits = decimals is not None and isinstance(value, float) and round(value, decimals) == value
+    return f"{value:.{decimals}f}" if fits else shown(value)
+
+
 def _described(move: Move) -> str:
     if move.old is None:
         return words.DAY_ADDED(date=move.date)
@@ -102,8 +109,9 @@ def _described(move: Move) -> str:
     return words.LEVEL_MOVES(**facts, old=_figure(move.old), new=_figure(move.new), size=move.size)
 
 
-def describe_moves(moves: Sequence[Move], main_output: str) -> Iterator[str]:
+def describe_moves(moves: Sequence[Move], spec: Methodology) -> Iterator[str]:
     """The first, each output's largest, and how many figures differ once they are rounded."""
+    main_output = spec.output_named(None)
     first = next((move for move in moves if move.date == moves[0].date and move.output == main_output), moves[0])
     yield words.FIRST_MOVE(move=_described(first))
     for output in sorted(dict.fromkeys(move.output for move in moves), key=lambda name: name != main_output):
@@ -119,5 +127,6 @@ def describe_moves(moves: Sequence[Move], main_output: str) -> Iterator[str]:
             yield words.SAME_WHEN_ROUNDED()
         return
     move, old, new = next((found for found in rounded if found[0].output == main_output), rounded[0])
-    figures = {"old": shown(old.published), "new": shown(new.published)}
+    decimals = spec.outputs[move.output].decimals
+    figures = {"old": as_published(old, decimals), "new": as_published(new, decimals)}
     yield words.DIFFER_WHEN_ROUNDED(count=len(rounded), output=move.output, date=move.date, **figures)

@@ -146,7 +146,7 @@ def _kept(index: Index, intake: Intake, end: dt.date, action: Action, change: Se
 def _decided(index: Index, intake: Intake, difference: Difference, decision: Decision) -> Outcome:
     spec, end = intake.inputs.spec, difference.run.timeline.end_date
     causes = list(Search(index, intake.inputs, intake.revisions, difference.kept_through).causes_of_moves())
-    change = [*describe_moves(difference.moves, spec.output_named(None)), *(causes or [words.KEPT_BEFORE()])]
+    change = [*describe_moves(difference.moves, spec), *(causes or [words.KEPT_BEFORE()])]
     if decision.restate:
         return Outcome(difference.run, difference.kept_through, Action.RESTATED, difference.first_day, change)
     if decision.keep:

@@ -7,9 +7,9 @@ from typing import Any
 import polars as pl
 
 from krindex.evaluator.pipeline import Calculation
+from krindex.ledger.differences import as_published
 from krindex.ledger.index import Index, title_of
 from krindex.ledger.levels import find_moves
-from krindex.ledger.recorded_data import shown
 from krindex.ledger.records import Action, Level
 from krindex.output.files import SIMULATED
 from krindex.words import ledger as words
@@ -46,10 +46,7 @@ def _one_line(text: str) -> str:
 
 
 def _figure(level: Level | None, decimals: int | None) -> str:
-    if level is None:
-        return words.NO_LEVEL()
-    is_rounded = decimals is not None and isinstance(level.published, float)
-    return f"{level.published:.{decimals}f}" if is_rounded else shown(level.published)
+    return words.NO_LEVEL() if level is None else as_published(level, decimals)
 
 
 def _restatement(index: Index) -> Iterator[str]:

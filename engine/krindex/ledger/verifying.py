@@ -88,7 +88,7 @@ def _failures(index: Index, found: Verification) -> Iterator[tuple[int, Problem]
         if moves:
             first = min(_publisher(move, then) for move in moves)
             own = [move for move in moves if _publisher(move, then) == first]
-            notes = [*describe_moves(own, run.spec.output_named(None)), *_other_version(then, first)]
+            notes = [*describe_moves(own, run.spec), *_other_version(then, first)]
             yield first, words.LEVEL_DIFFERS(notes=notes, number=first, index=index.title, date=own[0].date)
 
 
