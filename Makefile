@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run studio test lint bench
+.PHONY: run studio test lint bench catalogues
 
 run: .venv/.run
 	@$(BIN)/krindex eval methodologies/kis_mmf.yaml
@@ -21,6 +21,9 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks
+
+catalogues: .venv/.dev
+	$(BIN)/python -m tests.catalogues
 
 $(BIN)/python:
 	@$(PYTHON) -m venv .venv

@@ -24,6 +24,7 @@ import polars as pl
 from krindex.data.store.dataset import SIMULATED_MARK, Dataset
 from krindex.errors import UsageError
 from krindex.evaluator import pipeline
+from krindex.messages import said
 from krindex.output import files
 from krindex.request import (
     Date,
@@ -38,6 +39,7 @@ from krindex.request import (
 from krindex.result import IntradayResult, Result
 from krindex.spec.loader import load_spec, showing
 from krindex.words import calls as words
+from krindex.words import screen
 
 if TYPE_CHECKING:
     from krindex.analysis.comparison.compare import Comparison
@@ -147,7 +149,8 @@ def test(
                 shutil.rmtree(folder)
             settings = "".join(f' --set "{name}={value}"' for name, value in (parameters or {}).items())
             command = f'krindex eval "{spec}" --data "{folder}" {options}{settings}'
-            files.write_market(folder, market, f"\nIt breaks: {found.name}.\n\n{found.detail}\n\n    {command}\n")
+            breaks = screen.IT_BREAKS(property=said(found.name))
+            files.write_market(folder, market, f"\n{breaks}\n\n{found.detail}\n\n    {command}\n")
             found.saved = str(folder)
     return report
 

@@ -1,11 +1,13 @@
 """The errors that krindex raises. Each holds problems that say where, why and what to do."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from krindex.messages import Problem as Problem
 from krindex.messages import Span as Span
-from krindex.messages import display_width as display_width
+from krindex.translation import ENGLISH, speaking
+from krindex.widths import display_width as display_width
 from krindex.words import common as words
 
 MAX_MISTAKES = 50
@@ -40,6 +42,17 @@ class UsageError(KrindexError):
 
 class HistoryError(KrindexError):
     """Published levels would change, and the publisher has said neither to keep nor to restate them."""
+
+
+@contextlib.contextmanager
+def working_in_english() -> Iterator[None]:
+    """For work whose words are recorded, or go into a table. An error that ends it is in the caller's language."""
+    try:
+        with speaking(ENGLISH):
+            yield
+    except KrindexError as error:
+        error.args = error.problems = tuple(problem.again() for problem in error.problems)
+        raise
 
 
 def stop_if_too_many(problems: Sequence[Problem]) -> None:

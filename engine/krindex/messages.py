@@ -7,13 +7,17 @@ or a `Text`, which is in the language that is being spoken, and still holds what
 import datetime as dt
 import re
 import string
-import unicodedata
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from krindex import figures
-from krindex.translation import translate
+from krindex.retelling import PROSE, retell
+from krindex.translation import ENGLISH, current_language, speaking, translate
+from krindex.widths import Screen
+
+_Words = TypeVar("_Words")
 
 
 class _Formatter(string.Formatter):
@@ -28,6 +32,7 @@ class _Formatter(string.Formatter):
 
 
 _FORMATTER = _Formatter()
+_FROM_ELSEWHERE = ("reason", "context")  # the placeholders that may be given a library's English
 
 
 class Text(str):
@@ -35,10 +40,12 @@ class Text(str):
 
     template: str
     arguments: Mapping[str, Any]
+    language: str
 
     def __new__(cls, template: str, arguments: Mapping[str, Any]) -> "Text":
-        text = super().__new__(cls, _FORMATTER.vformat(translate(template), (), arguments))
-        text.template, text.arguments = template, arguments
+        spoken = {name: said(value) if name in _FROM_ELSEWHERE else value for name, value in arguments.items()}
+        text = super().__new__(cls, _FORMATTER.vformat(translate(template), (), spoken))
+        text.template, text.arguments, text.language = template, arguments, current_language()
         return text
 
     def __getnewargs__(self) -> tuple[Any, ...]:
@@ -47,14 +54,23 @@ class Text(str):
     def again(self) -> "Text":
         """The same message, its arguments' words too, in the language that is spoken now."""
         arguments = {
-            name: value.again() if isinstance(value, Text) else value for name, value in self.arguments.items()
+            name: said(value) if isinstance(value, Text) or name in PROSE else value
+            for name, value in self.arguments.items()
         }
         return Text(self.template, arguments)
 
 
-def display_width(text: str) -> int:
-    """Terminal columns taken by `text`: Hangul takes two."""
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
+def said(words: _Words) -> _Words | str:
+    """Words that may have been made in another language, in the one being spoken. Any other value stays as it is."""
+    if isinstance(words, Text):
+        return words if words.language == current_language() else words.again()
+    return retell(words) if isinstance(words, str) else words
+
+
+def english(words: str) -> str:
+    """For what programs read, which is the same in every language."""
+    with speaking(ENGLISH):
+        return said(words)
 
 
 @dataclass(frozen=True)
@@ -84,7 +100,8 @@ class Span:
         marked = rest[: self.end - self.start][:120]
         shown = (before[-120:] if len(before) <= 120 else "..." + before[-117:]).replace("\t", " ")
         margin = " " * len(str(self.line))
-        carets = " " * display_width(shown) + "^" * max(display_width(marked), 1)
+        screen = Screen.of(sys.stderr)
+        carets = " " * screen.width(shown) + "^" * max(screen.width(marked), 1)
         return [
             f"{margin}--> {self.place}:{self.column}",
             f"{margin} |",
@@ -105,14 +122,14 @@ class Problem:
     code: str = ""
 
     def __str__(self) -> str:
-        lines = [f"error: {self.message}"]
+        lines = [str(_ERROR(message=self.message))]
         if self.span:
             lines += self.span.underline(self.label)
         elif self.label:
             lines.append(f"  {self.label}")
         lines += [f"  {note}" for note in self.notes]
         if self.help:
-            lines.append(f"  help: {self.help}")
+            lines.append(f"  {_HELP(cure=self.help)}")
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
@@ -122,7 +139,12 @@ class Problem:
 
     def with_code(self) -> str:
         """As a command prints it."""
-        return f"{self}\n  code: {self.code}" if self.code else str(self)
+        return f"{self}\n  {_CODE(code=self.code)}" if self.code else str(self)
+
+    def again(self) -> "Problem":
+        """In the language that is spoken now."""
+        notes = tuple(map(said, self.notes))
+        return replace(self, message=said(self.message), label=said(self.label), notes=notes, help=said(self.help))
 
 
 @dataclass(frozen=True)
@@ -144,6 +166,10 @@ class Finding:
     def accepting(self, codes: Collection[str]) -> "Finding":
         return replace(self, accepted=True) if self.code in codes else self
 
+    def again(self) -> "Finding":
+        """In the language that is spoken now."""
+        return replace(self, message=said(self.message))
+
 
 @dataclass(frozen=True)
 class Phrase:
@@ -153,6 +179,9 @@ class Phrase:
 
     def __call__(self, /, **arguments: Any) -> Text:
         return Text(self.template, arguments)
+
+
+_ERROR, _HELP, _CODE = Phrase("error: {message}"), Phrase("help: {cure}"), Phrase("code: {code}")
 
 
 @dataclass(frozen=True)
@@ -178,9 +207,9 @@ class ErrorWords:
         return Problem(
             message=Text(self.template, arguments),
             span=span,
-            label=label or Text(self.label, arguments),
+            label=said(label) or Text(self.label, arguments),
             notes=tuple(notes),
-            help=help or Text(self.help, arguments),
+            help=said(help) or Text(self.help, arguments),
             code=self.code,
         )
 

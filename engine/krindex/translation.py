@@ -9,7 +9,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -59,7 +59,13 @@ def translate(template: str) -> str:
     return template if language == ENGLISH else _catalogue(language).get(template, template)
 
 
+def translations(language: str) -> Mapping[str, str]:
+    return _catalogue(language)
+
+
 def _unquoted(lines: str) -> str:
+    if "\\" not in lines:
+        return "".join(line[1:-1] for line in lines.splitlines())
     return "".join(json.loads(line, strict=False) for line in lines.splitlines())
 
 

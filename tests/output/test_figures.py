@@ -8,9 +8,10 @@ import krindex
 import polars as pl
 import pytest
 from krindex import figures
-from krindex.messages import Phrase, display_width
+from krindex.messages import Phrase
 from krindex.output import screen_tables
 from krindex.translation import speaking
+from krindex.widths import display_width
 from rich.console import Console
 
 from tests.helpers import panel, rates, table

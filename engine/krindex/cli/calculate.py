@@ -16,17 +16,18 @@ from krindex.cli import options as o
 from krindex.errors import DataError, UsageError
 from krindex.evaluator.inputs.timeline import last_supported
 from krindex.evaluator.pipeline import Calculation, Prepared
+from krindex.messages import said
 from krindex.output import files, terminal
 from krindex.request import optional_date
 from krindex.result import IntradayResult, Result, input_files, published, published_decimals
-from krindex.words import calls
+from krindex.words import calls, screen
 from krindex.words import commands as words
 
 _SHOWN_WARNINGS = 10
 
 
 def _title(run: Calculation | Prepared) -> str:
-    name = run.named(run.spec.name.en) if isinstance(run, Calculation) else run.spec.name.en
+    name = run.named(run.spec.name.text()) if isinstance(run, Calculation) else run.spec.name.text()
     return words.ON_SIMULATED_DATA(name=name) if run.dataset.simulated else name
 
 
@@ -106,7 +107,7 @@ def evaluate(spec: str, show: tuple[str, ...], members: bool, raw: bool, out: Pa
     result = api.evaluate(spec, start=given.start, show=show, members=members, **given.keywords())
     given.announce(result.simulated, result._findings.distinct)
     if note := _end_note(result._run):
-        terminal.tell(f"note: {note}")
+        terminal.tell(screen.NOTE(message=note))
     _give_levels(result, raw, out)
 
 
@@ -200,10 +201,10 @@ def sweep(
     accepted = [finding.accepting(given.accept) for finding in warnings]
     given.announce(run.dataset.simulated, sorted(accepted, key=lambda finding: finding.accepted)[:_SHOWN_WARNINGS])
     if len(warnings) > _SHOWN_WARNINGS:
-        terminal.tell(f"warning: {calls.MORE_WARNINGS(count=len(warnings) - _SHOWN_WARNINGS)}")
+        terminal.tell(screen.WARNING(message=calls.MORE_WARNINGS(count=len(warnings) - _SHOWN_WARNINGS)))
     _give_table(table, "sweep", run, out)
     errors = table["error"].drop_nulls()
     if len(errors) == table.height:
-        raise DataError(calls.ALL_RUNS_FAILED(failed=len(errors), runs=table.height, first=errors[0]))
+        raise DataError(calls.ALL_RUNS_FAILED(failed=len(errors), runs=table.height, first=said(errors[0])))
     if len(errors):
-        given.announce(False, [calls.SOME_RUNS_FAILED(failed=len(errors), runs=table.height, first=errors[0])])
+        given.announce(False, [calls.SOME_RUNS_FAILED(failed=len(errors), runs=table.height, first=said(errors[0]))])

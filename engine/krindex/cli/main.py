@@ -14,7 +14,7 @@ from krindex.cli import calculate, publishing, setup, studio, workbench
 from krindex.cli.language import chosen_language, offer_languages
 from krindex.errors import KrindexError
 from krindex.output import terminal
-from krindex.translation import speaking
+from krindex.translation import ENGLISH, speaking
 from krindex.words import commands as words
 
 REFUSED = 2  # a bad spec, data or call, or a write that failed
@@ -61,8 +61,14 @@ def _ending_with_a_status() -> Iterator[None]:
 
 class _Krindex(click.Group):
     def main(self, args: Sequence[str] | None = None, *others: Any, **settings: Any) -> Any:
-        with speaking(chosen_language(sys.argv[1:] if args is None else args)):
-            return super().main(args, *others, **settings)
+        language = chosen_language(sys.argv[1:] if args is None else args)
+        with speaking(language):
+            if language == ENGLISH:
+                return super().main(args, *others, **settings)
+            from krindex.cli.help import translate_click, translated
+
+            translate_click()
+            return click.Command.main(translated(self), args, *others, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

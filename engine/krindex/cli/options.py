@@ -16,7 +16,7 @@ from krindex.messages import Finding
 from krindex.output.terminal import tell
 from krindex.request import Request, accepted_codes, as_date, optional_date, refuse_warnings
 from krindex.words import commands as words
-from krindex.words import revisions
+from krindex.words import revisions, screen
 
 Command = Callable[..., None]
 
@@ -131,11 +131,11 @@ class Shared:
 
     def announce(self, simulated: bool, findings: Sequence[Finding]) -> None:
         if simulated:
-            tell(f"note: {words.SIMULATED_RUN()}")
+            tell(screen.NOTE(message=words.SIMULATED_RUN()))
         findings = [finding.accepting(self.accept) for finding in findings]
         refuse_warnings(findings, self.strict)
         for finding in findings:
-            tell(f"{'accepted' if finding.accepted else 'warning'}: {finding} [{finding.code}]")
+            tell(screen.warning_line(finding))
 
 
 def shared(command: Command) -> Command:

@@ -3,10 +3,8 @@
 import csv
 import datetime as dt
 import io
-import json
 import os
 import re
-from importlib import resources
 from pathlib import Path
 
 import click
@@ -21,8 +19,11 @@ from krindex.spec.document import parse_document, read_text
 from krindex.spec.library import GROUPS, bundled_specs
 from krindex.spec.loader import load_spec
 from krindex.spec.schema import schema_text
+from krindex.spec.templates import KINDS, new_spec_text
+from krindex.translation import KOREAN, current_language
 from krindex.words import commands as words
 from krindex.words import ecos as ecos_words
+from krindex.words import screen
 from krindex.words import spec as spec_words
 
 SCHEMA_FILE = "methodology.schema.json"
@@ -41,12 +42,6 @@ def _new_workbook(path: Path, spec: str) -> None:
     terminal.tell(words.WROTE_WORKBOOK(path=path, spec=spec))
 
 
-def _from_template(kind: str, path: Path) -> str:
-    template = resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml")
-    name = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
-    return template.read_text(encoding="utf-8").replace("name: New index", f"name: {name}").replace("FILE", path.name)
-
-
 def _copy_of(spec: str) -> str:
     """Without its `id`, the copy goes by its own file's name."""
     if spec not in bundled_specs():
@@ -56,7 +51,7 @@ def _copy_of(spec: str) -> str:
 
 @click.command()
 @click.argument("path", metavar="FILE", type=o.PATH)
-@click.option("--kind", type=click.Choice(["rate", "basket", "blend"]), default="rate", help="Default: rate.")
+@click.option("--kind", type=click.Choice(KINDS), default="rate", help="Default: rate.")
 @click.option(
     "--from", "original", metavar="ID", help="Copy this bundled spec, such as a recipe, in place of a --kind."
 )
@@ -72,7 +67,7 @@ def new(path: Path, kind: str, original: str | None, data_for: str | None) -> No
     path = path if path.suffix in (".yaml", ".yml") else Path(f"{path}.yaml")
     if os.path.lexists(path):
         raise UsageError(words.EXISTS_ALREADY(path=path))
-    text = _from_template(kind, path) if original is None else _copy_of(original)
+    text = new_spec_text(kind, path) if original is None else _copy_of(original)
     files.write_text(path.with_name(SCHEMA_FILE), schema_text())
     files.write_text(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
     terminal.tell(words.WROTE_SPEC(path=path))
@@ -88,7 +83,7 @@ def list_specs() -> None:
             rows.append((spec, root["name"].text, root["name_ko"].text, group))
     specs = pl.DataFrame(rows, ["id", "name", "name_ko", "group"], orient="row")
     titles = {"book": words.BOOKS(), "example": words.EXAMPLES(), "recipe": words.RECIPES()}
-    terminal.show_groups(specs, "group", titles)
+    terminal.show_groups(specs, "group", titles, hidden=["name"] if current_language() == KOREAN else [])
 
 
 @click.command()
@@ -131,7 +126,7 @@ def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None,
         raise UsageError(words.FROM_AFTER_TO(first=first, last=last))
     rows, findings = ecos.updated_rates(ecos.Client(key, url or ecos.URL), out, names, first, last)
     for finding in findings:
-        terminal.tell(f"warning: {finding} [{finding.code}]")
+        terminal.tell(screen.warning_line(finding))
     if not rows and not out.exists():
         raise DataError(ecos_words.NOTHING_TO_WRITE(path=out))
     if not rows:

@@ -13,6 +13,7 @@ import polars as pl
 from krindex.evaluator.values.columns import nulls
 from krindex.intraday.clock import SECOND
 from krindex.language.numeric import TOLERANCE
+from krindex.messages import english
 from krindex.spec.model import Outliers
 from krindex.words import intraday as words
 
@@ -123,12 +124,12 @@ class Filter:
             moved, drift = ytm - last_ytm, market - last_market
             distance = self._distance(moved, drift)
             if abs(distance) >= test.limit - TOLERANCE:
-                reasons[row] = words.BEYOND_THE_LIMIT(distance=_in_words(distance, moved))
+                reasons[row] = english(words.BEYOND_THE_LIMIT(distance=_in_words(distance, moved)))
             elif abs(distance) < test.threshold - TOLERANCE or self._is_confirmed(slot, _Tick(time, kind, ytm)):
                 self._suspects.pop(slot, None)
                 return row
             else:
-                reasons[row] = words.NOT_CONFIRMED(distance=_in_words(distance, moved))
+                reasons[row] = english(words.NOT_CONFIRMED(distance=_in_words(distance, moved)))
         return row
 
 

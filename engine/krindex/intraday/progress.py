@@ -121,15 +121,15 @@ class MarketInProgress:
             solved = watchlist.yields(ticks["slot"].gather(priced), ticks["price"].gather(priced))
             ticks = ticks.with_columns(ticks["ytm"].clone().scatter(priced, solved))
         reasons = {
-            words.WASH_TRADE(): _c("wash").fill_null(False),
-            words.NO_YIELD(): _c("ytm").is_null(),
-            words.NO_PREVIOUS_CLOSE(): pl.lit(watchlist.frame["close"].is_null().gather(ticks["slot"])),
+            words.WASH_TRADE.template: _c("wash").fill_null(False),
+            words.NO_YIELD.template: _c("ytm").is_null(),
+            words.NO_PREVIOUS_CLOSE.template: pl.lit(watchlist.frame["close"].is_null().gather(ticks["slot"])),
         }
         is_unusable = ticks.select(pl.any_horizontal(reasons.values())).to_series()
         columns = ("slot", "time", "type", "ytm")
         if not is_unusable.any():
             return ticks.select(columns), _NONE_UNUSABLE
-        reason = pl.coalesce(pl.when(test).then(pl.lit(str(why))) for why, test in reasons.items())
+        reason = pl.coalesce(pl.when(test).then(pl.lit(why)) for why, test in reasons.items())
         return ticks.select(columns).filter(~is_unusable), ticks.select(*columns, reason=reason).filter(is_unusable)
 
     def _yields_at(self, times: pl.Series, ticks: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -69,7 +69,7 @@ def _read_ticks(live: LiveDay) -> _Recording:
     is_heartbeat = _c("type").eq_missing("heartbeat") | pl.all_horizontal(_c("id", "ytm", "price").is_null())
     is_broken = _c("number").is_null() | _c("time").is_null() | _c("type").is_null()
     today = ticks.lazy().filter((_c("date") == live.date) & ~is_heartbeat)
-    unknown, incomplete = pl.lit(str(words.UNKNOWN_SECURITY())), pl.lit(str(words.NO_TIME_OR_TYPE()))
+    unknown, incomplete = pl.lit(words.UNKNOWN_SECURITY.template), pl.lit(words.NO_TIME_OR_TYPE.template)
     sound, skipped = pl.collect_all(
         [
             today.filter(~is_broken).select(

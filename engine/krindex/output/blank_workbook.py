@@ -8,12 +8,15 @@ import xlsxwriter
 
 from krindex.analysis.summaries.data_needs import Need, NeededColumn
 from krindex.data.tables.scales import Measure, measure_of
+from krindex.data.text.aliases import Aliases, built_in_names
 from krindex.errors import display_width
-from krindex.market.tables import CLOSED_VALUES, KINDS, SECTORS
+from krindex.market.tables import CLOSED_VALUES, KINDS, SECTORS, STANDARD_TABLES
+from krindex.translation import KOREAN, current_language
 from krindex.words import blank_workbook as words
 
 _LONGEST_SHEET_NAME = 31
 _MAY_BE_EMPTY = ("events", "ticks")
+_KOREAN_UNITS = {"KRW": "원", "years": "년"}
 _NEEDS = {
     Need.OPTIONAL: words.OPTIONAL_COLUMN,
     Need.SUBSTITUTE: words.SUBSTITUTE,
@@ -75,6 +78,24 @@ def _guide(column: NeededColumn) -> _Guide:
     return _number_guide(column)
 
 
+def _korean_name(column: NeededColumn) -> str:
+    """The first other name that is read back as this column. A series and a spec's own column have none."""
+    aliases, table = Aliases(), STANDARD_TABLES.get(column.table)
+    if column.name == "date":
+        return built_in_names("date")[0]
+    if table is None or table.name == "rates":
+        return column.name
+    roles = ((name, aliases.column(name, table)) for name in built_in_names(column.name))
+    return next((name for name, role in roles if role and role.column == column.name), column.name)
+
+
+def _header(column: NeededColumn, unit: str) -> str:
+    name = column.name
+    if current_language() == KOREAN:
+        name, unit = _korean_name(column), _KOREAN_UNITS.get(unit, unit)
+    return f"{name} ({unit})" if unit else name
+
+
 def blank_workbook(tables: Mapping[str, Sequence[NeededColumn]]) -> bytes:
     """The examples stand in notes and not in rows, so that none can be left behind and read as data."""
     buffer = io.BytesIO()
@@ -86,7 +107,7 @@ def blank_workbook(tables: Mapping[str, Sequence[NeededColumn]]) -> bytes:
             may_be_empty = table in _MAY_BE_EMPTY or all(column.need is Need.OPTIONAL for column in columns)
             for index, column in enumerate(columns):
                 guide = _guide(column)
-                header = f"{column.name} ({guide.unit})" if guide.unit else column.name
+                header = _header(column, guide.unit)
                 meaning = [guide.meaning, *([_NEEDS[column.need]()] if column.need in _NEEDS else [])]
                 if index == 0 and may_be_empty:
                     meaning.append(words.OPTIONAL_SHEET())

@@ -12,14 +12,16 @@ import polars as pl
 from krindex.data.store.dataset import SIMULATED_MARK
 from krindex.errors import UsageError
 from krindex.words import commands as words
+from krindex.words import screen
+from krindex.words.language import either
 
 ENDINGS = (".csv", ".parquet", ".json", ".xlsx")
-SIMULATED = "Simulated data. No figure here is a real price, rate or published level."
+SIMULATED = screen.SIMULATED.template  # for programs, in every language
 
 
 def check_target(path: Path, inputs: Iterable[Path] = (), endings: tuple[str, ...] = ENDINGS) -> None:
     if path.suffix.lower() not in endings:
-        raise UsageError(words.UNKNOWN_ENDING(path=path, endings=" or ".join(endings)))
+        raise UsageError(words.UNKNOWN_ENDING(path=path, endings=either(list(endings))))
     if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
         raise UsageError(words.IS_AN_INPUT(path=path))
 
@@ -86,7 +88,7 @@ def write_table(path: Path, sheets: Mapping[str, pl.DataFrame], decimals: Mappin
         case _:
             from krindex.output.workbook import write_workbook
 
-            notice = SIMULATED if simulated else ""
+            notice = str(screen.SIMULATED()) if simulated else ""
             write_whole(path, lambda partial: write_workbook(partial, sheets, decimals, notice))
 
 
@@ -110,7 +112,7 @@ def write_market(folder: Path, market: Mapping[str, pl.DataFrame], about: str = 
     for path, text in texts.items():
         if path.exists() and not _loses_nothing(path.read_bytes(), text.encode("utf-8-sig")):
             raise UsageError(words.SAMPLE_CHANGED(path=path))
-    note = f"# {SIMULATED}\n\nWhile this file is here, krindex labels every run on this folder as simulated.\n{about}"
+    note = f"# {screen.SIMULATED()}\n\n{screen.SIMULATED_FOLDER()}\n{about}"
     write_text(folder / SIMULATED_MARK, note)
     for path, text in texts.items():
         write_text(path, text, "utf-8-sig")

@@ -6,11 +6,17 @@ from typing import Any, Literal, NamedTuple
 import polars as pl
 from rich import box
 from rich.cells import cell_len
+from rich.console import Console
+from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
 from krindex import figures
+from krindex.messages import said
 from krindex.text import printable
+from krindex.translation import translate
+from krindex.widths import Screen
+from krindex.words.screen import HEADINGS
 
 Style = Callable[[float], str]
 
@@ -18,7 +24,12 @@ MOST_WIDTH = 100
 _GAP = 2  # between two columns
 _WIDEST_TEXT, _WIDEST_LAST_TEXT = 34, 60
 _DIGITS = 10
+_PLAIN_SCREEN = Screen()
 _NAMING_COLUMNS = ("date", "time", "basket", "id")
+_OUR_ENGLISH = ("error", "action")  # the columns whose cells are our words, which are English in every file
+# rich takes a sign such as ※ for one column. Where it takes two, this fills the second until the table is drawn.
+_FILLER = "\uf8ff"
+_DASHED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)  # ─ is such a sign
 
 
 class _Column(NamedTuple):
@@ -59,11 +70,18 @@ def _cell(value: Any, style: Style | None) -> str:
     return figures.separated(str(value)) if type(value) is int else printable(str(value))
 
 
-def _column(values: pl.Series, styles: Mapping[str, Style], is_last: bool) -> _Column:
+def _measurable(text: str, screen: Screen) -> str:
+    """`text` as the screen shows it, and as long by rich's count as it is there."""
+    return "".join(char + _FILLER * (screen.width(char) - cell_len(char)) for char in screen.shown(text))
+
+
+def _column(values: pl.Series, styles: Mapping[str, Style], is_last: bool, screen: Screen) -> _Column:
     style = styles.get(values.name) or (_alike(values) if values.dtype.is_float() else None)
-    cells = [_cell(value, style) for value in values]
+    shown = map(said, values) if values.name in _OUR_ENGLISH else values
+    cells = [_measurable(_cell(value, style), screen) for value in shown]
+    header = translate(values.name) if values.name in HEADINGS else printable(values.name)
     widest = _WIDEST_LAST_TEXT if is_last else _WIDEST_TEXT
-    return _Column(printable(values.name), cells, values.dtype.is_numeric(), widest)
+    return _Column(_measurable(header, screen), cells, values.dtype.is_numeric(), widest)
 
 
 def _side_by_side(columns: Sequence[_Column], key_count: int, width: int) -> Iterator[list[_Column]]:
@@ -93,12 +111,19 @@ def _key_count(frame: pl.DataFrame) -> int:
     return count
 
 
-def lay_out(frame: pl.DataFrame, styles: Mapping[str, Style], width: int, gap_after: int | None = None) -> list[Table]:
+def lay_out(
+    frame: pl.DataFrame,
+    styles: Mapping[str, Style],
+    width: int,
+    gap_after: int | None = None,
+    screen: Screen = _PLAIN_SCREEN,
+) -> list[Table]:
     """One table, or several under one another. A line of dots follows the first `gap_after` rows."""
-    columns = [_column(values, styles, values.name == frame.columns[-1]) for values in frame]
+    columns = [_column(values, styles, values.name == frame.columns[-1], screen) for values in frame]
     tables = []
     for lot in _side_by_side(columns, _key_count(frame), min(width, MOST_WIDTH)):
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
+        lines = _DASHED if screen.has_wide_signs else box.SIMPLE_HEAD
+        table = Table(box=lines, pad_edge=False, show_edge=False, padding=(0, _GAP - 1, 0, 0))
         for column in lot:
             justify: Literal["right", "left"] = "right" if column.is_number else "left"
             table.add_column(Text(column.heading), justify=justify, width=column.width, overflow="fold")
@@ -108,3 +133,7 @@ def lay_out(frame: pl.DataFrame, styles: Mapping[str, Style], width: int, gap_af
             table.add_row(*map(Text, row))
         tables.append(table)
     return tables
+
+
+def drawn(table: Table, console: Console) -> Segments:
+    return Segments(part._replace(text=part.text.replace(_FILLER, "")) for part in console.render(table))

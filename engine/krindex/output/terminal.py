@@ -10,15 +10,18 @@ import re
 import stat
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
 import polars as pl
 
 from krindex.errors import UsageError
+from krindex.messages import said
 from krindex.output.files import csv_text
 from krindex.progress import Advance
 from krindex.text import printable
+from krindex.translation import current_language, speaking
+from krindex.widths import Screen
 from krindex.words import commands as words
 
 if TYPE_CHECKING:
@@ -149,23 +152,24 @@ def show_table(
     shown = pl.concat([frame.head(_FIRST_ROWS), frame.tail(_LAST_ROWS)]) if is_cut else frame
     styles = {**(styles or {}), **{name: screen_tables.fixed(places) for name, places in decimals.items()}}
     console = Console()
-    tables = screen_tables.lay_out(shown, styles, console.width, _FIRST_ROWS if is_cut else None)
+    tables = screen_tables.lay_out(shown, styles, console.width, _FIRST_ROWS if is_cut else None, Screen.of(sys.stdout))
     console.print(Text(printable(title), "bold"))
     console.width = max(console.width, screen_tables.MOST_WIDTH)  # on a very narrow screen, run over and cut nothing
     for table in tables:
-        console.print("", table)
+        console.print()
+        console.print(screen_tables.drawn(table, console))
     console.print()
     if is_cut:
         console.print(words.ROWS_LEFT_OUT(rows=frame.height), highlight=False)
 
 
-def show_groups(frame: pl.DataFrame, by: str, titles: Mapping[str, str]) -> None:
-    """On a terminal, a table under each group's title. When piped, one CSV."""
+def show_groups(frame: pl.DataFrame, by: str, titles: Mapping[str, str], hidden: Sequence[str]) -> None:
+    """On a terminal, a table under each group's title, without the `hidden` columns. When piped, one CSV."""
     if not _is_terminal(sys.stdout):
         show_table(frame, {})
         return
     for (group,), rows in frame.partition_by(by, as_dict=True, include_key=False).items():
-        show_table(rows, {}, titles[group], short=False)
+        show_table(rows.drop(hidden), {}, titles[group], short=False)
 
 
 class ProgressBars:
@@ -174,6 +178,7 @@ class ProgressBars:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._bars: Progress | None = None
+        self._language = current_language()  # a job may work in English, and its bar is still for a person
 
     def _add(self, label: str, steps: int, done: int) -> "TaskID":
         from rich.console import Console
@@ -200,6 +205,8 @@ class ProgressBars:
         if not _is_terminal(sys.stderr):
             yield lambda _: None
             return
+        with speaking(self._language):
+            label = said(label)
         bar: TaskID | None = None
         done = 0
 

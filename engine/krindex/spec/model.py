@@ -19,6 +19,7 @@ from krindex.spec.column_rules import ColumnRule, Rule
 from krindex.spec.currency import Currency
 from krindex.spec.library import Document
 from krindex.spec.parameter_limits import Range
+from krindex.translation import KOREAN, current_language
 from krindex.words import spec as words
 
 Rules = Mapping[str, Node]
@@ -33,8 +34,9 @@ class Prose:
     def __bool__(self) -> bool:
         return bool(self.en or self.ko)
 
-    def text(self, language: str = "en") -> str:
-        return (self.ko or self.en) if language == "ko" else (self.en or self.ko)
+    def text(self, language: str | None = None) -> str:
+        """In the language being spoken, unless another is given."""
+        return (self.ko or self.en) if (language or current_language()) == KOREAN else (self.en or self.ko)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from krindex.evaluator.pipeline import Calculation, close
 from krindex.intraday.clock import nanoseconds
 from krindex.intraday.replay import Replay
 from krindex.language.tree import Node, show
+from krindex.messages import said
 from krindex.words import explaining as words
 from krindex.words import families as family_words
 
@@ -82,7 +83,7 @@ class Explanation:
             return
         yield words.DAY_RETURN(bp=self.day_return * 10_000)
         parts = sorted(self.contributions, key=lambda part: (part.id is not None, -abs(part.contribution)))
-        named = [(part.contribution, f"{part.part} {part.id or ''}".rstrip()) for part in parts[:_PARTS_SHOWN]]
+        named = [(part.contribution, _name_of(part)) for part in parts[:_PARTS_SHOWN]]
         if smaller := parts[_PARTS_SHOWN:]:
             named.append((sum(part.contribution for part in smaller), words.SMALLER_HOLDINGS(count=len(smaller))))
         yield from (f"  {contribution * 10_000:+12.6f} bp  {name}" for contribution, name in named)
@@ -98,7 +99,14 @@ class Explanation:
         if self.dropped_ticks:
             yield words.TICKS_DROPPED()
         for tick in self.dropped_ticks:
-            yield f"  {tick['time']} {tick['id']} {tick['type']} {show(tick['ytm'])}: {tick['reason']}"
+            yield f"  {tick['time']} {tick['id']} {tick['type']} {show(tick['ytm'])}: {said(tick['reason'])}"
+
+
+def _name_of(part: Contribution) -> str:
+    """A part is named by the spec, except the rest, whose name is English for programs."""
+    if part.part == words.THE_REST.template:
+        return words.THE_REST()
+    return f"{part.part} {part.id or ''}".rstrip()
 
 
 def _opening(run: Calculation, day: int) -> Explanation:

@@ -10,12 +10,13 @@ import polars as pl
 
 from krindex.analysis.summaries import statistics
 from krindex.data.store.dataset import Dataset
-from krindex.errors import KrindexError, UsageError, missing_extra
+from krindex.errors import KrindexError, UsageError, missing_extra, working_in_english
 from krindex.evaluator.pipeline import Prepared, evaluate, prepare
 from krindex.evaluator.values.timeline import Options
-from krindex.messages import Finding
+from krindex.messages import Finding, english
 from krindex.spec.loader import with_parameters
 from krindex.spec.model import Methodology
+from krindex.translation import ENGLISH, speaking
 from krindex.words import summaries as words
 
 MAX_RUNS = 100_000
@@ -25,7 +26,8 @@ Row = dict[str, Any]
 
 def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, start: dt.date | None) -> Row:
     try:
-        run = evaluate(spec, dataset, options)
+        with speaking(ENGLISH):  # since its error goes into the table
+            run = evaluate(spec, dataset, options)
         levels = run.levels.select("date", level=output).drop_nulls().filter(pl.col("date") >= (start or dt.date.min))
         if levels.is_empty():
             raise UsageError(words.SWEPT_RUN_ENDS_EARLY(start=start))
@@ -38,7 +40,7 @@ def _row(spec: Methodology, dataset: Dataset, options: Options, output: str, sta
             "warnings": run.findings.distinct,
         }
     except KrindexError as error:
-        return {"error": error.problems[0].message}
+        return {"error": english(error.problems[0].message)}
 
 
 def _remote_rows(job: bytes, frames: Sequence[Any]) -> list[Row]:
@@ -82,7 +84,7 @@ def _on_cluster(
             if future.status == "finished":
                 yield from zip(futures[future], future.result(), strict=True)
             else:
-                failure = {"error": words.WORKER_FAILED(reason=str(future.exception()))}
+                failure = {"error": english(words.WORKER_FAILED(reason=str(future.exception())))}
                 yield from ((number, failure) for number in futures[future])
 
 
@@ -124,11 +126,12 @@ def run_sweep(
             specs[number] = with_parameters(spec, parameters)
         except KrindexError as error:
             refusals.append(error)
-            rows[number] = {"error": error.problems[0].message}
+            rows[number] = {"error": english(error.problems[0].message)}
             done()
     if not specs:
         raise refusals[0]
-    first = _first_to_start(specs.values(), dataset, options)
+    with working_in_english():
+        first = _first_to_start(specs.values(), dataset, options)
     settings = options, spec.output_named(output), start
     local = ((number, _row(variant, dataset, *settings)) for number, variant in specs.items())
     for number, row in _on_cluster(scheduler, specs, dataset, *settings) if scheduler else local:
@@ -141,8 +144,5 @@ def run_sweep(
     table = pl.DataFrame(varied).hstack(
         pl.DataFrame([{name: row.get(name) for name in own} for row in ordered], schema)
     )
-    return (
-        table,
-        list(dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])),
-        first,
-    )
+    warnings = dict.fromkeys([*dataset.notices, *(warning for row in ordered for warning in row.get("warnings", ()))])
+    return table, list(dict.fromkeys(warning.again() for warning in warnings)), first

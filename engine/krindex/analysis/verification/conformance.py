@@ -9,7 +9,9 @@ from typing import Any
 from krindex.analysis.verification.examples import example_failures
 from krindex.analysis.verification.pools import Market
 from krindex.analysis.verification.search import Outcome, Search
+from krindex.messages import english, said
 from krindex.spec.model import Methodology
+from krindex.widths import padded
 from krindex.words import testing as words
 
 
@@ -23,7 +25,7 @@ class Check:
     saved: str | None = None
 
     def lines(self, title: str) -> Iterator[str]:
-        yield f"  {words.OK() if self.passed else words.FAIL():4}  {title}"
+        yield f"  {padded(words.OK() if self.passed else words.FAIL(), 4)}  {title}"
         yield from (f"          {line}" for line in self.detail.splitlines())
         if self.saved:
             yield f"          {words.SAVED_IN(folder=self.saved)}"
@@ -55,7 +57,7 @@ class TestReport:
         for check in self.examples:
             yield from check.lines(words.EXAMPLE(name=check.name))
         for check in self.properties:
-            yield from check.lines(check.name)
+            yield from check.lines(said(check.name))
 
 
 def run_tests(spec: Methodology, markets: int) -> tuple[TestReport, dict[str, tuple[Market, str]]]:
@@ -86,9 +88,9 @@ def _enough_markets(outcomes: Collection[Outcome]) -> Check:
     refusals = Counter(outcome.refusal for outcome in outcomes if outcome.refusal)
     total, count = len(outcomes), len(outcomes) - refusals.total()
     if count * 2 >= total:
-        return Check(words.ENOUGH(), True, words.MARKETS_WITH_LEVELS(count=count, total=total))
+        return Check(english(words.ENOUGH()), True, words.MARKETS_WITH_LEVELS(count=count, total=total))
     reason, _ = refusals.most_common(1)[0]
-    return Check(words.ENOUGH(), False, words.TOO_FEW_MARKETS(count=count, total=total, reason=reason))
+    return Check(english(words.ENOUGH()), False, words.TOO_FEW_MARKETS(count=count, total=total, reason=reason))
 
 
 def failure_folder(root: Path, spec: str, check: str) -> Path:

@@ -11,6 +11,7 @@ from krindex.evaluator.planning.steps import plan
 from krindex.evaluator.review.levels import has_started
 from krindex.evaluator.values.columns import is_missing
 from krindex.language.tree import Node, show
+from krindex.messages import english
 from krindex.spec.column_rules import DERIVED_FROM
 from krindex.spec.model import Methodology
 from krindex.words import testing as words
@@ -19,7 +20,7 @@ Property = Callable[[Trial], str]
 
 
 def properties(spec: Methodology) -> dict[str, Property]:
-    """Those that bear on a spec, by name."""
+    """Those that bear on a spec, by their English names, which JSON and the folders of failures have."""
     steps, with_more_outputs = plan(spec), probes.with_more_outputs(spec)
     found: dict[str, Property] = {
         words.FINITE(): _finite,
@@ -41,7 +42,7 @@ def properties(spec: Methodology) -> dict[str, Property]:
         found[words.RULES_OBEYED()] = rules_obeyed
     for name, invariant in spec.invariants.items():
         found[words.INVARIANT(name=name)] = partial(_holds, invariant)
-    return found
+    return {english(name): holds for name, holds in found.items()}
 
 
 def _share_one_set_of_prices(spec: Methodology) -> bool:

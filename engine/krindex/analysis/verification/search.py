@@ -16,6 +16,7 @@ from krindex.errors import KrindexError
 from krindex.evaluator.pipeline import calculate, prepare
 from krindex.evaluator.review.gaps import UNDEFINED_CODES
 from krindex.evaluator.values.timeline import Options
+from krindex.messages import english
 from krindex.spec.model import Methodology
 from krindex.words import testing as words
 
@@ -74,7 +75,7 @@ class Search:
             problem = error.problems[0]
             # An empty basket is a gap in the market, not a fault of the formula that divides by its value.
             is_undefined = problem.code in UNDEFINED_CODES and not self._has_empty_basket(market, options)
-            return Outcome({words.FINITE(): str(problem)} if is_undefined else {}, problem.message)
+            return Outcome({english(words.FINITE()): str(problem)} if is_undefined else {}, problem.message)
         if any(not run.known.positions[name].height for name in run.baskets):
             return Outcome({}, words.BASKET_ALWAYS_EMPTY())
         dates = run.levels["date"]

@@ -36,6 +36,11 @@ def _built_in() -> Item:
     return packaged("krindex.data.text", "aliases.yaml")
 
 
+def built_in_names(column: str) -> list[str]:
+    """A standard column's other names, the usual Korean one first."""
+    return [alias.text for alias in _built_in()["columns"][column].elements()]
+
+
 class AliasFile(NamedTuple):
     name: str
     text: str
