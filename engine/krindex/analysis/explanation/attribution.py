@@ -6,13 +6,13 @@ what is left could be the holdings' earnings too, no holding is given a share.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
-from krindex.analysis.explanation.slopes import Slope, find_slopes
-from krindex.analysis.explanation.standstill import Role, StandingRows, find_roles
+from krindex.analysis.explanation.slopes import Slope, find_slopes, gain_by_holding
+from krindex.analysis.explanation.standstill import StandingRows, find_roles
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.scopes import Rows
 from krindex.evaluator.pipeline import Calculation
@@ -88,14 +88,14 @@ def _by_holding(
     """None where no split can be trusted."""
     spec = run.spec
     on_baskets = [slope for slope in slopes if reads_holdings(slope.leaf, spec)]
-    if not all(leaf.kind == "aggregate" and leaf.value.name in ("sum", "mean") for leaf, _ in on_baskets):
+    if not all(adds_up(leaf) for leaf, _ in on_baskets):
         return None
     baskets = [name for name in run.baskets if any(leaf.rows == name for leaf, _ in on_baskets)]
     held = [holdings(name, run.known, positions(day))[0] for name in baskets]
     roles = find_roles([leaf.args[0] for leaf, _ in on_baskets], spec)
     best, least_miss = None, float("inf")
     for reading in roles.readings():
-        gains = [_gains(rows, on_baskets, reading) for rows in held]
+        gains = [gain_by_holding(on_baskets, StandingRows(rows, reading), rows, rows) for rows in held]
         if roles.are_plain:
             return list(_contributions(held, gains))
         if any(column.has_nulls() for column in gains):
@@ -106,6 +106,11 @@ def _by_holding(
         if miss <= _SECOND_ORDER * explained + _NEGLIGIBLE and miss < least_miss - _NEGLIGIBLE:
             best, least_miss = gains, miss
     return None if best is None else list(_contributions(held, best))
+
+
+def adds_up(leaf: Node) -> bool:
+    """Whether each row has a share of its own in a value."""
+    return leaf.kind == "aggregate" and leaf.value.name in ("sum", "mean")
 
 
 def reads_holdings(leaf: Node, spec: Methodology) -> bool:
@@ -122,21 +127,6 @@ def reads_holdings(leaf: Node, spec: Methodology) -> bool:
         elif node.kind in ("call", "window"):
             waiting += node.args
     return False
-
-
-def _gains(rows: Rows, slopes: Sequence[Slope], reading: Mapping[str, Role]) -> pl.Series:
-    """By holding: what it added to the return."""
-    standing, gains = StandingRows(rows, reading), pl.zeros(rows.height, eager=True)
-    for aggregate, size in slopes:
-        if aggregate.rows != rows.basket or not rows.height:
-            continue
-        term, *weight = aggregate.args
-        gained = rows.column(term) - standing.column(term)
-        if aggregate.value.name == "mean":
-            weights = rows.column(weight[0]) if weight else pl.ones(rows.height, eager=True)
-            gained *= weights / weights.sum()
-        gains += gained * size
-    return gains.fill_nan(None)
 
 
 def _contributions(held: Sequence[Rows], gains: Sequence[pl.Series]) -> Iterator[Contribution]:

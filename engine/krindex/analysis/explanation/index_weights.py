@@ -3,10 +3,12 @@
 It is read from the formulas, so it takes in the basket's share of the index, held cash, leverage and currencies.
 """
 
+from collections.abc import Iterable
+
 import polars as pl
 
-from krindex.analysis.explanation.attribution import reads_holdings
-from krindex.analysis.explanation.slopes import Slope, find_slopes
+from krindex.analysis.explanation.attribution import adds_up, reads_holdings
+from krindex.analysis.explanation.slopes import Slope, SlopeColumn, find_slopes, gain_by_holding
 from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.formulas.aggregates import aggregate
 from krindex.evaluator.formulas.scopes import Days, Rows
@@ -37,6 +39,12 @@ class _Repriced(Rows):
 
     def formula(self, node: Node) -> pl.Series:
         return self.body_of(node)
+
+
+def gain_per_return(slopes: Iterable[Slope | SlopeColumn], rows: Rows, is_closed: bool = True) -> pl.Series:
+    """By holding: what a formula with these slopes gains for each unit of return on it."""
+    standing = _Repriced(rows, 0.0)
+    return gain_by_holding(slopes, standing, _Repriced(rows, _NUDGE), rows if is_closed else standing) / _NUDGE
 
 
 class _Unmoved(Days):
@@ -86,24 +94,13 @@ class Sensitivity:
         rows = self._unmoved.held(basket) if self._unmoved else holdings(basket, self.known, positions(self.day))[0]
         unknown = nulls(rows.height, pl.Float64)
         on_baskets = [slope for slope in self.slopes or () if reads_holdings(slope.leaf, self.known.spec)]
-        are_plain = all(leaf.kind == "aggregate" and leaf.value.name in ("sum", "mean") for leaf, _ in on_baskets)
+        are_plain = all(adds_up(leaf) for leaf, _ in on_baskets)
         if self.slopes is None or not are_plain or not rows.height:
             return unknown
         own = [slope for slope in on_baskets if slope.leaf.rows == basket]
-        standing, nudged, weights = _Repriced(rows, 0.0), _Repriced(rows, _NUDGE), pl.zeros(rows.height, eager=True)
-        for total, size in own:
-            term, *weight = total.args
-            gain = (nudged.column(term) - standing.column(term)) / _NUDGE
-            if total.value.name == "mean":
-                shares = (
-                    (standing if self._unmoved else rows).column(weight[0])
-                    if weight
-                    else pl.ones(rows.height, eager=True)
-                )
-                gain *= shares / shares.sum()
-            weights += gain * size
+        weights = gain_per_return(own, rows, is_closed=self._unmoved is None)
         earns_by_other_columns = bool(own) and (weights == 0).all()
-        return unknown if earns_by_other_columns else weights.fill_nan(None)
+        return unknown if earns_by_other_columns else weights
 
     def of_inner_index(self, name: str) -> float | None:
         """Missing unless the day's return is made of the inner index's own."""
