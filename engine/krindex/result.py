@@ -4,20 +4,24 @@ import datetime as dt
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from krindex.data.store.dataset import Dataset
 from krindex.errors import UsageError
 from krindex.evaluator.pipeline import Calculation, Evaluation, Prepared
 from krindex.evaluator.values.findings import Findings
 from krindex.language import numeric
 from krindex.output import files
 from krindex.request import Date, as_date, as_time
+from krindex.translation import current_language
 from krindex.words import calls as words
 
 if TYPE_CHECKING:
     from krindex.analysis.explanation.explain import Explanation
+    from krindex.analysis.factsheet.figures import Figures
+    from krindex.analysis.factsheet.relative import Relative
     from krindex.intraday.replay import Replay
 
 
@@ -130,12 +134,45 @@ class Result(_Levels):
         """Write CSV, Parquet, JSON or xlsx, by the ending. A workbook also has holdings, the log and fingerprints."""
         self._write(Path(path), raw, lambda: {"holdings": self.holdings})
 
-    def report(self, path: str | Path, *, language: str = "en") -> None:
-        """Write a factsheet as one HTML file, in "en" or "ko"."""
-        from krindex.output.report import factsheet
+    def figures(self, *, by: str | None = None) -> "Figures":
+        """A factsheet's numbers. `by` groups the sources of return: by kind, sector, rating, term or issuer."""
+        from krindex.analysis.factsheet.figures import Figures
+
+        return Figures(self._run, self._own_levels, by)
+
+    def against(self, other: Any, *, column: str | None = None, names: Mapping[str, str] | None = None) -> "Relative":
+        """This index against another result, or against levels in a file or frame, over the dates that both have."""
+        from krindex.analysis.comparison.sides import Side
+        from krindex.words import factsheet
+
+        if isinstance(other, Result):
+            side = Side(_title(other._run), other._run, other._own_levels)
+        else:
+            label = Path(other).name if isinstance(other, str | Path) else factsheet.THE_OTHER_SIDE()
+            side = Side(label, dataset=Dataset({"rates": other}, names=names))
+        return self.figures()._against(side, column)
+
+    def report(
+        self, path: str | Path, *, language: str | None = None, against: Any = None, by: str | None = None
+    ) -> None:
+        """Write a factsheet as one HTML file, in "en" or "ko".
+
+        `against` is what the method of that name takes, or what it gives.
+        """
+        from krindex.analysis.factsheet.relative import Relative
+        from krindex.output.report import factsheet, in_language
 
         files.check_target(Path(path), input_files(self._run), (".html", ".htm"))
-        files.write_text(Path(path), factsheet(self._run, self._own_levels, self.holdings, self.fingerprints, language))
+        with in_language(language):
+            relative = against if against is None or isinstance(against, Relative) else self.against(against)
+            page = factsheet(self._run, self._own_levels, self.figures(by=by), relative, self.fingerprints)
+        files.write_text(Path(path), page)
+
+
+def _title(run: Calculation) -> str:
+    """The index's name, with what this run has set."""
+    settings = (f"{name}={value}" for name, value in run.spec.overrides.items())
+    return ", ".join([run.named(run.spec.name.text(current_language())), *settings])
 
 
 class IntradayResult(_Levels):

@@ -16,9 +16,8 @@ from krindex.errors import KrindexError, UsageError
 from krindex.evaluator.pipeline import Calculation, evaluate
 from krindex.output import files, terminal
 from krindex.request import as_time
-from krindex.result import input_files
+from krindex.result import Result, input_files
 from krindex.spec.loader import load_spec
-from krindex.translation import current_language
 from krindex.words import commands as words
 from krindex.words import proof as proof_words
 
@@ -215,22 +214,62 @@ def compare(
     sys.exit(0 if found.same else 1)
 
 
+def _recalled(spec: str, ledger: Path, as_of: int | None, given: o.Shared) -> Result:
+    from krindex.ledger.commands import recall
+
+    return recall(spec, ledger, as_of=as_of, start=given.start, end=given.end, member=given.member)
+
+
+def _run_and_other_side(
+    spec: str, against: str | None, set_against: dict[str, str], ledger: Path | None, as_of: int | None, given: o.Shared
+) -> tuple[Result, Result | str | None]:
+    """Another spec is run on the same data, or is in the same ledger. It is whole: --member is for SPEC alone."""
+    if against is None or not _is_spec(against):
+        if ledger:
+            return _recalled(spec, ledger, as_of, given), against
+        return api.evaluate(spec, start=given.start, **given.keywords()), against
+    if ledger:
+        return _recalled(spec, ledger, as_of, given), _recalled(against, ledger, as_of, replace(given, member={}))
+    ours, theirs = _shared_out([spec, against], given.parameters)
+    own, other = replace(given, parameters=ours), replace(given, parameters=theirs | set_against, member={})
+    return api.evaluate(spec, start=given.start, **own.keywords()), api.evaluate(against, **other.keywords())
+
+
 @click.command()
 @o.spec
 @click.option("--out", type=o.PATH, required=True, metavar="FILE.html", help="Where to write it.")
+@click.option("--against", metavar="SPEC|FILE", help="Another spec, or a file of levels, to set the index against.")
+@click.option("--column", metavar="HEADER", help="The file's column of levels.")
+@click.option(
+    "--set-against", multiple=True, callback=o.pairs, metavar="NAME=VALUE", help="Set a parameter of that spec alone."
+)
+@click.option("--by", metavar="GROUP", help="Group the return's sources by kind, sector, rating, term or issuer.")
 @o.ledger
 @o.as_of
 @o.shared
-def report(spec: str, out: Path, ledger: Path | None, as_of: int | None, given: o.Shared) -> None:
+def report(
+    spec: str,
+    out: Path,
+    against: str | None,
+    column: str | None,
+    set_against: dict[str, str],
+    by: str | None,
+    ledger: Path | None,
+    as_of: int | None,
+    given: o.Shared,
+) -> None:
     """Write a factsheet as one HTML file."""
-    given.check_beside(ledger, as_of)
-    if ledger:
-        from krindex.ledger.commands import recall
+    from krindex.words import factsheet
 
-        files.check_target(out, [ledger], (".html", ".htm"))
-        result = recall(spec, ledger, as_of=as_of, start=given.start, end=given.end, member=given.member)
-    else:
-        result = api.evaluate(spec, start=given.start, **given.keywords())
-    given.announce(result.simulated, result._findings.distinct)
-    result.report(out, language=current_language())
+    given.check_beside(ledger, as_of)
+    if column is not None and (against is None or _is_spec(against)):
+        raise UsageError(factsheet.NEEDS_AGAINST(option="--column"))
+    if set_against and (against is None or not _is_spec(against) or ledger):
+        raise UsageError(factsheet.NEEDS_AGAINST(option="--set-against"))
+    files.check_target(out, [Path(path) for path in (ledger, against) if path], (".html", ".htm"))
+    result, other = _run_and_other_side(spec, against, set_against, ledger, as_of, given)
+    relative = None if other is None else result.against(other, column=column, names=given.names)
+    of_both = [*result._findings.distinct, *(relative.findings if relative else ())]
+    given.announce(result.simulated, list(dict.fromkeys(of_both)))
+    result.report(out, against=relative, by=by)
     terminal.tell(words.WROTE(path=out))

@@ -18,5 +18,3 @@ WORKER_FAILED = Phrase("the worker failed: {reason}")
 
 A_REPORT = Phrase("a report")
 REPORT_LANGUAGE = ErrorWords("bad-report-language", "a report is in en or ko, not `{language}`")
-NO_LEVEL_TO_REPORT = ErrorWords("no-level-to-report", "{index} has no level to report on")
-NO_DAY_TO_REPORT = ErrorWords("no-day-to-report", "the run has no day to report on")

@@ -95,6 +95,11 @@ def _lined(side: Side, outputs: Sequence[str], column: str | None) -> _Lined:
     )
 
 
+def levels_in_file(side: Side, output: str, column: str | None) -> pl.DataFrame:
+    """The `date` and `level` of a side that is a file or a frame, to be set against an `output`."""
+    return _lined(side, [output], column).levels.select("date", level=pl.col(output).cast(pl.Float64)).drop_nulls()
+
+
 def _as_published(exact: pl.DataFrame, other: pl.DataFrame, decimals: int | None) -> pl.DataFrame:
     """`exact`, rounded as the spec publishes it if `other` has evidently been."""
     if decimals is None:

@@ -39,7 +39,7 @@ def _band_of_number(x: Expr, edges: Sequence[float]) -> Expr:
     return _labelled([(x > edge) | numeric.equal(x, pl.lit(edge)) for edge in edges], edges)
 
 
-def _band_of_term(day: Expr, start: Expr, edges: Sequence[Period]) -> Expr:
+def band_of_term(day: Expr, start: Expr, edges: Sequence[Period]) -> Expr:
     return _labelled([day >= _after(start, edge) for edge in edges], edges)
 
 
@@ -59,6 +59,6 @@ FUNCTIONS = (
         "band",
         "day: date, start: date, edges: list of period -> text",
         "The band of the term from `start` to `day`, such as `1-3Y`.",
-        _band_of_term,
+        band_of_term,
     ),
 )
