@@ -32,7 +32,8 @@ class _Formatter(string.Formatter):
 
 
 _FORMATTER = _Formatter()
-_FROM_ELSEWHERE = ("reason", "context")  # the placeholders that may be given a library's English
+# The placeholders that may be given plain English: a library's reason, or a type's name as a spec or a table has it.
+_FROM_ELSEWHERE = ("reason", "context", "type", "event")
 
 
 class Text(str):
@@ -48,8 +49,9 @@ class Text(str):
         text.template, text.arguments, text.language = template, arguments, current_language()
         return text
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return self.template, self.arguments
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy has the same words, whichever language is spoken when it is made."""
+        return str.__new__, (Text, str.__str__(self)), vars(self)
 
     def again(self) -> "Text":
         """The same message, its arguments' words too, in the language that is spoken now."""

@@ -16,7 +16,7 @@ from krindex.translation import ENGLISH, current_language, translations
 PROSE = frozenset({
     "cause", "change", "context", "cure", "days", "declaration", "detail", "distance", "event", "expected", "file",
     "given", "ids", "members", "message", "more", "move", "needed_by", "place", "price", "range", "reason", "size",
-    "source", "subject", "substitute", "user", "what", "why",
+    "source", "subject", "substitute", "type", "user", "what", "why",
 })  # fmt: skip
 _TELLING_LETTERS = 12  # a template with fewer, such as "{series} of {date}", could fit a sentence that it did not make
 
@@ -33,6 +33,8 @@ class _Template(NamedTuple):
     def _pattern_of(self, name: str) -> str:
         if name in ("date", "day"):
             return r"\d[\d-]*"
+        if name == "type":
+            return r"(?:list of )?\w+"
         if name == "more":
             return r"(?: \(.*?\))?"
         return ".+?" if name in PROSE or self.letters >= _TELLING_LETTERS else r"\S+"
@@ -53,7 +55,7 @@ class _Template(NamedTuple):
 
 @functools.cache
 def _templates(language: str) -> list[_Template]:
-    """Those with the most words of their own come first, since a match with them says the most."""
+    """Those with the most words of their own come first, and so win a tie."""
     found = []
     for english, translated in translations(language).items():
         try:
@@ -72,8 +74,9 @@ def retell(english: str) -> str:
         return english
     if whole := translations(language).get(english):
         return whole
-    if re.search("[a-z]{2}", english) and " " in english:
-        for template in _templates(language):
-            if arguments := template.arguments_in(english):
-                return template.filled(arguments)
-    return english
+    if " " not in english or not re.search("[a-z]{2}", english):
+        return english
+    matches = ((template, template.arguments_in(english)) for template in _templates(language))
+    tellings = [template.filled(arguments) for template, arguments in matches if arguments]
+    # Of several templates that fit, the right one leaves the least English.
+    return min(tellings, key=lambda telling: len(re.findall("[a-z]", telling)), default=english)

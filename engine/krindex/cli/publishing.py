@@ -9,7 +9,7 @@ import click
 from krindex.cli import options as o
 from krindex.errors import HistoryError
 from krindex.output import files, terminal
-from krindex.words import commands
+from krindex.words import commands, screen
 
 ledger = click.option("--ledger", type=o.PATH, required=True, metavar="FILE", help="The ledger.")
 
@@ -47,7 +47,7 @@ def publish(spec: str, ledger: Path, given: o.Shared, **own: Any) -> None:
         terminal.tell(error.with_codes())
         sys.exit(1)
     if done.simulated:
-        terminal.tell(f"note: {words.SIMULATED_LEDGER()}")
+        terminal.tell(screen.NOTE(message=words.SIMULATED_LEDGER()))
     given.announce(False, done._findings)
     terminal.tell(done)
     for path in done.files:
@@ -90,7 +90,7 @@ def history(
         index = find_index(book, id, member, as_of)
     table, decimals = history_of(index, raw, log, start, end), {} if raw or log else index.decimals
     if index.simulated:
-        terminal.tell(f"note: {words.SIMULATED_LEDGER()}")
+        terminal.tell(screen.NOTE(message=words.SIMULATED_LEDGER()))
     if out:
         files.write_table(out, {"publications" if log else "levels": table}, decimals, index.simulated)
         terminal.tell(commands.WROTE_ROWS(rows=table.height, path=out))
@@ -109,7 +109,7 @@ def verify(ledger: Path, seal: str | None, shape: str) -> None:
 
     found = verify_ledger(ledger, seal=seal)
     if found.simulated:
-        terminal.tell(f"note: {words.SIMULATED_LEDGER()}")
+        terminal.tell(screen.NOTE(message=words.SIMULATED_LEDGER()))
     if shape == "json":
         terminal.say_json(found.to_dict())
     else:

@@ -39,7 +39,7 @@ def write_client_files(
 
     levels = index.frame(raw=False).filter(pl.col("date") >= (start or dt.date.min))
     yield written(record.last_day, "levels", levels, index.decimals)
-    if notice := draft_notice(index, run.spec.name.en):
+    if notice := draft_notice(index, run.spec.name.text()):
         path = path_of(record.last_day, f"notice_{index.number}.txt")
         files.write_text(path, notice, "utf-8-sig")
         yield path

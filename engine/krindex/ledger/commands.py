@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from krindex.errors import KrindexError, UsageError
+from krindex.errors import KrindexError, UsageError, working_in_english
 from krindex.evaluator.pipeline import Calculation, Evaluation
 from krindex.ledger import file
 from krindex.ledger.differences import describe_moves
@@ -32,6 +32,7 @@ from krindex.request import (
     run_options,
 )
 from krindex.result import Result
+from krindex.retelling import retell
 from krindex.words import calls
 from krindex.words import ledger as words
 from krindex.words.common import on_days
@@ -109,7 +110,8 @@ def publish(
         raise UsageError(words.NO_REASON())
     options, first = run_options(end, base_date, base_level, member), optional_date(start, calls.THE_START_DATE())
     offer = Offer(spec, data, parameters or {}, _several(unset), names or {}, options, absent or {})
-    with file.writing(_path(ledger), dry_run) as book:
+    # A record is sealed, and later evenings find in it what has been told already. So it is English for everyone.
+    with working_in_english(), file.writing(_path(ledger), dry_run) as book:
         book.refuse_if_flawed()
         intake = take_in(book, offer)
         codes = accepted_codes(accept, intake.inputs.spec)
@@ -124,7 +126,7 @@ def publish(
         elif draft.record:
             entries.append(book.append(draft.record, draft.levels, draft.contents))
         index = Index(book, entries)
-    publication = _told(index, draft, first, findings)
+    publication = _told(index, draft, first, [finding.again() for finding in findings])
     if out is not None and not dry_run:
         _write_files(_path(out), index, draft.run, first, [*intake.paths, _path(ledger)], publication)
     return publication
@@ -166,7 +168,7 @@ def _told(index: Index, draft: Draft, start: dt.date | None, findings: Sequence[
     else:
         head = words.PUBLICATION if seal else words.DRY_RUN
         lines = [head(number=index.number, index=index.title, what=_what(index, written["date"]))]
-        lines += [f"  {line}" for line in record.change]
+        lines += [f"  {retell(line)}" for line in record.change]
         lines += [f"  {words.SEAL(seal=seal)}"] if seal else []
     awaited = [limit.name for limit in arrived.awaited]
     lines += [words.AWAITS(date=arrived.next_day, names=", ".join(awaited))] if awaited else []

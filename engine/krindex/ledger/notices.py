@@ -11,8 +11,9 @@ from krindex.ledger.differences import as_published
 from krindex.ledger.index import Index, title_of
 from krindex.ledger.levels import find_moves
 from krindex.ledger.records import Action, Level
-from krindex.output.files import SIMULATED
+from krindex.retelling import retell
 from krindex.words import ledger as words
+from krindex.words import screen
 
 # Kinds of line in a run's log.
 _FALLBACKS, _EVENTS = ("fallback", "carried"), ("event",)
@@ -34,8 +35,8 @@ def draft_notice(index: Index, name: str) -> str:
         return ""
     head: list[str] = [words.NOTICE_TITLE(name=name, index=title_of(record.index, record.member))]
     head += [words.NOTICE_PUBLICATION(number=index.number, time=record.time, by=record.by)]
-    head += [SIMULATED] if index.simulated else []
-    head += [words.NOTICE_REASON(reason=record.reason)] if record.reason else []
+    head += [screen.SIMULATED()] if index.simulated else []
+    head += [words.NOTICE_REASON(text=record.reason)] if record.reason else []
     sections = [head, *sections, [words.NOTICE_SEAL(seal=index.entries[-1].seal)]]
     return "\r\n\r\n".join("\r\n".join(map(_one_line, section)) for section in sections) + "\r\n"
 
@@ -55,7 +56,7 @@ def _restatement(index: Index) -> Iterator[str]:
     before = index.as_of(index.number - 1)
     moves = find_moves(before.levels, index.levels, None, before.record.last_day)
     yield words.NOTICE_RESTATED(date=moves[0].date)
-    yield from (f"  {line}" for line in index.record.change)
+    yield from (f"  {retell(line)}" for line in index.record.change)
     old_decimals, new_decimals = before.decimals, index.decimals
     for move in moves:
         old, new = _figure(move.old, old_decimals.get(move.output)), _figure(move.new, new_decimals.get(move.output))
@@ -75,4 +76,4 @@ def _logged(index: Index) -> Iterator[list[str]]:
 
 
 def _logged_line(line: dict[str, Any]) -> str:
-    return f"  {line['date']} {line['subject']}: {line['detail']}"
+    return f"  {line['date']} {line['subject']}: {retell(line['detail'])}"

@@ -10,11 +10,9 @@ import polars as pl
 
 from krindex.market import holiday_lists
 from krindex.market.holiday_sources import HolidaySource, current_source
-from krindex.words import market as words
 
 FIRST_DATE = dt.date(1950, 1, 1)
 LAST_DATE = dt.date(2199, 12, 31)
-DATE_LIMIT = words.DATE_LIMIT(first=FIRST_DATE, last=LAST_DATE)
 DAY = dt.timedelta(days=1)
 ADJUSTMENTS = ("following", "preceding", "modified_following", "modified_preceding")
 

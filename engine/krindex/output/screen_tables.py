@@ -26,7 +26,6 @@ _WIDEST_TEXT, _WIDEST_LAST_TEXT = 34, 60
 _DIGITS = 10
 _PLAIN_SCREEN = Screen()
 _NAMING_COLUMNS = ("date", "time", "basket", "id")
-_OUR_ENGLISH = ("error", "action")  # the columns whose cells are our words, which are English in every file
 # rich takes a sign such as ※ for one column. Where it takes two, this fills the second until the table is drawn.
 _FILLER = "\uf8ff"
 _DASHED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)  # ─ is such a sign
@@ -70,6 +69,13 @@ def _cell(value: Any, style: Style | None) -> str:
     return figures.separated(str(value)) if type(value) is int else printable(str(value))
 
 
+def _retold(column: str, value: Any) -> Any:
+    """These columns hold our own words, which are English in every file."""
+    if column == "change" and isinstance(value, str):
+        return "; ".join(map(said, value.split("; ")))
+    return said(value) if column in ("error", "action") else value
+
+
 def _measurable(text: str, screen: Screen) -> str:
     """`text` as the screen shows it, and as long by rich's count as it is there."""
     return "".join(char + _FILLER * (screen.width(char) - cell_len(char)) for char in screen.shown(text))
@@ -77,7 +83,7 @@ def _measurable(text: str, screen: Screen) -> str:
 
 def _column(values: pl.Series, styles: Mapping[str, Style], is_last: bool, screen: Screen) -> _Column:
     style = styles.get(values.name) or (_alike(values) if values.dtype.is_float() else None)
-    shown = map(said, values) if values.name in _OUR_ENGLISH else values
+    shown = (_retold(values.name, value) for value in values)
     cells = [_measurable(_cell(value, style), screen) for value in shown]
     header = translate(values.name) if values.name in HEADINGS else printable(values.name)
     widest = _WIDEST_LAST_TEXT if is_last else _WIDEST_TEXT

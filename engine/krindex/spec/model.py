@@ -34,6 +34,13 @@ class Prose:
     def __bool__(self) -> bool:
         return bool(self.en or self.ko)
 
+    def __str__(self) -> str:
+        return self.text()
+
+    def as_clause(self) -> "Prose":
+        """To stand inside a message, which can then be said again in either language."""
+        return Prose(self.en.rstrip("."), self.ko.rstrip("."))
+
     def text(self, language: str | None = None) -> str:
         """In the language being spoken, unless another is given."""
         return (self.ko or self.en) if (language or current_language()) == KOREAN else (self.en or self.ko)

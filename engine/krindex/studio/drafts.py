@@ -1,24 +1,23 @@
 """A spec's text in the editor, beside the file that it came from. Opening, copying and saving."""
 
 import codecs
-import json
 import os
 import re
 import threading
 from dataclasses import dataclass, replace
-from importlib import resources
 from pathlib import Path
 
 from krindex.errors import SpecError, UsageError
 from krindex.output.files import write_whole
 from krindex.spec.document import MAX_BYTES
+from krindex.spec.templates import KINDS, new_spec_text
 from krindex.studio.workspace import SPEC_ENDINGS, Workspace, plain_name
 from krindex.text import decode
 from krindex.words import commands as command_words
 from krindex.words import spec as spec_words
 from krindex.words import studio as words
 
-TEMPLATES = ("rate", "basket", "blend")
+TEMPLATES = KINDS
 _writing = threading.Lock()
 
 
@@ -109,8 +108,6 @@ def spec_path(workspace: Workspace, name: str) -> Path:
 def new_spec(workspace: Workspace, name: str, kind: str) -> Path:
     """From one of the TEMPLATES."""
     path = spec_path(workspace, name)
-    template = resources.files("krindex.methodologies").joinpath("templates", f"{kind}.yaml").read_text("utf-8")
-    title = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
-    text = template.replace("FILE", path.name).replace("name: New index", f"name: {title}")
+    text = new_spec_text(kind, path)
     replace_unchanged(workspace, path, None, text.encode())
     return path

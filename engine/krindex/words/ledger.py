@@ -209,7 +209,7 @@ OTHER_VERSION = Phrase("it was published under another version: {name} {old}, wh
 
 NOTICE_TITLE = Phrase("DRAFT NOTICE: {name} ({index})")
 NOTICE_PUBLICATION = Phrase("Publication {number}, at {time}, by {by}")
-NOTICE_REASON = Phrase("Reason: {reason}")
+NOTICE_REASON = Phrase("Reason: {text}")
 NOTICE_RESTATED = Phrase("Levels from {date} are restated. The earlier versions stay on record.")
 NOTICE_FIGURE = Phrase("{date} {output}: {old} becomes {new}")
 NO_LEVEL = Phrase("no level")

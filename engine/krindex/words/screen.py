@@ -18,7 +18,11 @@ HEADINGS = (
     *("publication", "by", "action", "first_day", "last_day", "reason", "without", "warnings", "version", "seal"),
 )
 ACTIONS = ("published", "recorded", "kept", "tolerated", "restated")
-FOUND_BY_THEIR_ENGLISH = (*HEADINGS, *ACTIONS)
+TYPES = (
+    *("number", "period", "boolean", "list of {type}", "table of text"),
+    *("default", "suspension", "redemption", "write_off", "trade", "bid", "ask"),
+)
+FOUND_BY_THEIR_ENGLISH = (*HEADINGS, *ACTIONS, *TYPES)
 
 
 def warning_line(finding: Finding) -> str:

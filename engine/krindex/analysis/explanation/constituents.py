@@ -109,6 +109,6 @@ def return_parts(run: Calculation, date: dt.date) -> pl.DataFrame:
     split, levels = _split(run, output, day), run.days.column(run.spec.outputs[output].node)
     parts = [(str(part.part), part.contribution) for part in split.parts]
     if split.day_return is not None and not parts:
-        parts = [(str(words.THE_REST()), split.day_return)]
+        parts = [(words.THE_REST.template, split.day_return)]
     by_part = pl.DataFrame(parts, _RETURN_SCHEMA, orient="row").group_by("part", maintain_order=True).sum()
     return by_part.with_columns(output=pl.lit(output), previous_level=levels[day - 1], level=levels[day])

@@ -8,6 +8,7 @@ from krindex.evaluator.formulas.scopes import Rows
 from krindex.figures import separated
 from krindex.language.tree import Node
 from krindex.spec.model import Rules
+from krindex.widths import display_width, padded
 from krindex.words import explaining as words
 
 _MARKS = {True: words.RULE_PASSED, False: words.RULE_FAILED, None: words.RULE_UNDECIDED}
@@ -44,10 +45,12 @@ class Verdict:
     def lines(self) -> Iterator[str]:
         heading = words.IS_IN if self.included else words.IS_OUT
         yield heading(subject=self.subject, group=self.group, reason=self.reason)
+        mark_width = max((display_width(_MARKS[rule.passed]()) for rule in self.rules), default=0)
         for rule in self.rules:
-            yield f"  {_MARKS[rule.passed]()}  {rule.rule}: {rule.formula}"
+            lead = f"  {padded(_MARKS[rule.passed](), mark_width)}  {rule.rule}: "
+            yield lead + rule.formula
             if rule.filled != rule.formula:
-                yield f"        {' ' * len(rule.rule)}  {separated(rule.filled)}"
+                yield " " * display_width(lead) + separated(rule.filled)
             for used in rule.uses:
                 yield f"        {used.name}: {used.formula}"
                 yield f"        {' ' * len(used.name)}  {separated(used.filled)}"

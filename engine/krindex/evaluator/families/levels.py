@@ -133,4 +133,4 @@ def _review(family: Family, sides: _Sides, is_closed: pl.Series) -> Iterator[Rem
         yield from log.undefined(name, is_missing(sides.outputs[name]) & has_holdings & is_due)
     for name, (when, message) in known.spec.warnings.items():
         if family.dependence.differs(when):
-            yield from log.own_warning(name, message.text(), sides.warnings[name] & is_new)
+            yield from log.own_warning(name, message, sides.warnings[name] & is_new)

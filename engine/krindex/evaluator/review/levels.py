@@ -82,7 +82,7 @@ def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
         )
         if len(dates):
             # A spec's own warning goes by its name, so that each can be accepted alone.
-            summary = words.OWN_WARNING(message=message.text().rstrip("."), days=on_days(dates))
+            summary = words.OWN_WARNING(message=message.as_clause(), days=on_days(dates))
             yield Logged(Finding(name, summary, date=dates[0]), "notice", dates, name, message.text())
     for name, output in known.spec.outputs.items():
         if output.level:

@@ -14,6 +14,7 @@ from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.timeline import Options, Timeline
 from krindex.messages import Finding
 from krindex.spec.families import NONE
+from krindex.spec.model import Prose
 from krindex.words import families as words
 from krindex.words.common import first_few
 
@@ -76,12 +77,12 @@ class MemberLog:
 
         return self._stretches(is_undefined, "undefined", finding, line)
 
-    def own_warning(self, name: str, message: str, is_raised: pl.Series) -> Iterator[Logged]:
+    def own_warning(self, name: str, message: Prose, is_raised: pl.Series) -> Iterator[Logged]:
         def finding(members: str) -> Finding:
-            return Finding(name, words.OWN_WARNING_IN_MEMBERS(message=message.rstrip("."), members=members))
+            return Finding(name, words.OWN_WARNING_IN_MEMBERS(message=message.as_clause(), members=members))
 
         def line(first: dt.date, last: dt.date) -> str:
-            return words.LOG_OWN_WARNING(message=message.rstrip("."), first=first, last=last)
+            return words.LOG_OWN_WARNING(message=message.as_clause(), first=first, last=last)
 
         return self._stretches(is_raised, "notice", finding, line)
 

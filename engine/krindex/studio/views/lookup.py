@@ -8,6 +8,7 @@ from krindex.studio.session import Session
 from krindex.studio.views.components import Editor
 from krindex.studio.views.widgets import box, empty, field, row_button, text
 from krindex.studio.vocabulary import Entry, vocabulary
+from krindex.translation import translate
 from krindex.words import studio as words
 
 _MOST_SHOWN = 40
@@ -37,7 +38,9 @@ class Lookup:
     def _list(self) -> None:
         wanted = (self._search.value or "").strip().casefold()
         entries = [
-            entry for entry in vocabulary(self._session.spec) if wanted in f"{entry.name} {entry.doc}".casefold()
+            entry
+            for entry in vocabulary(self._session.spec)
+            if wanted in f"{entry.name} {translate(entry.doc)}".casefold()
         ]
         if wanted:
             entries.sort(key=lambda entry: _distance(entry.name.casefold(), wanted))
@@ -51,7 +54,7 @@ class Lookup:
                         text(entry.detail, "code faint clipped")
                         text(entry.kind, "tag")
                     if entry.doc:
-                        text(entry.doc, "caption")
+                        text(translate(entry.doc), "caption")
             if not self._found:
                 empty("search_off", words.NOTHING_MATCHES())
 
