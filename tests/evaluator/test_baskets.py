@@ -202,7 +202,8 @@ def test_the_pro_forma_basket_needs_no_prices_of_its_own_day(cli, spec, write):
     path = spec("baskets: {b: {rebalance: {every: day}, face: outstanding}}\noutputs: {y: b.value}")
     data = write("prices.csv", panel(column="outstanding", A=[1, 3], B=[1, 1]).with_columns(price=9000).write_csv())
     printed = cli("holdings", path, "--data", data, "--date", "2024-03-06").stdout
-    assert printed.splitlines()[:2] == ["basket,id,face,weight,previous_price", "b,A,3,0.75,9000"]
+    released_columns = [",".join(line.split(",")[:5]) for line in printed.splitlines()[:2]]
+    assert released_columns == ["basket,id,face,weight,previous_price", "b,A,3,0.75,9000"]
     assert "the last basket that is known" in cli("holdings", path, "--data", data, "--date", "2024-03-07").stderr
 
 

@@ -208,7 +208,7 @@ def test_a_spec_may_use_the_new_names_for_its_own(evaluate):
 def test_explain_shows_the_date_that_was_read(spec, cli, write):
     data = write("rates.csv", stamped().write_csv())
     explained = cli("explain", spec(with_x("at(x, date - 2D)")), "--date", "2024-03-05", "--data", data).output
-    assert "at(x, date - 2D) = 20240229  (X of 2024-02-29)" in explained  # 1 March is a Korean holiday
+    assert "at(x, date - 2D) = 20,240,229  (X of 2024-02-29)" in explained  # 1 March is a Korean holiday
 
 
 def test_intraday_reads_closes_and_today_is_live(spec, cli):

@@ -63,7 +63,7 @@ class MarketMaker:
             if name == "securities":
                 continue
             if not self._pool_maker.tables[name].key:
-                rows = _rows_by_day(rows, pool.passing[name], days, recipe.rows, random)
+                rows = _rows_by_day(rows, pool.passing[name], days, recipe, random)
             if "id" in rows.columns and "securities" in tables:
                 rows = rows.filter(pl.col("id").is_in(tables["securities"]["id"].implode()))
             tables[name] = rows
@@ -113,12 +113,12 @@ def _pick(groups: Sequence[Sequence[int]], from_each: int, from_all: int, random
 
 
 def _rows_by_day(
-    rows: pl.DataFrame, passing: Sequence[Sequence[int]], days: list[dt.date], most: int, random: Random
+    rows: pl.DataFrame, passing: Sequence[Sequence[int]], days: list[dt.date], recipe: Recipe, random: Random
 ) -> pl.DataFrame:
-    """The first and the last day have a row that passes, so that the table covers the run."""
-    picks = []
+    """Only a market with an `outage` has quiet days. Its first and last are not, so that the table covers the run."""
+    picks, most = [], recipe.rows
     for day in days:
-        least = 1 if day in (days[0], days[-1]) else 0
+        least = 0 if recipe.outage and day not in (days[0], days[-1]) else 1
         picks.append(rows[sorted(_pick(passing, random.randint(least, most), most - 1, random))].with_columns(date=day))
     return pl.concat(picks)
 
