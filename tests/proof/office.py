@@ -1,11 +1,13 @@
 """Recalculate workbooks in LibreOffice, and set what it finds against the values that were saved."""
 
+import datetime as dt
 import math
 import shutil
 import subprocess
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 needs_office = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice (soffice) is not installed")
 
@@ -29,21 +31,26 @@ def recalculate(paths, folder):
     return [out / path.name for path in paths]
 
 
-def values(path):
-    """Each sheet's rows. An error is None."""
+def named(path):
+    """The value under each defined name. An error is None."""
     book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    found = {
-        sheet.title: {
-            cell.coordinate: None if cell.data_type == "e" else cell.value
-            for row in sheet.iter_rows()
-            for cell in row
-            if cell.data_type == "e" or cell.value not in (None, "")
-        }
-        for sheet in book
-    }
-    names = {name: next(iter(defined.destinations)) for name, defined in book.defined_names.items()}
+    places = {name: int(defined.value.rpartition("$")[2]) for name, defined in book.defined_names.items()}
+    cells = [row[2] for row in book.worksheets[0].iter_rows(max_row=max(places.values()), max_col=3)]
     book.close()
-    return found, {name: found[sheet][cell.replace("$", "")] for name, (sheet, cell) in names.items()}
+    return {name: None if cells[row - 1].data_type == "e" else cells[row - 1].value for name, row in places.items()}
+
+
+def cells(path):
+    """Every value, by its sheet, row and column."""
+    with CalamineWorkbook.from_path(path) as book:
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    return {
+        (name, row, column): value
+        for name, rows in sheets.items()
+        for row, values in enumerate(rows, 1)
+        for column, value in enumerate(values, 1)
+        if value != ""
+    }
 
 
 def is_close(found, expected, least=1e-3):
@@ -53,11 +60,16 @@ def is_close(found, expected, least=1e-3):
     return found == expected
 
 
-def differences(saved, recalculated):
+def differences(path, copy):
     """The cells whose saved value is not what their formula gives."""
+    saved, recalculated = cells(path), cells(copy)
     return [
-        (sheet, address, cells.get(address, ""), recalculated[sheet].get(address, ""))
-        for sheet, cells in saved.items()
-        for address in sorted(cells.keys() | recalculated[sheet].keys())
-        if not is_close(recalculated[sheet].get(address, ""), cells.get(address, ""), least=1)
+        (path.name, place, saved.get(place), recalculated.get(place))
+        for place in sorted(saved.keys() | recalculated.keys())
+        if not is_close(recalculated.get(place), saved.get(place), least=1)
     ]
+
+
+def as_read(value):
+    """An engine's value as openpyxl reads it from a cell."""
+    return dt.datetime.combine(value, dt.time()) if isinstance(value, dt.date) else value

@@ -95,6 +95,15 @@ WEIGHT_BELOW = Phrase("Weight below this {name}")
 WEIGHT_INSIDE = Phrase("Weight left after trimming")
 IF_REACHED = Phrase("{name}, if the share is reached")
 
+# Events
+OF_EVENT = Phrase("Event: {name}")
+BEFORE_EVENT = Phrase("{name} before the event")
+SHARE_KEPT = Phrase("Share kept")
+EVENT_YIELD = Phrase("Yield to discount at")
+EVENTS_PRICE = Phrase("The event's own price")
+DISTRESSED_PRICE = Phrase("The share kept of the price at the event's yield")
+LESS_WRITE_OFF = Phrase("The share kept of the usual amount")
+
 # Trades
 OLD_VALUE = Phrase("Old holding at the last close")
 NEW_VALUE = Phrase("New holding at the last close")

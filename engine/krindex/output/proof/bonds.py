@@ -158,7 +158,10 @@ class Bond:
     def _steps(self) -> pl.DataFrame:
         located = locate(self.terms)
         if "ytm" in self.terms.columns:
-            located = with_steps(located, discounting.measuring_steps(("duration",)))
+            steps = discounting.measuring_steps(("duration",))
+            # The engine needs no yield for the steps of a last period, but their formulas read it.
+            at_yield = (name for step in steps for name in step)
+            located = with_steps(located, steps).with_columns(pl.when(_c("ytm").is_not_null()).then(_c(*at_yield)))
         return located.collect()
 
     def _part(self, name: str) -> Term:

@@ -44,11 +44,10 @@ def term_of(view: View, node: Node) -> Term:
             return _on_known_days(view.earlier(node.back), node.args[0])
         case "at":
             return _at(view, node)
+        case "field" | "fact" if supplied := view.supplied(node.name):
+            return supplied
         case "field":
             return _field(view, node)
-        case "fact" if node.name == "is_bought":
-            placed = view.book.placed[view.proof.prefix, view.context, node.name]
-            return Term([placed[key] for key in view.scope.key.to_list()])
     return cell_of(view, node)
 
 
@@ -140,7 +139,7 @@ def _placed(view: View, node: Node) -> Term:
             return _traded(view, node)
         case "builtin" | "schedule":
             reason = words.FROM_THE_SPEC if node.name.startswith("base_") else words.BY_THE_CALENDAR
-            return Term(_by_value(node, reason)(view).texts)
+            return _by_value(node, reason)(view)
     return _by_value(node, words.BY_THE_CHOICE)(view)
 
 

@@ -1,6 +1,7 @@
 """Cells of the user's tables, each once, in its file's unit, and with its file and row."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -86,7 +87,8 @@ def from_data(view: View, name: str) -> Term:
             notes, origin = [securities.place(None, security) for security in some.security.to_list()], "securities"
         return Content(Role.INPUT, _in_file_units(values, type), notes=notes, origin=origin)
 
-    return _inputs(view, name, owners, name, type, content)
+    is_of_every_day = not securities.is_daily(name) and name not in QUOTES
+    return _inputs(replace(view, path="{}") if is_of_every_day else view, name, owners, name, type, content)
 
 
 def of_row_set(view: View, node: Node) -> Term:

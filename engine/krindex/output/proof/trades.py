@@ -35,9 +35,7 @@ def traded_on(proof: Proof, node: Node, day: int) -> str:
     view, cost = blocks.view, node.args[0]
     trades = pl.DataFrame({"day": view.day, "security": view.scope.security, "weight": changes})
     traded = replace(view.moved(traded_rows(trades, view.scope), "{}"), context=f"trades of {node.rows}")
-    view.book.placed[proof.prefix, traded.context, "is_bought"] = dict(
-        zip(traded.scope.key.to_list(), strict("({}>0)", change).texts, strict=True)
-    )
+    traded.supply("is_bought", strict("{}>0", change, binding=Binding.COMPARISON))
     costs = where(changes.abs() <= numeric.TOLERANCE, 0.0, traded.values(cost))
     term = lenient("IF(ABS({})>1E-12,{},0)", change, traded.term(cost))
     each = blocks.ranges(blocks.column(Heading(words.COST(), formula=cost.text), term, costs))

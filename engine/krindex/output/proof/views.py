@@ -10,8 +10,11 @@ import polars as pl
 from krindex.evaluator.formulas.by_date import value_on_dates
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.pipeline import Calculation
+from krindex.evaluator.pricing.payments import price_without_events
+from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import INDEX, counting, pair_key, positions
 from krindex.evaluator.values.known import Known
+from krindex.evaluator.values.pricing import Pricing
 from krindex.language.syntax import Source
 from krindex.language.tree import Grain, Kind, Node
 from krindex.output.proof.sheets import Book, Content, Grid, Heading, Line, Role
@@ -48,6 +51,14 @@ class Proof:
     @cached_property
     def days(self) -> Days:
         return Days(self.run.known)
+
+    @cached_property
+    def _pricing_without_events(self) -> Pricing:
+        known = self.run.known
+        return price_without_events(known.plan, known.market.securities, known.timeline)
+
+    def quotes_without_events(self, day: pl.Series, security: pl.Series) -> Quotes:
+        return Quotes(self._pricing_without_events, day, security)
 
     def on_day(self, day: int) -> "View":
         """One day, on the first sheet."""
@@ -109,6 +120,15 @@ class View:
 
     def same(self, text: str) -> Term:
         return Term.same(text, self.height)
+
+    def supply(self, name: str, term: Term) -> None:
+        """Give a name that only this context has, such as a trade's `is_bought`, its formula on these rows."""
+        supplied = self.book.placed.setdefault((self.proof.prefix, self.context, "supplied", name), {})
+        supplied.update(zip(self.owners(Grain.ROW), term.guarded().bracketed().texts, strict=True))
+
+    def supplied(self, name: str) -> Term | None:
+        supplied = self.book.placed.get((self.proof.prefix, self.context, "supplied", name))
+        return None if supplied is None else Term([supplied[owner] for owner in self.owners(Grain.ROW)])
 
     # Other rows
 
