@@ -65,7 +65,9 @@ SCENES = {
             quote("ytm (%)", "SHORT", "4.98", 0),
             quote("ytm (%)", "ONCE", "3.98", -0.4),
             Change(("fund", "face", "SHORT", 900), ("holdings", "SHORT,250", "SHORT,900")),
-            Change((ANY_SHEET, "coupon (%)", "PAYS", 6), ("securities", "2027-03-14,4,", "2027-03-14,6,"), only=OF_TODAY),
+            Change(
+                (ANY_SHEET, "coupon (%)", "PAYS", 6), ("securities", "2027-03-14,4,", "2027-03-14,6,"), only=OF_TODAY
+            ),
             Change(
                 (ANY_SHEET, "maturity", "SHORT", dt.date(2031, 2, 1)),
                 ("securities", "2026-05-31", "2031-02-01"),
@@ -172,7 +174,9 @@ def test_outputs_follow_a_change_as_the_engines_do(spec, tmp_path):
     for path, outputs in expected.items():
         found = office.named(copies[path])
         wrong += [
-            (path.name, name, found[name], one) for name, one in outputs.items() if not office.is_close(found[name], one)
+            (path.name, name, found[name], one)
+            for name, one in outputs.items()
+            if not office.is_close(found[name], one)
         ]
     assert not wrong, "\n".join(map(str, wrong[:40]))
 
