@@ -93,7 +93,7 @@ def test_an_input_is_one_cell_in_its_files_unit_with_its_row(proved):
     book = openpyxl.load_workbook(path)
     rate = line(book, "CD91 (%)", "2024-03-13")
     assert rate.value == 3.7
-    assert re.search(r"rates\.csv\D+17$", rate.offset(column=1).value)
+    assert re.search(r"rates\.csv\D+17,", rate.offset(column=1).value)
     ytm = cell(book, None, "ytm (%)", "PAYS")
     assert ytm.value == 4.18
     beside = [str(one.value) for one in ytm.parent[ytm.row]]

@@ -9,7 +9,7 @@ NOT_WITH_OUT = ErrorWords(
 )
 
 # Sheets and headings
-DAY_SHEET = Phrase("Day")
+DAY_SHEET = Phrase("Calculation")
 INPUTS_SHEET = Phrase("Inputs")
 LISTS_SHEET = Phrase("Lists")
 WINDOWS_SHEET = Phrase("Windows")
