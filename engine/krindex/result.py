@@ -152,6 +152,12 @@ class Result(_Levels):
             side = Side(label, dataset=Dataset({"rates": other}, names=names))
         return self.figures()._against(side, column)
 
+    def workbook(self, date: Date, path: str | Path) -> None:
+        """Write one day as an .xlsx file, with its inputs in cells and the spec's formulas as Excel's."""
+        from krindex.output.proof.day import write_day
+
+        write_day(self._run, as_date(date, words.THE_DATE()), Path(path), input_files(self._run))
+
     def report(
         self, path: str | Path, *, language: str | None = None, against: Any = None, by: str | None = None
     ) -> None:

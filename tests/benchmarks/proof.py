@@ -4,7 +4,6 @@ import datetime as dt
 
 import krindex
 import xlsxwriter
-from krindex.output.proof.day import write_day
 from python_calamine import CalamineWorkbook
 
 from tests.benchmarks.harness import best_of, show
@@ -18,7 +17,7 @@ def proof(folder):
     result = krindex.evaluate("market_value", folder / "prices.parquet", base_date="2015-01-02")
 
     def with_formulas():
-        write_day(result._run, DAY, folder / "day.xlsx", ())
+        result.workbook(DAY, folder / "day.xlsx")
 
     with_formulas()
     book = CalamineWorkbook.from_path(folder / "day.xlsx")

@@ -1,16 +1,13 @@
 """Find a workbook's cells as an analyst would, by their headings, and type into them."""
 
-import datetime as dt
-
 import openpyxl
-from krindex.output.proof.day import workbook_of_day
 
 HEADINGS = 3
 ANY_SHEET = None
 
 
 def prove(result, date, path):
-    path.write_bytes(workbook_of_day(result._run, dt.date.fromisoformat(str(date))))
+    result.workbook(date, path)
     return path
 
 

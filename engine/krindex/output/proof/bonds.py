@@ -179,7 +179,7 @@ class Bond:
     def _step(self, name: str) -> Term:
         step, values = _STEPS[name], self._steps[name]
         values = values.cast(pl.Date) if step.type == "date" else values.cast(pl.Float64)
-        return self.view.worked(Heading(step.title(), step.type), self._formula(step.template), values)
+        return self.view.worked(Heading(step.title(), step.type, is_step=True), self._formula(step.template), values)
 
     def _formula(self, template: str, **others: Term) -> Term:
         parts = {name: others.get(name) or self._part(name) for name in names_in(template)}
@@ -198,7 +198,7 @@ class Bond:
         solved = bonds.yield_from_price(self.terms)
         guess = Term([repr(value).upper() for value in solved.fill_null(_FIRST_GUESS)], binding=Binding.SUM)
         for number in range(1, _NEWTON_STEPS + 1):
-            heading = Heading(words.YIELD_STEP(number=number))
+            heading = Heading(words.YIELD_STEP(number=number), is_step=True)
             guess = self.view.worked(heading, self._formula(_NEWTON_STEP, guess=guess), solved)
         return self._formula(_SOLVED, guess=guess)
 

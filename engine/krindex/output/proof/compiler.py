@@ -91,8 +91,11 @@ def _heading(view: View, node: Node) -> Heading:
     if node.kind == "basket":
         return Heading(f"{node.rows}.{node.name}", node.type)
     if node.kind == "feed":
-        return Heading(node.name, formula=view.known.spec.feeds[node.name].series)
-    return Heading(node.name if node.kind in ("builtin", "constant", "dated") else node.text, node.type)
+        feed = view.known.spec.feeds[node.name]
+        return Heading(node.name, formula=feed.series, number_format=constants.PERCENT if feed.percent else "")
+    if node.kind in ("constant", "dated"):
+        return Heading(node.name, node.type, number_format=constants.number_format(view, node.name))
+    return Heading(node.name if node.kind == "builtin" else node.text, node.type)
 
 
 def _cells(view: View, node: Node, fill: Callable[[View], Content]) -> list[str]:
@@ -106,7 +109,7 @@ def _meaning(node: Node) -> tuple[str, ...]:
     return node.identity, *(part.name for part in node.walk() if part.kind == "constant")
 
 
-def _by_formula(node: Node, build: Build, note: Phrase | None = None) -> Build:
+def _by_formula(node: Node, build: Build, note: Callable[[], str] | None = None) -> Build:
     def fill(rows: View) -> Content:
         return formulas(build(rows), rows.values(node), note() if note else "")
 
@@ -270,6 +273,9 @@ def _aggregate(view: View, node: Node) -> Term:
         by_day = dict(zip(days, aggregates.over(blocks.of_group(proof, node.rows, days), node).texts, strict=True))
         return Term([by_day[day] for day in seen])
 
+    def where_to_look() -> str:
+        return words.OVER_ROWS_OF(sheet=proof.prefix + node.rows)
+
     seen = days_seen(view)
     days = seen.unique().sort().to_list()
     sizes = seen.replace_strict(days, blocks.row_counts(proof, node.rows, days), return_dtype=pl.Int64)
@@ -279,7 +285,7 @@ def _aggregate(view: View, node: Node) -> Term:
     return view.cases(
         (is_unknown, _by_formula(node, lambda rows: rows.same(literal(None)), words.NO_ROWS)),
         (sizes == 0, _over_no_rows(node)),
-        (_fits(view, node, sizes, view.day != proof.today), _by_formula(node, over_rows)),
+        (_fits(view, node, sizes, view.day != proof.today), _by_formula(node, over_rows, where_to_look)),
         (True, _by_value(node, words.TOO_MANY_ROWS)),
     )
 

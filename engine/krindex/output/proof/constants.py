@@ -16,7 +16,7 @@ from krindex.words import proof as words
 
 # Any other text stands in a cell, where nothing can take it for part of a formula.
 _PLAIN_TEXT = re.compile(r"(?!.*_x)[\w +\-<~/%]{0,60}")
-_PERCENT = "0.00####%"
+PERCENT = "0.00####%"
 
 
 def constant(view: View, node: Node) -> Term:
@@ -40,13 +40,18 @@ def _source(view: View, node: Node) -> str:
     return item.key_span.place if item else words.A_PARAMETER()
 
 
+def number_format(view: View, name: str) -> str:
+    """A parameter that the spec writes in % or bp is shown in percent."""
+    stated = view.proof.run.spec.parameters.get(name)
+    return PERCENT if stated and re.search(r"[0-9](%|bp)", stated.written) else ""
+
+
 def _input(view: View, node: Node, part: Hashable, title: str, value: Any, date: dt.date | None = None) -> str:
     """A parameter's cell, or that of one `part` of it."""
-    name, parameter = view.proof.prefix + node.name, view.proof.run.spec.parameters.get(node.name)
-    is_share = isinstance(value, float) and bool(parameter and re.search(r"%|bp", parameter.written))
+    name = view.proof.prefix + node.name
     type = "text" if isinstance(value, str) else node.type.rpartition(" ")[2]
     type = "number" if isinstance(value, float) else type
-    heading = Heading(view.proof.prefix + title, type, number_format=_PERCENT if is_share else "")
+    heading = Heading(view.proof.prefix + title, type, number_format=number_format(view, node.name))
     line = Line(heading, date, content=_given(value, _source(view, node)))
     view.book.parameter_lines.setdefault(name, []).append(line)
     return view.book.input((name, part), line)

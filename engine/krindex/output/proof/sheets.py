@@ -24,12 +24,13 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Heading:
-    """What a line or a column holds. `formula` is in the spec's language."""
+    """What a line or a column holds. `formula` is in the spec's language. A step of bond arithmetic is folded away."""
 
     title: str
     type: str = "number"
     formula: str = ""
     number_format: str = ""
+    is_step: bool = False
 
 
 @dataclass(frozen=True)

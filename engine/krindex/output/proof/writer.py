@@ -1,6 +1,7 @@
 """Write a book as xlsx. Text is always written as text, and every formula with its value."""
 
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,9 +29,9 @@ from krindex.words import proof as words
 
 _MARK = re.compile("\x01([0-9]+)\x02")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_DEEPEST_INDENT = 10
+_DEEPEST_INDENT, _MOST_LINES, _LINE_HEIGHT = 10, 20, 15
 _DATE = Heading("", "date")
-_A4 = 9
+_A4, _COLUMNS_A_PAGE = 9, 14
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class _Writer:
     def _listing(self, sheet: Listing) -> None:
         is_first = sheet is self.book.day
         titles = [words.NAME(), words.DATE(), words.VALUE(), *([words.FORMULA()] if is_first else []), words.SOURCE()]
-        widths = (44, 11, 22, 72, 52) if is_first else (36, 11, 20, 80)
+        widths = (48, 12, 24, 76, 58) if is_first else (36, 11, 20, 80)
         for column, width in enumerate(widths):
             self.page.set_column(column, column, width)
         self._headings(FIRST_ROW - 1, titles)
@@ -150,15 +151,23 @@ class _Writer:
         self.page.fit_to_pages(1, 0)
         if is_first:
             self._outputs()
-        wrapped = {"text_wrap": True, "valign": "top"}
+        wrapped = {"text_wrap": True, "align": "left", "valign": "top"}
         for row, line in enumerate(sheet.lines, sheet.first_row):
             assert line.content is not None
             indent, note = min(line.depth, _DEEPEST_INDENT), next(_notes(line.content), "")
             self.text(row, 0, line.heading.title, self.format(indent=indent, bold=is_first and not indent, **wrapped))
             self.cells([row], 1, _DATE, Content(Role.LABEL, [line.date]), valign="top", align="left")
             self.cells([row], VALUE_COLUMN, line.heading, line.content, valign="top", align="right")
-            if is_first and line.heading.formula:
-                self.text(row, VALUE_COLUMN + 1, line.heading.formula, self.format(indent=1, **wrapped))
+            formula = line.heading.formula if line.content.role is Role.FORMULA else ""
+            if formula:
+                self.text(row, VALUE_COLUMN + 1, formula, self.format(indent=1, **wrapped))
+            texts = (
+                (line.heading.title, widths[0] - 2 * indent),
+                (formula, widths[VALUE_COLUMN + 1]),
+                (note, widths[-1]),
+            )
+            if (height := max(math.ceil(display_width(text) / (width - 2)) for text, width in texts)) > 1:
+                self.page.set_row(row, min(height, _MOST_LINES) * _LINE_HEIGHT)
             if note:
                 self.text(row, len(titles) - 1, note, self.format(**styles.NOTE, indent=1, **wrapped))
         if is_first:
@@ -208,12 +217,14 @@ class _Writer:
             self._column_heading(number, Heading(words.SOURCE_OF(name=title), "text"), min(max(widest, 14), 70) + 2)
             for row, note in notes.items():
                 self.text(row, number, note, note_format)
-        if len(sheet.columns) + len(sources) <= 16:
-            self.page.fit_to_pages(1, 0)
+        shown = sum(not column.heading.is_step for column in sheet.columns) + len(sources)
+        self.page.fit_to_pages(math.ceil(shown / _COLUMNS_A_PAGE), 0)
+        if sheet.labels:
+            self.page.repeat_columns(0, sheet.labels - 1)
 
     def _column_heading(self, number: int, heading: Heading, width: float) -> None:
         side = "left" if heading.type in ("text", "rating", "period") else "right"
-        self.page.set_column(number, number, width)
+        self.page.set_column(number, number, width, None, {"level": 1, "hidden": True} if heading.is_step else {})
         self.text(FIRST_ROW - 1, number, heading.title, self.format(**styles.HEADING, align=side))
         below = {**styles.HEADING, **styles.NOTE, "bold": False, "font_size": 9, "valign": "top", "bottom": 1}
         self.text(FIRST_ROW, number, heading.formula, self.format(**below, align=side))
@@ -244,7 +255,7 @@ def _width(heading: Heading, content: Content) -> float:
     sample = [value for value in content.values[:200] if value is not None]
     if heading.type == "number":
         largest = max((abs(value) for value in sample if isinstance(value, float)), default=0.0)
-        widest = len(f"{largest:,.0f}") + (3 if largest >= 1e7 else 8 if largest >= 1 else 12)
+        widest = len(f"{largest:,.0f}") + len(styles.number_format(heading, content.role, sample).partition(".")[2]) + 3
     else:
         widest = max((display_width(str(value)) for value in sample), default=0)
     titled = max(display_width(heading.title) / 2 + 3, min(display_width(heading.title), 14), len(heading.formula) / 4)
