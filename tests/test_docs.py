@@ -17,7 +17,7 @@ from krindex.words import warning_codes
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
-    for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))
+    for path in (*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md"))
 }
 BLOCK = re.compile(r"([^\n]*)\n\n```(console|yaml|python)\n(.*?)```", re.DOTALL)
 
@@ -26,7 +26,7 @@ def run_commands(cli, block):
     """A line under a command must be in its output; one that ends in ... must start a line there."""
     for command, shown in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n)*)", block, re.MULTILINE):
         result = cli(*shlex.split(command)[1:])
-        assert result.exit_code == ("differs" in shown), f"{command}\n{result.output}"
+        assert result.exit_code == bool(re.search("differs|불일치", shown)), f"{command}\n{result.output}"
         for line in shown.splitlines():
             start = line.removesuffix(" ...")
             assert any(
@@ -35,14 +35,16 @@ def run_commands(cli, block):
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if BLOCK.search(text)])
-def test_examples_run(page, cli, tmp_path):
+def test_examples_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("KRINDEX_LANG", "ko" if page.endswith(".ko.md") else "en")
     for lead, kind, block in BLOCK.findall(PAGES[page]):
         if kind == "console":
             run_commands(cli, block)
         elif kind == "python":
             exec(block, {})
-        elif named := re.search(r"`(\w+\.yaml)`:$", lead):
-            with (tmp_path / named[1]).open("a" if "the end of" in lead else "w", encoding="utf-8") as file:
+        elif named := re.search(r"`(\w+\.yaml)`(:$| 파일)", lead):
+            mode = "a" if re.search("the end of|끝에", lead) else "w"
+            with (tmp_path / named[1]).open(mode, encoding="utf-8") as file:
                 file.write(block)
         else:
             path = tmp_path / "fragment.yaml"
