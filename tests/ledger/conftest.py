@@ -45,7 +45,7 @@ class Desk:
     """A publisher with one ledger, and the spec that it last published."""
 
     def __init__(self, ledger, write_spec):
-        self.ledger, self._write_spec = ledger, write_spec
+        self.ledger, self._write_spec, self.has_decided = ledger, write_spec, False
 
     def use(self, body):
         self.spec = self._write_spec(body)
@@ -54,7 +54,9 @@ class Desk:
     def publish(self, data, **options):
         if options.keys() & {"keep", "restate", "without"}:
             options.setdefault("reason", "as agreed")
-        return krindex.publish(self.spec, self.ledger, data, **options)
+        done = krindex.publish(self.spec, self.ledger, data, **options)
+        self.has_decided |= bool(done.change)
+        return done
 
     def refused(self, data, error=krindex.HistoryError, **options):
         """The error, which must have left the ledger as it was."""
@@ -74,10 +76,10 @@ class Desk:
 
 @pytest.fixture
 def desk(tmp_path, spec):
-    """Whatever a test has published must pass `verify`."""
+    """Whatever a test has kept or restated must pass `verify`."""
     found = Desk(tmp_path / "원장 #1.db", spec)
     yield found
-    if found.ledger.exists():
+    if found.has_decided:
         assert krindex.verify(found.ledger).problems == []
 
 

@@ -171,7 +171,7 @@ def test_every_formula_with_a_start_goes_on_from_its_recorded_value(desk):
 
 
 def test_a_basket_that_was_chosen_stands_and_the_next_is_chosen_afresh(desk):
-    monthly = BONDS.replace("{every: day}", "{dates: [2024-03-08]}") + "      count: b.count()"
+    monthly = BONDS.replace("{every: day}", "{dates: [2024-03-08]}") + "      count: b.max(rank)"
     published = bonds(desk, monthly)
     desk.publish({"prices": prices(C_04="AAA", C_07="AAA")}, keep=True)
     desk.publish({"prices": table("date,id,price\n2024-03-08,A,9180\n2024-03-08,B,9090\n2024-03-08,C,9000")})

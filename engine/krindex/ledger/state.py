@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from krindex.evaluator.pipeline import Calculation
-from krindex.evaluator.values.columns import INDEX, find_in, pair_key
+from krindex.evaluator.values.columns import INDEX, find_in, nulls, pair_key
 from krindex.evaluator.values.kept import Carried, Kept, as_cells, state_name
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.plan import Job
@@ -90,7 +90,7 @@ def _choices(basket: str, known: Known, first: dt.date, last: dt.date) -> Iterat
         date=choices.rebalances["effective"].gather(chosen["rebalance"]),
         id=known.market.securities.ids.gather(chosen["security"]),
         number=sized["face"].gather(target).fill_null(0.0),
-        rank=chosen["rank"].cast(INDEX),
+        rank=chosen["rank"] if known.spec.baskets[basket].order else nulls(chosen.height, INDEX),
     )
     if known.options.member and known.spec.baskets[basket].split:
         first_days = choices.rebalances["first_day"].gather(chosen["rebalance"])

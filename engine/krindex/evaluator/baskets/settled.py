@@ -38,7 +38,8 @@ def kept_choices(basket: Basket, known: Known) -> Settled | None:
         face="number",
         in_member=_c("kind") == Carried.CHOICE.value,
     )
-    chosen = chosen.drop_nulls().sort("rebalance", "security")
+    chosen = chosen.drop_nulls(["rebalance", "security"]).sort("rebalance", "security")
+    chosen = chosen.with_columns(_c("rank").fill_null(pl.int_range(1, pl.len() + 1).over("rebalance")))
     return Settled(chosen, Rebalances(pl.concat([Rebalances(earlier).frame, later])), made.height)
 
 

@@ -22,7 +22,7 @@ class Carried(StrEnum):
     DAY = auto()  # `number` is 1 for a business day and 0 for any other date
     FORMULA = auto()  # a formula with a `start`: for the day, or for the holding `id`
     REBALANCE = auto()  # of the basket `name`, with its `data_date` and the date that it was `scheduled` for
-    CHOICE = auto()  # a security that it chose, with its `rank`, and its face in `number`
+    CHOICE = auto()  # a security that it chose, with its face in `number`, and its `rank` unless that is by id
     OTHER_MEMBERS = auto()  # the same, for a security that is not in the member which is published
 
 
