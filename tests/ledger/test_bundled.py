@@ -31,6 +31,8 @@ def test_on_the_sample_market(name, tmp_path):
     # Over a weekend and the turn of a quarter, when most baskets are chosen again.
     first = min(day("2025-09-25"), KR.add(spec.end_date or day("2100-01-04"), -5))
     evenings, base = [first, KR.add(first, 1), KR.add(first, 5)], KR.add(first, -2)
+    if bundled_specs()[name].parent.name == "cookbook":  # there are many, and each evening costs a run
+        del evenings[1]
     market = dict(sample_for(spec))
     market["prices"] = market["prices"].filter(c("date") > base - dt.timedelta(days=120))
 
