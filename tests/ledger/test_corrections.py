@@ -251,3 +251,18 @@ def test_a_wrong_threshold_is_a_mistake_in_the_spec(spec, wrong, code):
     with pytest.raises(krindex.SpecError) as caught:
         krindex.check(spec(RATE + f"    revisions: {{threshold: {wrong}}}"))
     assert caught.value.problems[0].code == code
+
+
+def test_a_restatement_may_only_take_the_last_day_away(desk, tmp_path):
+    desk.use(RATE).publish(call("2024-03-04", 3, 4, 4))
+    done = desk.publish({"holidays": table("date\n2024-03-06")}, restate=True, out=tmp_path / "out")
+    assert "2024-03-06 level: 100.02 becomes no level" in done.files[1].read_text("utf-8-sig")
+    desk.publish(call("2024-03-07", 4.5))
+    assert desk.levels() == near(accrued(4, 4.5))
+
+
+def test_an_edit_of_an_inner_index_is_named(desk, spec):
+    spec(RATE, "inner.yaml")
+    desk.use("indices: {inner: inner}\noutputs: {level: inner}").publish(call("2024-03-04", 3, 4))
+    spec(RATE.replace("0bp", "1bp"), "inner.yaml")
+    assert desk.causes(call("2024-03-06", 4)) == ["in deposit, the spec's parameters.fee was `0bp`, and is now `1bp`"]
