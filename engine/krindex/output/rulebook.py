@@ -10,7 +10,7 @@ from krindex.spec.reader import prose
 
 _NOTES = ("doc", "book", "reading")
 _UNWRITTEN = (*_NOTES, "label", "role", "level", "decimals", "placeholder", "choices", "type", "message")
-_OF_DAYS = ("index_days", "end", "settlement", "accrual")
+_OF_DAYS = ("index_days", "end", "accrual")  # `settlement` is among the parameters
 _INPUTS = ("rates", "series", "indices", "tables", "schedules", "columns", "rows", "baskets")
 _NAMED = (*_INPUTS, "formulas", "outputs", "warnings")
 SECTIONS = (

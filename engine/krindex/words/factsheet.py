@@ -113,7 +113,8 @@ WON = Phrase("₩{number}")
 MILLIONS = Phrase("{number} m {currency}")
 BREAKDOWN = Phrase("Breakdown, % of index")
 WEIGHTS_NOTE = Phrase(
-    "Weights are shares of the whole index at the close. A dash is a figure that the data does not give."
+    "Figures are for the whole index at the close, in which rates and cash have no duration. A dash is a figure "
+    "that the data does not give."
 )
 WEIGHTS_UNKNOWN = Phrase("The formula gives no holding a share of its own, so there are no weights.")
 COLUMNS_UNREAD = Phrase("Some columns of the data are left out of this page: {reason}")
@@ -220,7 +221,7 @@ BOOK = Phrase("Book {section}")
 SET_FOR_THIS_RUN = Phrase("set for this run")
 SECTION_CALENDAR = Phrase("Business days")
 SECTION_BASE = Phrase("Base date and level")
-SECTION_DAYS = Phrase("Days and settlement")
+SECTION_DAYS = Phrase("Index days")
 SECTION_CURRENCY = Phrase("Currency")
 SECTION_CONVENTIONS = Phrase("Bond conventions")
 SECTION_PARAMETERS = Phrase("Parameters")

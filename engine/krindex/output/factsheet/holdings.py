@@ -74,7 +74,7 @@ def breakdowns(figures: Figures) -> list[Table]:
 
 
 def _name_of(part: dict[str, Any]) -> str:
-    return words.CASH() if part["type"] == CASH else part["name"] or part["id"]
+    return str(part["name"] or part["id"])
 
 
 def _maturity_of(part: dict[str, Any]) -> str:
@@ -88,8 +88,9 @@ def _told_apart(parts: pl.DataFrame) -> list[dict[str, Any]]:
 
 
 def top_holdings(figures: Figures) -> Table | None:
-    parts = _is_worth_a_row(figures.composition, "weight")
-    if (parts["type"] == CASH).all():
+    """None for an index of one rate or series, which its description tells."""
+    parts = figures.composition.filter(_c("type") != CASH)
+    if parts.height < 2 and SECURITY not in parts["type"]:
         return None
     largest = parts.sort(
         _c("weight").abs().round(12), "market_value", "id", descending=[True, True, False], nulls_last=True

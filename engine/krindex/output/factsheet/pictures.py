@@ -51,7 +51,9 @@ def small_pictures(
     """`main_level` is None if it does not stay above zero, and so has no drawdown."""
     past = figures.composition_on(*_spaced(levels["date"], figures.composition.height))
     past = past.filter(_c("weight").null_count().over("date") == 0)
-    falls = None if main_level is None else main_level.select("date", value=statistics.drawdown(main_level) * 100)
+    falls = None
+    if main_level is not None and (drawdown := statistics.drawdown(main_level)).lt(0).any():
+        falls = main_level.select("date", value=drawdown * 100)
     duration, shares = _duration(spec, levels, past), _shares(past, figures.by)
     count = (falls is not None) + (duration.height > 1) + (shares is not None)
     size = (_ROW_WIDTH // max(count, 1) - 50, _SMALL_HEIGHT)

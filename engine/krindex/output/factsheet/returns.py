@@ -39,12 +39,13 @@ def by_period(levels: Mapping[str, pl.DataFrame], labels: Mapping[str, str]) -> 
 
 def by_month(levels: pl.DataFrame, most_years: int) -> Table | None:
     months = {(day.year, day.month): value for day, value in statistics.returns_by(levels, "1mo").items()}
-    rows = []
-    for day, total in sorted(statistics.returns_by(levels, "1y").items(), reverse=True)[:most_years]:
+    years, rows = statistics.returns_by(levels, "1y"), []
+    for day, total in sorted(years.items(), reverse=True)[:most_years]:
         cells = (percent(months[day.year, month]) if (day.year, month) in months else "" for month in range(1, 13))
         rows.append(Row([str(day.year), *cells, percent(total)]))
     head = ["", *words.MONTH_NAMES().split(), words.WHOLE_YEAR()]
-    return Table(head, rows, notes=[words.MONTHLY_NOTE()]) if rows else None
+    aside = words.SHOWN_OF(shown=len(rows), count=len(years)) if len(rows) < len(years) else ""
+    return Table(head, rows, aside=aside, notes=[words.MONTHLY_NOTE()]) if rows else None
 
 
 def against(relative: Relative) -> list[Figure]:
