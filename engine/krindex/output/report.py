@@ -23,7 +23,7 @@ from krindex.words import summaries
 # The rows that fit on the two pages. A comparison takes the room of some.
 _FACTS, _LEVELS = 11, 5
 _YEARS, _YEARS_WITH_COMPARISON = 10, 5
-_ROWS_BELOW_HOLDINGS, _GRID_ROWS_ON_FIRST_PAGE = 21, 12
+_ROWS_BELOW_HOLDINGS, _GRID_ROWS_ON_FIRST_PAGE = 19, 12
 
 
 def _resource(*path: str) -> str:
