@@ -101,7 +101,7 @@ def test_a_report_keeps_users_text_as_text_and_fetches_nothing(result, tmp_path)
     ("name", "language", "says"),
     [
         ("kis_mmf", "en", ["Simulated data", "Duration", "SIM-CP-220811", "The book widens the window", "relax 2"]),
-        ("kap_cd", "ko", ["가상(시뮬레이션)", "월별 수익률", "KAP_CD_AAA_3M of 2017-09-04", "단리로 계산한다"]),
+        ("kap_cd", "ko", ["가상(시뮬레이션)", "월별 수익률", "2017-09-04의 KAP_CD_AAA_3M", "단리로 계산한다"]),
     ],
 )
 def test_what_a_report_holds(cli, tmp_path, name, language, says):
