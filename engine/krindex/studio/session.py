@@ -18,7 +18,7 @@ from krindex.studio.loaded_data import LoadedData, Sources, Stamp
 from krindex.studio.runs import Inputs, Outcome
 from krindex.studio.workspace import Workspace
 
-PAUSE_SECONDS = 0.06  # after a key, before the text is looked at
+PAUSE_SECONDS = 0.03  # after a key, before the text is looked at
 MISTAKE_PAUSE_SECONDS = 0.35  # more before a mistake is shown, since a word is wrong until it is finished
 
 

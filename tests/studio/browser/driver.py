@@ -92,9 +92,9 @@ def figure(page, name):
     return page.locator(f"[data-figure={name}] > :not(.caption)")
 
 
-def column(grid, number):
-    """The cells of a grid's column that are in view, as they are ordered there."""
-    return grid.locator(f".ag-row .ag-cell[col-id='{number}']")
+def column(grid, name):
+    """The cells of a grid's column that are in view, in no order once it is sorted."""
+    return grid.locator(f".ag-row .ag-cell[col-id='{name}']")
 
 
 def series(chart):

@@ -82,7 +82,7 @@ def test_levels_are_reconciled_swept_and_downloaded(page, server, open_spec, tmp
     tab(page, "Sweep")
     page.get_by_label("Values, between commas").fill("1, 2, 3")
     page.keyboard.press("Enter")
-    expect(column(page.locator("[data-tab=sweep]"), 1)).to_have_text(["100.2000", "100.4000", "100.6000"])
+    expect(column(page.locator("[data-tab=sweep]"), "level")).to_have_text(["100.2000", "100.4000", "100.6000"])
     swept = krindex.sweep(path, {"size": [1, 2, 3]}, server.folder / "data")
     drawn = series(page.locator(".is-small[data-drawn]").first)
     assert drawn == {"Return a year": pytest.approx((swept["annual_return"] * 100).to_list())}
@@ -115,9 +115,9 @@ def test_a_ledgers_publications_and_restatements_are_read(page, server, open_spe
     krindex.publish(path, ledger, data, restate=True, reason="<b>A's price</b> was corrected", by="operations")
     page.get_by_role("button", name="Read it again").click()
     log, detail = (page.locator(".ledger > .card").nth(n) for n in (0, 1))
-    expect(column(log, 1)).to_have_text(["Restated", "New days", "New days"])
+    expect(column(log, "action")).to_have_text(["Restated", "New days", "New days"])
     expect(detail).to_contain_text("<b>A's price</b> was corrected")
     expect(detail.locator(".ag-row[row-index='0'] .ag-cell")).to_have_text(["2024-03-06", "level", "100.4", "100.5"])
-    column(log, 1).last.click()
+    column(log, "action").last.click()
     expect(detail).to_contain_text("Publication 1")
     assert series(detail.locator(".chart[data-drawn]")) == {"level": [100, 100.2]}

@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from nicegui import background_tasks, ui
 
@@ -35,6 +35,7 @@ from krindex.translation import current_language
 from krindex.words import studio as words
 
 _WATCH_SECONDS = 1.0
+_CHART_SECONDS = 0.1  # for the browser to draw a new chart, before other work competes with it
 _VIEWS = ("design", "data", "check", "handover", "ledger")
 _SHORTCUTS = """
 window.addEventListener("keydown", (event) => {
@@ -45,6 +46,13 @@ window.addEventListener("keydown", (event) => {
   emitEvent("shortcut", event.code);
 }, true);
 """
+
+
+class View(Protocol):
+    panes: list[Pane[Any]]
+
+    def sync(self) -> None:
+        """Show what the session now holds, as far as that takes no work."""
 
 
 class Bench:
@@ -60,16 +68,15 @@ class Bench:
             button(words.LOAD_THEIRS(), self._revert)
         with self._views.add("design", words.DESIGN()):
             self._design = Design(session, self._changed, lambda: self._views.show("data"))
-        with self._views.add("data", words.DATA(), "with-side"):
-            self._data = DataView(session)
-        with self._views.add("check", words.CHECK()):
-            self._checks = CheckView(session, self._changed)
-        with self._views.add("handover", words.HAND_OVER(), "sheet is-filled"):
-            self._handover = HandoverView(session)
-        with self._views.add("ledger", words.LEDGER(), "sheet is-filled"):
-            self._ledger = LedgerView(session)
+        self._built: list[View] = [self._design]
+        # Each is built when it is first turned to, since every part of a page slows the drawing of the rest.
+        self._unbuilt: dict[str, tuple[ui.element, Callable[[Session], View]]] = {
+            "data": (self._views.add("data", words.DATA(), "with-side"), DataView),
+            "check": (self._views.add("check", words.CHECK()), CheckView),
+            "handover": (self._views.add("handover", words.HAND_OVER(), "sheet is-filled"), HandoverView),
+            "ledger": (self._views.add("ledger", words.LEDGER(), "sheet is-filled"), LedgerView),
+        }
         self._views.show(view)
-        self._panes: list[Pane[Any]] = [*self._design.panes, self._data, self._handover.levels, self._ledger]
         ui.add_body_html(f"<script>{_SHORTCUTS}</script>")
         ui.on("shortcut", lambda event: self._shortcut(event.args))
         ui.timer(_WATCH_SECONDS, session.look_for_changes, immediate=False)
@@ -77,6 +84,10 @@ class Bench:
         session.on_change = self._changed
         session.update()
         self._sync()
+
+    @property
+    def _panes(self) -> list[Pane[Any]]:
+        return [pane for view in self._built for pane in view.panes]
 
     def _fill_bar(self, add_language: Callable[[], object]) -> None:
         with box("title"):
@@ -128,14 +139,21 @@ class Bench:
 
     async def _catch_up(self) -> None:
         self._is_due = False
+        session, chart = self._session, self._design.chart
+        has_new_chart = not session.is_working and chart.is_due
+        if has_new_chart:
+            await chart.refresh()
         if self._banner.is_deleted:
             return
         with self._client.content:
             self._sync()
-        if not self._session.is_working:
-            await self._design.chart.refresh()  # first, and with nothing else to compete with
-            if not self._session.is_working:
-                await asyncio.gather(*(pane.refresh() for pane in self._panes))
+        if has_new_chart:
+            await asyncio.sleep(_CHART_SECONDS)
+        if session.is_working:
+            for pane in self._panes:
+                pane.give_way()
+        else:
+            await asyncio.gather(*(pane.refresh() for pane in (chart, *self._panes)))
 
     def _sync(self) -> None:
         session, workspace, draft = self._session, self._session.workspace, self._session.draft
@@ -149,7 +167,11 @@ class Bench:
         self._banner.set_visibility(session.is_changed_outside)
         self._label_source()
         self._keep_address()
-        for view in (self._design, self._data, self._checks, self._handover, self._ledger):
+        if self._views.current in self._unbuilt:
+            place, build = self._unbuilt.pop(self._views.current)
+            with place:
+                self._built.append(build(session))
+        for view in self._built:
             view.sync()
 
     def _file_line(self) -> str:

@@ -1,9 +1,9 @@
 """The check view: the spec's tests, published levels to reconcile with, and a sweep of one parameter."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import polars as pl
 
@@ -21,7 +21,7 @@ from krindex.studio.views import labels
 from krindex.studio.views.components import Chart, Grid
 from krindex.studio.views.dropping import DropZone
 from krindex.studio.views.findings import show_findings
-from krindex.studio.views.panes import Errand
+from krindex.studio.views.panes import Errand, Pane
 from krindex.studio.views.widgets import DASH, Tabs, box, button, choice, field, heading, labelled, text, verdict
 from krindex.words import commands as command_words
 from krindex.words import studio as words
@@ -200,9 +200,10 @@ class Sweeping:
 
 
 class CheckView:
-    def __init__(self, session: Session, on_change: Callable[[], object]) -> None:
+    def __init__(self, session: Session) -> None:
+        self.panes: list[Pane[Any]] = []
         with box("bar"):
-            tabs = Tabs("sub-tabs", on_change)
+            tabs = Tabs("sub-tabs", session.on_change)
         with tabs.add("tests", words.TESTS(), "scrolls sheet"):
             self._tests = Tests(session)
         with tabs.add("reconcile", words.RECONCILE(), "scrolls sheet"):

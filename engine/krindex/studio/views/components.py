@@ -5,7 +5,6 @@ Their data goes to the page as JSON in one string, which Vue then has no need to
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import nicegui.elements.aggrid
@@ -39,12 +38,20 @@ class _Component(ui.element):
             self.props[prop] = value
 
 
-class Editor(_Component, component="spec_editor.js"):
+class Editor(ui.element, component="spec_editor.js"):
+    """It is told of each change by a call, since a change to one prop would send all the others again."""
+
     def __init__(self, text: str, on_edit: Callable[[str], object]) -> None:
         super().__init__()
         self.classes("editor")
         self.props.update(initial=text, label=str(words.SPEC()))
         self.on("edit", lambda event: on_edit(event.args))
+        self._told: dict[str, object] = {}
+
+    def _tell(self, method: str, *arguments: object) -> None:
+        if self._told.get(method) != arguments:
+            self._told[method] = arguments
+            self.run_method(method, *arguments)
 
     def show_mistakes(self, text: str, problems: Sequence[Problem]) -> None:
         items = [
@@ -53,13 +60,17 @@ class Editor(_Component, component="spec_editor.js"):
             for problem in problems
             if (span := problem.span)
         ]
-        self._give("mistakes", _json({"text": text, "items": items}))
+        self._tell("showMistakes", items, text if items else None)
 
     def show_remarks(self, text: str, remarks: Sequence[Remark]) -> None:
-        self._give("remarks", _json({"text": text, "items": list(map(asdict, remarks))}))
+        self.run_method("showRemarks", [{"line": own.line, "text": said(own.text)} for own in remarks], text)
 
     def offer(self, vocabulary: Sequence[Entry]) -> None:
-        self._give("vocabulary", _json(list(map(vars, vocabulary))))
+        entries = [
+            (entry.name, entry.detail if entry.is_function else said(entry.kind), said(entry.doc), entry.is_function)
+            for entry in vocabulary
+        ]
+        self._tell("setVocabulary", entries)
 
 
 class Chart(_Component, component="line_chart.js"):
@@ -118,7 +129,8 @@ class Grid(_Component, component="data_grid.js"):
             is_number = column.dtype.is_numeric()
             shown = column if is_number else column.cast(pl.String)
             width = _width(shown, title, places)
-            columns.append({"title": title, "is_number": is_number, "decimals": places, "unit": unit, "width": width})
+            form = {"is_number": is_number, "decimals": places, "unit": unit, "width": width}
+            columns.append({"name": column.name, "title": title, **form})
             values.append(finite(shown))
         self._give("table", _json({"columns": columns, "values": values}))
 

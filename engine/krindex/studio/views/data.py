@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from nicegui import ui
 
@@ -90,6 +91,7 @@ class DataView(Pane[DataReport]):
             self._blank = button(words.BLANK_WORKBOOK(), self._give_blank_workbook, "download")
             self._blank.set_visibility(False)
         super().__init__(session, "main")
+        self.panes: list[Pane[Any]] = [self]
         with self.frame:
             self._running = ProgressBar(session.running, words.READING())
 

@@ -1,9 +1,7 @@
 // A table that sorts and filters. It draws only the rows in view, and every cell as text.
-import * as AgGrid from "nicegui-aggrid";
+// Its library is large, so that is loaded when the first table comes.
 
-AgGrid.ModuleRegistry.registerModules([AgGrid.AllCommunityModule]);
-
-const theme = AgGrid.themeQuartz.withParams({
+const LOOK = {
   accentColor: "#1f5fbf",
   borderColor: "#e3e8ed",
   cellHorizontalPadding: 10,
@@ -17,7 +15,7 @@ const theme = AgGrid.themeQuartz.withParams({
   rowHeight: 27,
   wrapperBorder: false,
   wrapperBorderRadius: 0,
-});
+};
 
 function formatter({ decimals, unit }) {
   const format = new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals ?? 0, maximumFractionDigits: decimals ?? 4 });
@@ -25,7 +23,7 @@ function formatter({ decimals, unit }) {
 }
 
 function definition(column, index, all) {
-  const shared = { colId: String(index), headerName: column.title, valueGetter: ({ data }) => data[index] };
+  const shared = { colId: column.name, headerName: column.title, valueGetter: ({ data }) => data[index] };
   const size = { minWidth: column.width + (index === all.length - 1 ? 10 : 0), flex: column.width };
   if (!column.is_number) return { ...shared, ...size, filter: "agTextColumnFilter", tooltipValueGetter: ({ value }) => value };
   return { ...shared, ...size, type: "rightAligned", filter: "agNumberColumnFilter", valueFormatter: formatter(column) };
@@ -38,29 +36,37 @@ export default {
   watch: {
     table: "fill",
     search(text) {
-      this.grid.setGridOption("quickFilterText", text);
+      this.grid?.setGridOption("quickFilterText", text);
     },
   },
   mounted() {
-    this.grid = AgGrid.createGrid(this.$el, {
-      theme,
-      localeText: { ...this.phrases },
-      animateRows: false,
-      enableBrowserTooltips: true,
-      enableCellTextSelection: true,
-      cacheQuickFilter: true,
-      defaultColDef: { cellDataType: false },
-      onRowClicked: ({ data }) => this.$emit("pick", { row: data }),
-      onCellKeyDown: ({ event, data }) => event.key === "Enter" && this.$emit("pick", { row: data }),
-    });
     this.fill();
   },
   unmounted() {
-    this.grid.destroy();
+    this.isGone = true;
+    this.grid?.destroy();
   },
   methods: {
-    fill() {
+    create(AgGrid) {
+      const options = {
+        theme: AgGrid.themeQuartz.withParams(LOOK),
+        localeText: { ...this.phrases },
+        quickFilterText: this.search,
+        animateRows: false,
+        enableBrowserTooltips: true,
+        enableCellTextSelection: true,
+        cacheQuickFilter: true,
+        defaultColDef: { cellDataType: false },
+        onRowClicked: ({ data }) => this.$emit("pick", { row: data }),
+        onCellKeyDown: ({ event, data }) => event.key === "Enter" && this.$emit("pick", { row: data }),
+      };
+      return AgGrid.createGrid(this.$el, options, { modules: [AgGrid.AllCommunityModule] });
+    },
+    async fill() {
       if (!this.table) return;
+      const library = await import("nicegui-aggrid");
+      if (this.isGone) return;
+      this.grid ??= this.create(library);
       const { columns, values } = JSON.parse(this.table);
       const rowData = (values[0] ?? []).map((_, row) => values.map((column) => column[row]));
       this.grid.updateGridOptions({ columnDefs: columns.map(definition), rowData });

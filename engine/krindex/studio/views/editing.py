@@ -25,7 +25,7 @@ class MarginPane(Pane[tuple[str, list[Remark]]]):
 
     def key(self) -> object:
         outcome = self.session.outcome
-        return (outcome.inputs, self.session.day) if outcome and self.session.is_current else None
+        return (outcome.inputs, self.session.day, self.session.spec) if outcome and self.session.is_current else None
 
     def job(self) -> Callable[[], tuple[str, list[Remark]]]:
         outcome, day = self.session.chosen()
@@ -40,11 +40,12 @@ class Editing:
         self._session, self._show_data = session, show_data
         self._in_editor = session.draft.text
         self._shown: object = None
+        self._listed: tuple[Problem, ...] | None = None
         with box("bar"):
             self._tabs = Tabs("sub-tabs", on_change)
             with button(words.LOOK_UP(), self.look_up, "search").classes("is-quiet"):
                 text("Ctrl K", "key")
-        with self._tabs.add("text", words.SPEC()):
+        with self._tabs.add("text", words.SPEC()) as self._text_tab:
             self._editor = Editor(session.draft.text, self._typed)
             self.margin = MarginPane(session, self._editor)
         with self._tabs.add("form", words.PARAMETERS(), "scrolls"):
@@ -66,13 +67,15 @@ class Editing:
         if session.draft.text != self._in_editor:
             self._in_editor = session.draft.text
             self._editor.run_method("setText", self._in_editor)
-        mark_stale(self._editor, not session.is_current)
+        mark_stale(self._text_tab, not session.is_current)
         self._form.sync()
         state = session.checked_text, session.problems, session.spec
         if session.checked_text is not None and state != self._shown:
             self._shown = state
             self._editor.show_mistakes(session.checked_text, list(filter(self._is_here, session.problems)))
             self._editor.offer(vocabulary(session.spec))
+        if session.checked_text is not None and session.problems is not self._listed:
+            self._listed = session.problems
             self._list_problems()
 
     def _is_here(self, problem: Problem) -> bool:

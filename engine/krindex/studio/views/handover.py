@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from nicegui import ui
@@ -66,6 +67,7 @@ class HandoverView:
                 self._button(words.AS_HTML(), "factsheet.html", _write_factsheet)
         self._errand = Errand[Download](session, words.WRITING(), partial(deliver, session.studio))
         self.levels = LevelsPane(session)
+        self.panes: list[Pane[Any]] = [self.levels]
 
     def _offer(self, icon: str, title: str, about: str) -> ui.element:
         with box("card offer"):

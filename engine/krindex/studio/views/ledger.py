@@ -29,6 +29,7 @@ Shelved = tuple[list[Path], Reading | tuple[Problem, ...] | None]
 class LedgerView(Pane[Shelved]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self.panes: list[Pane[Any]] = [self]
         self._path: Path | None = None
         self._title = session.draft.path.stem
         self._number: int | None = None

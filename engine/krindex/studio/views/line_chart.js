@@ -44,7 +44,13 @@ function extent(values) {
   return max - min > NO_DIFFERENCE ? { min, max, interval: max - min } : { min: 0, max: 1, interval: 1 };
 }
 
-function options(chart) {
+function dayLine(chart, day) {
+  const lineStyle = { color: INK, width: 1, type: "solid", opacity: 0.55 };
+  const data = chart.x.includes(day) ? [{ xAxis: day }] : [];
+  return { silent: true, symbol: "none", label: { show: false }, lineStyle, data };
+}
+
+function options(chart, day) {
   const marks = chart.marks ?? [];
   const bottom = 26 + MARK_ROW * marks.length;
   const grids = chart.difference ? [{ top: 30, bottom: bottom + 64 }, { height: 46, bottom }] : [{ top: 30, bottom }];
@@ -66,9 +72,11 @@ function options(chart) {
     emphasis: { disabled: true },
     ...more,
   });
-  const series = chart.lines.map((own, n) =>
-    n ? line(own, SAVED, { lineStyle: { width: 1.5, type: [4, 3] }, z: 1 }) : line(own, ACCENT, { id: "main" }),
-  );
+  const [main, ...others] = chart.lines;
+  const series = [
+    line(main, ACCENT, { id: "main", markLine: dayLine(chart, day) }),
+    ...others.map((own) => line(own, SAVED, { lineStyle: { width: 1.5, type: [4, 3] }, z: 1 })),
+  ];
   if (chart.difference) {
     const below = { xAxisIndex: 1, yAxisIndex: 1, lineStyle: { width: 1 }, areaStyle: { opacity: 0.14 } };
     series.push(line(chart.difference, DIFFERENCE, below));
@@ -127,7 +135,11 @@ export default {
   emits: ["pick", "step"],
   watch: { figure: "draw", day: "markDay" },
   mounted() {
-    this.resizing = new ResizeObserver(() => (this.chart ? this.chart.resize() : this.draw()));
+    this.isDue = true;
+    this.resizing = new ResizeObserver(() => {
+      if (this.isDue) this.draw();
+      else if (this.$el.clientWidth) this.chart?.resize();
+    });
     this.resizing.observe(this.$el);
   },
   unmounted() {
@@ -149,22 +161,19 @@ export default {
       });
     },
     draw() {
-      if (!this.figure || !this.$el.clientWidth || !this.$el.clientHeight) return;
+      this.isDue = !this.$el.clientWidth || !this.$el.clientHeight; // a hidden chart has no size to draw in
+      if (!this.figure || this.isDue) return;
       if (!this.chart) this.start();
+      else if (this.chart.getWidth() !== this.$el.clientWidth) this.chart.resize();
       const days = this.shown?.x.length;
       this.shown = JSON.parse(this.figure);
-      this.chart.setOption(options(this.shown), { notMerge: true });
+      this.chart.setOption(options(this.shown, this.day), { notMerge: true });
       if (this.zoom && days === this.shown.x.length) this.chart.dispatchAction({ type: "dataZoom", batch: [this.zoom] });
       else this.zoom = null;
-      this.markDay();
       this.$el.dataset.drawn = Number(this.$el.dataset.drawn ?? 0) + 1;
     },
     markDay() {
-      if (!this.chart || !this.day) return;
-      const lineStyle = { color: INK, width: 1, type: "solid", opacity: 0.55 };
-      const data = this.shown.x.includes(this.day) ? [{ xAxis: this.day }] : [];
-      const markLine = { silent: true, symbol: "none", label: { show: false }, lineStyle, data };
-      this.chart.setOption({ series: [{ id: "main", markLine }] }, { lazyUpdate: true });
+      this.chart?.setOption({ series: [{ id: "main", markLine: dayLine(this.shown, this.day) }] }, { lazyUpdate: true });
     },
     onKey(event) {
       const days = { ArrowLeft: -1, ArrowRight: 1, PageUp: -20, PageDown: 20, Home: -1e6, End: 1e6 }[event.key];

@@ -25,9 +25,12 @@ def is_in_view(element: ui.element) -> bool:
 class Pane(ABC, Generic[Found]):
     """It is worked out when it is in view and its `key` has changed. Meanwhile the old content stays, dimmed."""
 
+    DIMS = True
+
     def __init__(self, session: Session, classes: str = "") -> None:
         self.session, self.lane = session, Lane()
         self._key: object = None
+        self._is_at_work = False
         with box(f"pane {classes}") as self.frame:
             self._errors = box("pane-errors")
             self.body = box("pane-body")
@@ -43,12 +46,21 @@ class Pane(ABC, Generic[Found]):
     @abstractmethod
     def draw(self, found: Found) -> None: ...
 
+    @property
+    def is_due(self) -> bool:
+        return self.key() not in (None, self._key) and is_in_view(self.frame)
+
+    def give_way(self) -> None:
+        """Stop any work, to be done afresh once the run that it would delay is over."""
+        if self._is_at_work:
+            self.lane.supersede()
+            self._key, self._is_at_work = None, False
+
     async def refresh(self) -> None:
-        key = self.key()
-        if key is None or key == self._key or not is_in_view(self.frame):
+        if not self.is_due:
             return
-        self._key = key
-        self.frame.classes(add="is-waiting")
+        self._key, self._is_at_work = self.key(), True
+        self.frame.classes(add="is-waiting" if self.DIMS else "")
         with contextlib.suppress(Superseded):
             try:
                 found = await self.lane.run(self.job())
@@ -58,6 +70,7 @@ class Pane(ABC, Generic[Found]):
                 self._show(partial(self.draw, found), self.body)
 
     def _show(self, draw: Callable[[], None], place: ui.element) -> None:
+        self._is_at_work = False
         if not self.frame.is_deleted:
             self._errors.clear()
             self.body.set_visibility(place is self.body)

@@ -47,6 +47,8 @@ def _note(mark: dict[str, Any]) -> str:
 
 
 class ChartPane(_ComparingPane[Lines]):
+    DIMS = False  # it is drawn before the results are shown as current
+
     def __init__(self, session: Session) -> None:
         super().__init__(session, "chart-pane")
         with self.body:

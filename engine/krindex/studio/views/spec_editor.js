@@ -1,6 +1,7 @@
 // The spec's editor. Whatever comes from a spec is put on the page as text, never as markup.
 import * as CM from "nicegui-codemirror";
 
+const NO_FORMULA = /#|^\s*(id|name|name_ko|description|source|reading|label|doc|en|ko|extends|calendar|series):/;
 const LEAST_ROOM = 1; // characters that a mistake's underline covers
 
 function element(tag, className, text = "") {
@@ -113,9 +114,8 @@ const indentation = CM.indentService.of((context, at) => {
 
 export default {
   template: "<div></div>",
-  props: { initial: String, label: String, mistakes: String, remarks: String, vocabulary: String },
+  props: { initial: String, label: String },
   emits: ["edit"],
-  watch: { mistakes: "showMistakes", remarks: "showRemarks" },
   mounted() {
     const languageData = [{ autocomplete: this.complete, commentTokens: { line: "#" } }];
     this.view = new CM.EditorView({
@@ -135,8 +135,6 @@ export default {
         [colours, hanging, indentation, mistakes.field, remarks.field, mistakeTooltip],
       ],
     });
-    this.showMistakes();
-    this.showRemarks();
   },
   unmounted() {
     this.view.destroy();
@@ -146,31 +144,34 @@ export default {
       return this.view.state.doc.toString();
     },
     // What the server says of an older text would stand in the wrong places.
-    show(json, target, ranges) {
-      const { text, items } = JSON.parse(json ?? "{}");
-      if (text === this.text()) this.view.dispatch({ effects: target.of(items.flatMap(ranges)) });
+    show(target, items, ofText, ranges) {
+      if (!items.length || ofText === this.text()) this.view.dispatch({ effects: target.of(items.flatMap(ranges)) });
     },
-    showMistakes() {
-      this.show(this.mistakes, mistakes, (mistake) => underline(this.view.state.doc, mistake));
+    showMistakes(items, ofText) {
+      this.show(mistakes, items, ofText, (mistake) => underline(this.view.state.doc, mistake));
     },
-    showRemarks() {
-      this.show(this.remarks, remarks, ({ line, text }) => atLineEnd(this.view.state.doc, line, text, "cm-remark"));
+    showRemarks(items, ofText) {
+      this.show(remarks, items, ofText, ({ line, text }) => atLineEnd(this.view.state.doc, line, text, "cm-remark"));
+    },
+    setVocabulary(entries) {
+      this.vocabulary = entries.map(([name, detail, doc, isFunction]) => ({ name, detail, doc, isFunction }));
     },
     complete(context) {
       const word = context.matchBefore(/[\w.가-힣]+/);
       const before = context.state.sliceDoc(context.state.doc.lineAt(context.pos).from, word?.from ?? context.pos);
-      const isInFormula = /:\s/.test(before) && !/#|^\s*(name|name_ko|description|doc|en|ko):|^[^"]*("[^"]*"[^"]*)*"[^"]*$/.test(before);
+      const isInQuotes = before.split('"').length % 2 === 0;
+      const isInFormula = /:\s/.test(before) && !isInQuotes && !NO_FORMULA.test(before);
       const isWanted = context.explicit || (isInFormula && word?.text.length > 1 && !/^[\d.]/.test(word.text));
       if (!isWanted) return null;
       const typed = word?.text ?? "";
-      const entries = JSON.parse(this.vocabulary ?? "[]").filter((entry) => entry.name.startsWith(typed));
+      const entries = (this.vocabulary ?? []).filter((entry) => entry.name.startsWith(typed));
       // Once a name is whole, Enter starts a new line.
       if (!context.explicit && entries.some((entry) => entry.name === typed)) return null;
-      const options = entries.map(({ name, kind, detail, doc, is_function }) => ({
+      const options = entries.map(({ name, detail, doc, isFunction }) => ({
         label: name,
-        detail: is_function ? detail : kind,
+        detail,
         info: doc || undefined,
-        apply: (view, _, from, to) => this.insert(name, is_function, { from, to }),
+        apply: (view, _, from, to) => this.insert(name, isFunction, { from, to }),
       }));
       return { from: word?.from ?? context.pos, options };
     },

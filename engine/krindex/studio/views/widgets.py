@@ -1,6 +1,7 @@
 """The small parts that every view is made of. All of them put a user's words on the page as text."""
 
 import contextlib
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from krindex.words import studio as words
 
 DASH = "\N{EN DASH}"
 _MOST_PROBLEMS = 20
-_PROGRESS_SECONDS = 0.2
+_PROGRESS_SECONDS, _QUICK_SECONDS = 0.25, 0.8
 
 
 def said(message: str) -> str:
@@ -190,11 +191,12 @@ class ProgressBar:
 
     def show(self, is_shown: bool) -> None:
         self._box.set_visibility(is_shown)
-        self._timer.active = is_shown
+        self._timer.active, self._since = is_shown, time.monotonic()
 
     def _follow(self) -> None:
+        """A quick job is not counted, since each count has the page drawn again."""
         task = self._lane.progress
-        if task and task.steps > 1:
+        if task and task.steps > 1 and time.monotonic() - self._since > _QUICK_SECONDS:
             self._label.text = said(words.PROGRESS(label=task.label, done=min(task.done, task.steps), steps=task.steps))
             self._bar.props["value"] = task.done / task.steps
         elif "value" in self._bar.props:
