@@ -4,7 +4,7 @@ import datetime as dt
 
 import krindex
 import pytest
-from krindex.analysis.comparison.effect import find_effect
+from krindex.analysis.comparison.effect import Measured, find_effect
 from krindex.analysis.explanation.day_values import runs_of_unused, values_on
 from krindex.analysis.explanation.finding import find_securities
 from krindex.analysis.explanation.funnel import funnels
@@ -65,12 +65,12 @@ def test_a_funnel_ends_in_the_days_holdings(name):
 
 
 def test_the_effect_of_a_change_is_over_the_days_that_both_versions_have(run):
-    effect = find_effect(run(parameters={"size": 3}), run(end="2024-03-05"), "level")
+    effect = find_effect(Measured(run(parameters={"size": 3})), Measured(run(end="2024-03-05")), "level")
     assert (effect.first, effect.last, effect.entered, effect.left) == (MARCH[4], MARCH[5], ["D"], [])
     assert effect.change("return") == pytest.approx(0.003 - 0.002)
     assert effect.change("duration") == pytest.approx((1.8 * 20_040 + 1.5 * 10_050) / 30_090 - 1.8)
     assert (effect.change("holdings"), effect.change("turnover")) == (1, 0)
-    assert find_effect(run(), None, "level").change("return") is None
+    assert find_effect(Measured(run()), None, "level").change("return") is None
 
 
 def test_an_unused_formula_has_its_value_and_cannot_stop_the_run(run):

@@ -98,3 +98,5 @@ def test_an_alias_joins_those_that_the_file_has(studio, folder):
     assert path.read_text("utf-8") == (
         '# ours\ncolumns:\n  price: ["우리단가", "odd, \\"one\\": #1"]  # old\nseries:\n  "CD 91": ["씨디"]\n'
     )
+    add_alias(studio.workspace, path, "columns", "ytm", "우리단가")
+    assert '  price: ["odd, \\"one\\": #1"]  # old\n  ytm: ["우리단가"]\n' in path.read_text("utf-8")

@@ -193,6 +193,16 @@ async def test_one_page_does_not_overwrite_what_another_saved(studio):
 
 
 @in_a_loop
+async def test_a_page_that_follows_the_file_drops_no_other_pages_unsaved_text(studio):
+    idle, busy = await opened(studio), await opened(studio)
+    await edited(busy, THREE)
+    busy.save()
+    await edited(busy, THREE + "# more\n")
+    await watched(idle)
+    assert (idle.draft.text, (await opened(studio)).draft.text) == (THREE, THREE + "# more\n")
+
+
+@in_a_loop
 async def test_an_unedited_spec_follows_its_file(studio, folder):
     session = await opened(studio)
     (folder / "banks.yaml").write_text(THREE, "utf-8")

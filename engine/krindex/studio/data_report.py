@@ -1,5 +1,6 @@
 """All that the page of data shows: `krindex check --data`, what the spec still needs, and each input's coverage."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from krindex.analysis.summaries.supply import Stretches, Supplied, find_stretches, find_supply
@@ -10,8 +11,10 @@ from krindex.errors import KrindexError, Problem
 from krindex.evaluator.values.timeline import Options
 from krindex.messages import Finding
 from krindex.spec.model import Methodology
+from krindex.studio.aliases import named_headers
 from krindex.studio.lanes import to_the_end
 from krindex.studio.loaded_data import LoadedData, Sources
+from krindex.studio.workspace import ALIASES, Workspace
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class DataReport:
     stretches: list[Stretches] = field(default_factory=list)
     files: list[LikeFiles] = field(default_factory=list)
     meanings: list[Meaning] = field(default_factory=list)
+    named_headers: Collection[str] = ()  # by the user, in aliases.yaml
 
 
 def _is_unknown(column: ColumnAccount, table: str, dataset: Dataset) -> bool:
@@ -70,7 +74,7 @@ def _meanings(spec: Methodology, supply: dict[str, list[Supplied]]) -> list[Mean
     return list(dict.fromkeys([*meanings, *others]))
 
 
-def report_on(spec: Methodology, data: LoadedData, sources: Sources) -> DataReport:
+def report_on(spec: Methodology, workspace: Workspace, data: LoadedData, sources: Sources) -> DataReport:
     with data.reading, to_the_end():
         try:
             dataset = data.dataset(spec, sources)
@@ -79,4 +83,5 @@ def report_on(spec: Methodology, data: LoadedData, sources: Sources) -> DataRepo
             return DataReport(list(error.problems))
         supply, stretches = find_supply(spec, dataset), find_stretches(spec, dataset)
     files = _grouped(checked.files, dataset) if sources.paths else []
-    return DataReport(checked.errors, checked.findings, supply, stretches, files, _meanings(spec, supply))
+    named = named_headers(workspace, data.drop_folder / ALIASES) if files else ()
+    return DataReport(checked.errors, checked.findings, supply, stretches, files, _meanings(spec, supply), named)

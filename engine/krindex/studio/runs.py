@@ -1,8 +1,10 @@
 """From a spec's text to its result, by the functions that `krindex eval` calls."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from krindex.analysis.comparison.effect import Measured
 from krindex.evaluator import pipeline
 from krindex.evaluator.values.timeline import Options
 from krindex.result import Result
@@ -28,6 +30,10 @@ class Inputs:
 class Outcome:
     inputs: Inputs
     run: pipeline.Evaluation
+
+    @cached_property
+    def measured(self) -> Measured:
+        return Measured(self.run)
 
     @property
     def result(self) -> Result:

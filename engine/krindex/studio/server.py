@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+import tempfile
 import threading
 from collections.abc import Callable
 from urllib.parse import quote, urlencode
@@ -69,6 +70,8 @@ def serve(studio: Studio, spec: str | None, port: int, announce: Callable[[str],
     """Until the program is interrupted. `announce` is given the link once the server answers. Port 0 is any port."""
     listener, token = _listening(port), secrets.token_urlsafe(32)
     port = listener.getsockname()[1]
+    if os.access(studio.workspace.folder, os.W_OK):
+        tempfile.tempdir = str(studio.workspace.folder)  # so that even our libraries' passing files stay inside it
     app = _files_app(studio)
     add_pages(studio, port)
     ui.run_with(

@@ -122,17 +122,18 @@ class Session:
         self._move_to(drafts.open_draft(self.workspace, self.draft.path))
 
     def _move_to(self, draft: Draft) -> None:
-        self.studio.unsaved.pop(self.draft.path, None)
         self.is_changed_outside = False
         self._keep(draft)
         self.update(PAUSE_SECONDS)
 
     def _keep(self, draft: Draft) -> None:
+        """Another page's unsaved text is not this one's to drop."""
+        unsaved = self.studio.unsaved
+        if unsaved.get(self.draft.path) is self.draft:
+            del unsaved[self.draft.path]
         self.draft = draft
         if draft.is_edited:
-            self.studio.unsaved[draft.path] = draft
-        else:
-            self.studio.unsaved.pop(draft.path, None)
+            unsaved[draft.path] = draft
 
     def update(self, pause: float = 0.0) -> None:
         """Check and run the text, in place of any earlier update."""

@@ -15,6 +15,10 @@ def quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+def has_entries(text: str) -> bool:
+    return any(line.strip() and not line.lstrip().startswith("#") for line in text.splitlines())
+
+
 def _parsed(text: str) -> Item:
     return parse_document(text, "")[0]
 
@@ -98,7 +102,7 @@ def with_value(text: str, path: Sequence[str], written: str) -> str:
     """The text with `written` under the keys of `path`, which are added where they are absent."""
     if (value := read_as(written)) is None:
         raise UsageError(words.NOT_A_VALUE(written=written[:80]))
-    if not any(line.strip() and not line.lstrip().startswith("#") for line in text.splitlines()):
+    if not has_entries(text):
         return f"{text.rstrip()}\n{_block(path, written)}\n".lstrip("\n")
     wanted, edited = _with(_parsed(text).plain(), path, value.plain()), _edited(text, path, written)
     try:

@@ -98,7 +98,9 @@ def test_a_mistake_is_underlined_and_the_last_good_chart_stays(page, open_spec):
 
     select(page, "fee\n\noutputs")
     page.keyboard.type("bonds.cou")
-    page.locator(".cm-tooltip-autocomplete li", has_text="bonds.count").first.click()
+    offered = page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) li")
+    expect(offered.first.locator(".cm-completionMatchedText")).to_have_text("bonds.cou")
+    offered.first.click()
     assert "bonds.total_return - bonds.count()" in editor_text(page)
 
 
@@ -158,7 +160,7 @@ def test_a_day_is_explained_down_to_each_security(page, open_spec):
 
     tab(page, "Holdings")
     grid = page.locator("[data-tab=holdings] .grid")
-    expect(column(grid, "weight")).to_have_text(["49.950%", "50.050%"])
+    expect(column(grid, "weight")).to_have_text(["49.9501%", "50.0499%"])
     for _ in ("ascending", "descending"):
         grid.get_by_text("Weight").click()
     expect(grid.locator(".ag-row[row-index='0'] [col-id='id']")).to_have_text("C")

@@ -35,6 +35,13 @@ def test_dropped_files_are_accounted_for_and_an_unknown_header_is_named(page, se
     expect(page.locator(".source")).to_have_text("My files")
     assert 'price: ["우리단가"]' in (data / "aliases.yaml").read_text("utf-8")
 
+    page.get_by_label("What 우리단가 means").click()
+    page.get_by_role("option", name="volume", exact=True).click()
+    expect(page.get_by_text("The spec still needs")).to_be_visible()
+    page.get_by_label("What 우리단가 means").click()
+    page.get_by_role("option", name="price", exact=True).click()
+    expect(page.get_by_text("The data has all that the spec needs")).to_be_visible()
+
     before = (data / "prices.csv").read_bytes()
     drop(page, zone, "prices.csv", PRICES.replace("10010", "ten"))
     page.get_by_role("button", name="Cancel").click()
@@ -103,6 +110,11 @@ def test_levels_are_reconciled_swept_and_downloaded(page, server, open_spec, tmp
     assert openpyxl.load_workbook(io.BytesIO(downloaded("levels.xlsx")))["holdings"].max_row == 1 + 3 * 3
     factsheet = downloaded("factsheet.html").decode()
     assert "Two banks" in factsheet and "100.6000" in factsheet
+    page.locator("[data-tab=handover] .ag-row", has_text="2024-03-05").click()
+    expect(page.locator("[data-file='day.xlsx']")).to_contain_text("2024-03-05")
+    workbook = openpyxl.load_workbook(io.BytesIO(downloaded("day.xlsx")), data_only=True)
+    ((sheet, cell),) = workbook.defined_names["level"].destinations
+    assert workbook[sheet][cell].value == pytest.approx(100.3)
     assert sorted(own.name for own in server.folder.iterdir()) == [path.name, "data", "published"]
 
 

@@ -67,16 +67,29 @@ def _figures(run: Evaluation, output: str, first: dt.date, last: dt.date) -> Fig
     }
 
 
-def find_effect(after: Evaluation, before: Evaluation | None, output: str) -> Effect | None:
+class Measured:
+    """A run, with the figures that have been asked of it. One version is set against many, and turnover takes long."""
+
+    def __init__(self, run: Evaluation) -> None:
+        self.run = run
+        self._figures: dict[tuple[str, dt.date, dt.date], Figures] = {}
+
+    def figures(self, output: str, first: dt.date, last: dt.date) -> Figures:
+        if (output, first, last) not in self._figures:
+            self._figures[output, first, last] = _figures(self.run, output, first, last)
+        return self._figures[output, first, last]
+
+
+def find_effect(after: Measured, before: Measured | None, output: str) -> Effect | None:
     """With no `before`, or no day in common, only `after` has figures. None if the output never has a number."""
-    own = levels_of(after, output)
+    own = levels_of(after.run, output)
     if own.is_empty():
         return None
-    shared = own.join(levels_of(before, output), "date", "semi").sort("date") if before else own.clear()
+    shared = own.join(levels_of(before.run, output), "date", "semi").sort("date") if before else own.clear()
     if before is None or shared.is_empty():
         first, last = own["date"][0], own["date"][-1]
-        return Effect(first, last, _figures(after, output, first, last))
+        return Effect(first, last, after.figures(output, first, last))
     first, last = shared["date"][0], shared["date"][-1]
-    now, then = _ids_held(after, last), _ids_held(before, last)
-    figures = _figures(after, output, first, last), _figures(before, output, first, last)
+    now, then = _ids_held(after.run, last), _ids_held(before.run, last)
+    figures = after.figures(output, first, last), before.figures(output, first, last)
     return Effect(first, last, *figures, entered=sorted(now - then), left=sorted(then - now))

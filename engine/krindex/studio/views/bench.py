@@ -79,7 +79,7 @@ class Bench:
         self._views.show(view)
         ui.add_body_html(f"<script>{_SHORTCUTS}</script>")
         ui.on("shortcut", lambda event: self._shortcut(event.args))
-        ui.timer(_WATCH_SECONDS, session.look_for_changes, immediate=False)
+        ui.timer(_WATCH_SECONDS, self._watch, immediate=False)
         self._client.on_delete(session.stop)
         session.on_change = self._changed
         session.update()
@@ -102,6 +102,10 @@ class Bench:
             self._copy = icon_button("content_copy", words.SAVE_AS_COPY(), self._save_as)
             self._save_button = button(words.SAVE(), self._save, main=True)
             self._save_button.props["title"] = "Ctrl S"
+
+    async def _watch(self) -> None:
+        if self._client.has_socket_connection:
+            await self._session.look_for_changes()
 
     def _shortcut(self, code: str) -> None:
         if code == "KeyS":

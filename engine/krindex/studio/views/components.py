@@ -20,7 +20,8 @@ from krindex.studio.views.widgets import said
 from krindex.studio.vocabulary import Entry
 from krindex.words import studio as words
 
-_PIXELS_A_LETTER, _CELL_PADDING, _HEADER_PADDING, _WIDEST = 7.3, 24, 36, 320
+_PIXELS_A_LETTER, _MORE_FOR_A_CAPITAL = 6.9, 1.6
+_CELL_PADDING, _HEADER_PADDING, _WIDEST = 24, 36, 320
 
 
 def _json(value: Any) -> str:
@@ -138,6 +139,11 @@ class Grid(_Component, component="data_grid.js"):
         self._give("search", text or "")
 
 
+def _pixels(text: str) -> float:
+    capitals = sum(map(str.isupper, text))
+    return display_width(text) * _PIXELS_A_LETTER + capitals * _MORE_FOR_A_CAPITAL
+
+
 def _width(column: pl.Series, title: str, places: int | None) -> int:
     present = column.drop_nulls()
     if column.dtype.is_numeric():
@@ -146,5 +152,5 @@ def _width(column: pl.Series, title: str, places: int | None) -> int:
         samples = [f"-{value:,.{decimals}f}" for value in present.abs().top_k(1)]
     else:
         samples = present.gather(present.str.len_bytes().arg_sort(descending=True).head(5)).to_list()
-    widest = max(map(display_width, samples), default=0) * _PIXELS_A_LETTER + _CELL_PADDING
-    return round(min(max(widest, display_width(title) * _PIXELS_A_LETTER + _HEADER_PADDING), _WIDEST))
+    widest = max(map(_pixels, samples), default=0) + _CELL_PADDING
+    return round(min(max(widest, _pixels(title) + _HEADER_PADDING), _WIDEST))

@@ -131,7 +131,7 @@ class DataView(Pane[DataReport]):
         spec, sources, problems = self.session.spec, self.session.sources, list(self.session.problems)
         if spec is None or sources is None:
             return lambda: DataReport(problems)
-        return partial(report_on, spec, self._data, sources)
+        return partial(report_on, spec, self.session.workspace, self._data, sources)
 
     def draw(self, found: DataReport) -> None:
         self._draw_needs(found)
@@ -146,7 +146,7 @@ class DataView(Pane[DataReport]):
                 _coverage(found.stretches)
         for files in found.files[:_MOST_GROUPS]:
             with box("card file"):
-                self._account(files, found.meanings)
+                self._account(files, found)
         if not found.files and not found.errors:
             empty("folder_open", words.NO_FILES_YET())
         if len(found.files) > _MOST_GROUPS:
@@ -166,7 +166,7 @@ class DataView(Pane[DataReport]):
                     for found in columns:
                         _need(found)
 
-    def _account(self, files: LikeFiles, meanings: Sequence[Meaning]) -> None:
+    def _account(self, files: LikeFiles, report: DataReport) -> None:
         first, others = files.accounts[0], len(files.accounts) - 1
         with box("file-head"):
             ui.icon("description")
@@ -185,23 +185,24 @@ class DataView(Pane[DataReport]):
         columns = first.columns or [ColumnAccount(header, "", False) for header in files.unknown_headers]
         with box("headers"):
             for column in columns[:_MOST_COLUMNS]:
-                self._column(column, meanings if column.header in files.unknown_headers else ())
+                self._column(column, column.header in files.unknown_headers, report)
+        if len(columns) > _MOST_COLUMNS:
+            text(words.AND_MORE(count=len(columns) - _MOST_COLUMNS), "caption")
 
-    def _column(self, column: ColumnAccount, meanings: Sequence[Meaning]) -> None:
-        """A header that is not known is offered `meanings`."""
-        with box("header is-unknown" if meanings else "header"):
+    def _column(self, column: ColumnAccount, is_unknown: bool, report: DataReport) -> None:
+        with box("header is-unknown" if is_unknown else "header"):
             text(column.header, "strong clipped").props["title"] = column.header
-            if meanings:
+            if is_unknown or column.header in report.named_headers:
+                meanings, label = report.meanings, words.MEANING_OF(header=column.header)
                 options = {number: meaning.name for number, meaning in enumerate(meanings)}
-                label = words.MEANING_OF(header=column.header)
                 asking = choice(label, options, None, lambda number: self._name(column.header, meanings[number]))
-                asking.props["display-value"] = said(words.SAY_WHAT_IT_IS())
-                return
-            text(column.meaning, "code clipped" if column.read else "code clipped faint")
+                asking.props["display-value"] = said(words.SAY_WHAT_IT_IS() if is_unknown else column.meaning)
+            else:
+                text(column.meaning, "code clipped" if column.read else "code clipped faint")
             if column.unit:
                 source = account_words.UNIT_SOURCES[column.unit_source]()
                 text(words.IN_UNIT(unit=column.unit, source=source), "caption")
-            elif not column.read:
+            elif not column.read and not is_unknown:
                 text(words.NOT_NEEDED(), "caption")
 
     def _name(self, header: str, meaning: Meaning) -> None:

@@ -1,6 +1,8 @@
 """The hand-over view: files to take away."""
 
+import datetime as dt
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,8 @@ from typing import Any
 import polars as pl
 from nicegui import ui
 
+from krindex.evaluator.pipeline import evaluate
+from krindex.output.proof.day import write_day
 from krindex.result import published_decimals
 from krindex.studio import downloads
 from krindex.studio.downloads import Download
@@ -34,13 +38,19 @@ def deliver(studio: Studio, download: Download) -> None:
     ui.download.from_url(f"/download/{studio.downloads.offer(download)}", download.name)
 
 
+def _write_day(day: dt.date, outcome: Outcome, path: Path) -> None:
+    """From a run that ends on the day, as `explain --out` has."""
+    run = outcome.run
+    write_day(evaluate(run.spec, run.dataset, replace(run.options, end=day)), day, path, ())
+
+
 class LevelsPane(Pane[tuple[pl.DataFrame, dict[str, int]]]):
     """The levels as they are published, the latest first."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "card is-flush is-filling stacked")
         with self.body:
-            self._grid = Grid()
+            self._grid = Grid(lambda row: session.choose_day(dt.date.fromisoformat(row["date"])))
 
     def key(self) -> object:
         return self.session.outcome and self.session.outcome.inputs
@@ -65,6 +75,8 @@ class HandoverView:
                 self._button(words.AS_EXCEL(), "levels.xlsx", _write_levels)
             with self._offer("article", words.FACTSHEET(), words.ABOUT_FACTSHEET()):
                 self._button(words.AS_HTML(), "factsheet.html", _write_factsheet)
+            with self._offer("calculate", words.DAYS_WORKBOOK(), words.ABOUT_DAYS_WORKBOOK()):
+                self._day_button = button("", self._start_workbook, "download").props("data-file=day.xlsx")
         self._errand = Errand[Download](session, words.WRITING(), partial(deliver, session.studio))
         self.levels = LevelsPane(session)
         self.panes: list[Pane[Any]] = [self.levels]
@@ -80,6 +92,10 @@ class HandoverView:
     def _button(self, label: str, ending: str, write: Writer) -> None:
         button(label, partial(self._start, ending, write), "download").props["data-file"] = ending
 
+    async def _start_workbook(self) -> None:
+        _, day = self._session.chosen()
+        await self._start(f"{day}.xlsx", partial(_write_day, day))
+
     async def _start(self, ending: str, write: Writer) -> None:
         workspace, stem = self._session.workspace, self._session.draft.path.stem
 
@@ -90,5 +106,7 @@ class HandoverView:
         await self._errand.start_on_outcome(written)
 
     def sync(self) -> None:
+        self._day_button.text = str(self._session.day)
+        self._day_button.set_visibility(self._session.day is not None)
         mark_stale(self.levels.frame, not self._session.is_current)
         self.levels.frame.set_visibility(self._session.outcome is not None)

@@ -2,7 +2,7 @@
 
 from krindex.words import studio as words
 
-IN_PERCENT = {"weight": 3, "return": 2, "annual_return": 2, "volatility": 2, "max_drawdown": 2, "turnover": 0}
+IN_PERCENT = {"weight": 4, "return": 2, "annual_return": 2, "volatility": 2, "max_drawdown": 2, "turnover": 0}
 _COLUMNS = {
     "action": words.ACTION,
     "annual_return": words.ANNUAL_RETURN,

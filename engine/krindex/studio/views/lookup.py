@@ -8,7 +8,6 @@ from krindex.studio.session import Session
 from krindex.studio.views.components import Editor
 from krindex.studio.views.widgets import box, empty, field, row_button, text
 from krindex.studio.vocabulary import Entry, vocabulary
-from krindex.translation import translate
 from krindex.words import studio as words
 
 _MOST_SHOWN = 40
@@ -38,9 +37,7 @@ class Lookup:
     def _list(self) -> None:
         wanted = (self._search.value or "").strip().casefold()
         entries = [
-            entry
-            for entry in vocabulary(self._session.spec)
-            if wanted in f"{entry.name} {translate(entry.doc)}".casefold()
+            entry for entry in vocabulary(self._session.spec) if wanted in f"{entry.name} {entry.doc}".casefold()
         ]
         if wanted:
             entries.sort(key=lambda entry: _distance(entry.name.casefold(), wanted))
@@ -54,7 +51,7 @@ class Lookup:
                         text(entry.detail, "code faint clipped")
                         text(entry.kind, "tag")
                     if entry.doc:
-                        text(translate(entry.doc), "caption")
+                        text(entry.doc, "caption")
             if not self._found:
                 empty("search_off", words.NOTHING_MATCHES())
 

@@ -92,6 +92,7 @@ class Errand(Generic[Found]):
         self.body = box("errand-result")
         self._set_running(False)
         self.sync()
+        ui.context.client.on_delete(self._lane.supersede)
 
     def _set_running(self, is_running: bool) -> None:
         self._status.set_visibility(is_running)

@@ -105,7 +105,7 @@ class FiguresPane(_ComparingPane[Effect | None]):
 
     def job(self) -> Callable[[], Effect | None]:
         (outcome, _), saved, output = self.session.chosen(), self.saved(), self.session.output
-        return lambda: find_effect(outcome.run, saved.run if saved else None, output)
+        return lambda: find_effect(outcome.measured, saved.measured if saved else None, output)
 
     def draw(self, found: Effect | None) -> None:
         self.body.clear()
