@@ -127,3 +127,11 @@ def test_simulated_data_is_labelled_on_every_sheet_in_the_readers_language(tmp_p
         book = openpyxl.load_workbook(prove(result, "2026-06-02", tmp_path / "day.xlsx"))
     assert book.sheetnames[:2] == ["산출", "입력값"]
     assert all(sheet["A2"].value.startswith("모의 데이터") for sheet in book)
+
+
+def test_a_parameter_from_a_table_shows_its_row(proved):
+    balances = "date,cash\n" + "".join(f"{date},{number}\n" for number, date in enumerate(cases.DATES))
+    text = "parameters: {cash: {default: 0, table: balances}}\nrates: {cd: CD91}\noutputs: {interest: cash * cd}"
+    cash = line(openpyxl.load_workbook(proved(text, rates=cases.RATES, balances=balances)), "cash")
+    assert cash.value == 8
+    assert cash.offset(column=1).value.endswith("balances.csv, row 10")

@@ -40,3 +40,11 @@ def test_what_a_workbook_cannot_be_is_refused(explain, tmp_path, options, code):
     assert ran.exit_code == 2
     assert code in ran.stderr
     assert not list(tmp_path.glob("day.*"))
+
+
+def test_a_published_day_is_proved_from_the_ledger_alone(cli, spec, write, tmp_path):
+    rates = write("rates.csv", RATES)
+    assert cli("publish", spec(CALL_INDEX), "--data", rates, "--ledger", "book.db").exit_code == 0
+    rates.unlink()
+    assert cli("explain", "spec", "--ledger", "book.db", "--date", "2024-03-05", "--out", "day.xlsx").exit_code == 0
+    assert saved_value(tmp_path / "day.xlsx", "level") == pytest.approx(100.02, rel=1e-15)
