@@ -135,6 +135,7 @@ def _write_workbook(
         inputs = input_files(run)
     given.announce(run.dataset.simulated, run.findings.distinct)
     write_day(run, day, out, inputs)
+    terminal.tell(words.WROTE(path=out))
 
 
 @click.command()

@@ -91,9 +91,9 @@ def dated_parameter(view: View, node: Node) -> Term:
 
 
 def _row_of_table(view: View, table: str, date: dt.date) -> str:
-    piece = view.known.market.tables.get(table)
-    row = None if piece is None else piece.frame["date"].index_of(date)
-    return table if piece is None or row is None else piece.place(row)
+    piece = view.proof.run.dataset.table(table, view.known.plan.needs.parameters)
+    row = piece.frame["date"].index_of(date)
+    return words.NOT_IN_THE_DATA() if row is None else piece.place(row)
 
 
 def items(view: View, node: Node, values: Sequence[Any]) -> str:
