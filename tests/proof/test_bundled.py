@@ -16,8 +16,15 @@ from tests.proof.editing import prove
 RESTART = dt.date(2026, 3, 3)  # a short run is quick, and the day's formulas are the same
 ORDINARY, REBALANCE, COUPON = dt.date(2026, 6, 17), dt.date(2026, 4, 1), dt.date(2026, 6, 10)
 ON_EVERY_KIND_OF_DAY = ("kis_mmf", "kr_aggregate", "fnguide_ktb_10y", "kap_inav")
-# The sample's default, and its downgrade, which comes after the cutoff and so falls on the next day.
-EVENTS = {"2022-10-04": "2022-10-12", "2023-12-01": "2023-12-15"}
+DEFAULT = dt.date(2022, 10, 12)  # of a CP in the sample, at a price
+
+
+def with_a_write_off():
+    """A holding defaults with no price, so the spec's rules for events give it one."""
+    span = {"base_date": "2026-06-01", "end": COUPON}
+    held = krindex.evaluate("kr_aggregate", **span).holdings["id"][-1]
+    events = pl.DataFrame({"id": held, "date": COUPON, "time": dt.time(10), "type": "default", "write_off": 0.4})
+    return krindex.evaluate("kr_aggregate", sample_market() | {"events": events}, **span)
 
 
 def days_to_prove():
@@ -34,9 +41,8 @@ def days_to_prove():
     rates = sample_market()["rates"].with_columns(pl.when(pl.col("date") != COUPON).then("CD91").alias("CD91"))
     with_a_gap = sample_market() | {"rates": rates}
     yield "fallback", krindex.evaluate("kap_cd", with_a_gap, base_date=RESTART, end=COUPON), [COUPON]
-    for base, date in EVENTS.items():
-        for name in ("kis_mmf", "kr_aggregate"):
-            yield name, krindex.evaluate(name, base_date=base, end=date), [dt.date.fromisoformat(date)]
+    yield "default", krindex.evaluate("kis_mmf", base_date="2022-10-04", end=DEFAULT), [DEFAULT]
+    yield "write-off", with_a_write_off(), [COUPON]
     member = krindex.evaluate("sub_index_grid", base_date=RESTART, end=COUPON, member={"sector": "CORPORATE"})
     yield "member", member, [REBALANCE, COUPON]
 
