@@ -35,6 +35,7 @@ YAML = (
     "mapping keys are not allowed in this context",
     "block sequence entries are not allowed in this context",
     "did not find expected key",
+    "did not find expected whitespace or line break",
     "did not find expected node content",
     "did not find expected comment or line break",
     "did not find expected alphabetic or numeric character",
@@ -64,6 +65,7 @@ YAML = (
     "while scanning a block scalar",
     "while scanning an alias",
     "while scanning an anchor",
+    "while scanning a tag",
     "while scanning a directive",
     "while scanning for the next token",
 )

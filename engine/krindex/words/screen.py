@@ -16,6 +16,7 @@ HEADINGS = (
     *("price", "previous_price", "ytm", "accrued", "cashflow", "duration", "contribution", "source", "change"),
     *("level", "return", "annual_return", "volatility", "max_drawdown", "turnover", "end", "error", "name_ko"),
     *("publication", "by", "action", "first_day", "last_day", "reason", "without", "warnings", "version", "seal"),
+    *("sector", "priced_on"),
 )
 ACTIONS = ("published", "recorded", "kept", "tolerated", "restated")
 TYPES = (

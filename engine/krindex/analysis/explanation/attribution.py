@@ -61,7 +61,7 @@ def split_return(run: Calculation, output: Node, day: int) -> Split:
     if abs(beyond_feeds) <= _SECOND_ORDER * abs(rest) + _NEGLIGIBLE:
         parts, rest = [*by_feed, *parts], beyond_feeds
     if abs(rest) > _NEGLIGIBLE:
-        parts.append(Contribution(words.THE_REST(), None, rest))
+        parts.append(Contribution(words.THE_REST.template, None, rest))
     return Split(total, parts, omits_holdings=by_holding is None)
 
 

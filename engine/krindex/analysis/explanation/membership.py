@@ -49,7 +49,7 @@ def security_verdict(run: Calculation, name: str, security: int, day: int) -> Ve
     reason = words.IN_THE_CHOICE(effective=choice.effective, data_date=choice.data_date, reason=reason)
     if is_held and not choice.is_chosen:
         reason = words.BEING_PHASED_OUT(reason=reason)
-    return Verdict(name, id, is_held, f"{gone}; {reason}" if gone else reason, results)
+    return Verdict(name, id, is_held, words.GONE_SINCE(gone=gone, reason=reason) if gone else reason, results)
 
 
 def _member_of(run: Calculation, basket: Basket, security: int, day: int) -> str:
