@@ -1,5 +1,6 @@
 """A unit is read wherever it stands, and text that looks like one and is not understood is an error."""
 
+import krindex
 import pytest
 from krindex.data.store.dataset import Dataset
 from krindex.market.tables import STANDARD_TABLES, Table
@@ -208,3 +209,16 @@ def test_of_percent_and_basis_points_a_yield_is_in_percent_and_a_spread_is_uncle
 def test_a_title_is_the_unit_of_a_users_own_number_only_if_it_can_mean_no_other(write, text, nav, warned):
     dataset = Dataset(write("fund.csv", text), OWN)
     assert (sound(dataset.table("fund", ["nav"]))["nav"][0], codes(dataset)) == (nav, warned)
+
+
+@pytest.mark.parametrize("header", ["units", "unit", "단위", "nav units"])
+def test_a_count_of_units_is_no_column_of_units(spec, write, header):
+    path = spec("series: {nav: nav}\noutputs: {y: nav}")
+    data = write("rates.csv", f"date,nav,{header}\n2024-03-04,100,5200\n2024-03-05,100.1,5300\n")
+    assert krindex.evaluate(path, data).levels["y"].to_list() == [100, 100.1]
+
+
+def test_a_bare_multiplier_under_units_is_still_refused(spec, write):
+    data = write("rates.csv", "date,nav,단위\n2024-03-04,100,1000000\n2024-03-05,100.1,1000000\n")
+    with pytest.raises(krindex.DataError, match="cannot be read as unit"):
+        krindex.evaluate(spec("series: {nav: nav}\noutputs: {y: nav}"), data)

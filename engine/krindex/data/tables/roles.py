@@ -62,7 +62,10 @@ class Roles:
         """Columns that give each row's unit, by the column that they are for, as in 잔액단위; under "", for all."""
         found: dict[str, int] = {}
         for index in self.unrecognised():
-            header = self._sheet.headers[index]
+            header, first = self._sheet.headers[index], cell_at(self._sheet.first(), index)
+            # Numbers under `units` count something, such as a fund's. A round thousand may yet be a multiplier.
+            if re.fullmatch(r"\d[\d,.]*", first) and not re.fullmatch(r"1(,?000)+(\.0)?|100,?000,?000", first):
+                continue
             subject = re.fullmatch(r"(?is)(.+?)[\s_]*(?:단위|units?)", header)
             role = self._aliases.column(subject[1], self._table) if subject else None
             if fold(header) in self._aliases.unit_columns:
