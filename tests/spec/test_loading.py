@@ -217,3 +217,10 @@ def test_depth_through_aliases_counts_towards_the_limit(spec):
     nested = "".join(f"  - &a{n + 1} {'[' * 20}*a{n}{']' * 20}\n" for n in range(30))
     with pytest.raises(krindex.SpecError, match=r"30 .* limit"):
         load_spec(spec(f"outputs: {{x: 1}}\nreadings:\n  - &a0 [a]\n{nested}"))
+
+
+@pytest.mark.parametrize(("name", "is_own"), [("estr", True), ("futures_roll", True), ("kofr", False)])
+def test_a_spec_that_was_bundled_later_does_not_take_over_a_users_file(spec, monkeypatch, tmp_path, name, is_own):
+    spec("outputs: {mine: 1}", f"{name}.yaml")
+    monkeypatch.chdir(tmp_path)
+    assert ("mine" in load_spec(name).outputs) == is_own

@@ -1,5 +1,6 @@
 """Find a spec's file, and merge it with the specs that it extends."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -65,7 +66,13 @@ def bundled_specs(*groups: str) -> dict[str, Path]:
 
 
 def _find_for_user(name: str) -> Path | None:
-    candidates = (Path(name), bundled_specs().get(name), Path(f"{name}.yaml"))
+    """A user's NAME.yaml wins over a bundled spec, so that bundling a new one never changes what a command runs.
+
+    Only the ids that the first release had are reserved, and go on meaning the bundled spec.
+    """
+    bundled, own = bundled_specs().get(name), Path(f"{name}.yaml")
+    is_reserved = name in json.loads((_library() / "reserved_ids.json").read_text("utf-8"))
+    candidates = (Path(name), bundled, own) if is_reserved else (Path(name), own, bundled)
     return next((path for path in candidates if path and os.path.isfile(path)), None)
 
 
