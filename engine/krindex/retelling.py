@@ -16,7 +16,7 @@ from krindex.translation import ENGLISH, current_language, translations
 PROSE = frozenset({
     "cause", "change", "context", "cure", "days", "declaration", "detail", "distance", "event", "expected", "file",
     "given", "ids", "members", "message", "more", "move", "needed_by", "place", "price", "range", "reason", "size",
-    "source", "subject", "substitute", "type", "user", "what", "why",
+    "source", "subject", "substitute", "type", "user", "wanted", "what", "why",
 })  # fmt: skip
 _TELLING_LETTERS = 12  # a template with fewer, such as "{series} of {date}", could fit a sentence that it did not make
 
