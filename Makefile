@@ -11,7 +11,8 @@ studio: .venv/.studio
 	@$(BIN)/krindex studio my-indices
 
 test: .venv/.dev
-	POLARS_MAX_THREADS=2 $(BIN)/pytest -q -n auto --maxprocesses 8
+	@$(BIN)/python -m compileall -q engine
+	POLARS_MAX_THREADS=2 $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

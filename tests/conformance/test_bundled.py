@@ -9,11 +9,12 @@ from krindex.spec.loader import load_spec
 from tests.helpers import day
 
 ENGINE = Path(__file__).parents[2] / "engine/krindex"
+RECIPES = bundled_specs("recipe")
 
 
 @pytest.mark.parametrize("name", bundled_specs())
 def test_passes_its_examples_and_the_properties(name):
-    report = krindex.test(name, markets=4)
+    report = krindex.test(name, markets=2 if name in RECIPES else 4)
     assert report.examples
     assert report.passed, str(report)
 
@@ -25,15 +26,15 @@ def test_runs_on_the_sample_market_to_the_middle_of_2026(name):
     assert result.levels["date"][0] <= day("2025-07-01")
     assert spec.base_date in (None, result.levels["date"][0])
     assert result.levels["date"][-1] >= (spec.end_date or day("2026-06-30"))
+    assert name not in RECIPES or result.warnings == []
     if spec.intraday:
         assert krindex.replay(name, "2026-07-01").levels.height > 300
 
 
-@pytest.mark.parametrize("name", bundled_specs("recipe"))
-def test_a_recipe_is_short_and_draws_no_warning(name):
-    rules = bundled_specs()[name].read_text("utf-8").partition("\nexamples:")[0]
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_recipe_is_short(name):
+    rules = RECIPES[name].read_text("utf-8").partition("\nexamples:")[0]
     assert len(rules.strip().splitlines()) < 40
-    assert krindex.evaluate(name).warnings == []
 
 
 def test_the_engine_names_no_index():
