@@ -88,13 +88,14 @@ def _percentile(values, percent):
 
 def _whole_market(scratch, profile):
     folder, base = market_of_a_year(scratch)
-    (scratch / "market.yaml").write_text(DAILY.replace(str(BASE), str(base)) % ("outstanding > 0", "") + "# end\n")
+    (scratch / "market.yaml").write_text(DAILY.replace(str(BASE), str(base)) % ("outstanding > 0", "") + "# remark\n")
     with serving(scratch, "market.yaml", "--data", folder) as server, _opened(profile, server) as page:
         replace(page, "outstanding > 0", "outstanding > 1")
-        select(page, "end")
+        select(page, "remark")
         page.evaluate(TIME_KEYS)
         page.keyboard.type("each of these keys starts a run, and supersedes the one before it " * 2, delay=150)
         keys = page.evaluate("keyTimes")
+        assert page.locator(".is-sound").is_visible(), "the keys broke the spec, so nothing ran"
         detail = f"median {statistics.median(keys):.0f} ms, of {len(keys)} keys"
         show("Studio: from a key to its frame during runs, 95th percentile", _percentile(keys, 95), " ms", detail, 100)
 

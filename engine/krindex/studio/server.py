@@ -70,6 +70,7 @@ def serve(studio: Studio, spec: str | None, port: int, announce: Callable[[str],
     """Until the program is interrupted. `announce` is given the link once the server answers. Port 0 is any port."""
     listener, token = _listening(port), secrets.token_urlsafe(32)
     port = listener.getsockname()[1]
+    os.chdir(studio.workspace.folder)
     if os.access(studio.workspace.folder, os.W_OK):
         tempfile.tempdir = str(studio.workspace.folder)  # so that even our libraries' passing files stay inside it
     app = _files_app(studio)

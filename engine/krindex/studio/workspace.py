@@ -68,10 +68,6 @@ class Workspace:
         """A path as the user would type it in the folder."""
         return path.relative_to(self.folder).as_posix() if path.is_relative_to(self.folder) else str(path)
 
-    def shortened(self, message: str) -> str:
-        """Words that name files, without this folder before each."""
-        return message.replace(f"{self.folder}{os.sep}", "")
-
     def files(self) -> Iterator[Path]:
         """The user's own files in the folder, and a few levels below it."""
         for parent, folders, names in os.walk(self.folder):

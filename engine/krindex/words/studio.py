@@ -221,10 +221,10 @@ SAMPLE_MARKET = Phrase("Sample market")
 ABOUT_SAMPLE = Phrase(
     "This runs on the simulated sample market, where no figure is real. Drop in your own files to use them instead."
 )
-READS_FROM = Phrase("Read from {paths}, and again whenever a file there changes.")
+READS_FROM = Phrase("Reading: {paths}. Changed files are read again.")
 READING = Phrase("Reading the data…")
 DROP_DATA = Phrase("Drop data files here, or choose them")
-DROP_LIMITS = Phrase("CSV, Excel or Parquet, up to {limit} MB each. Kept in {folder}/")
+DROP_LIMITS = Phrase("CSV, Excel or Parquet · up to {limit} MB · into {folder}/")
 FILES_ADDED = Phrase("Files added: {count:,}")
 NOT_UPLOADED = Phrase("{file} did not arrive. If it is open in Excel, close it and drop it again.")
 REPLACE_TITLE = Phrase("Replace what is there?")
@@ -234,7 +234,7 @@ BLANK_WORKBOOK = Phrase("An empty workbook for this data")
 NO_FILES_YET = Phrase(
     "Each file that you drop in appears here, with what it was taken for, its units, and the rows that were set aside."
 )
-HAS_ALL = Phrase("The data has all that the spec needs")
+HAS_ALL = Phrase("The data has every column that is needed")
 STILL_NEEDS = Phrase("The spec still needs {count:,} of these")
 NEED_MET = Phrase("In the data")
 NEED_LACKING = Phrase("Needed, and not in the data")

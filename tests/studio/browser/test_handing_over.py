@@ -30,7 +30,7 @@ def test_dropped_files_are_accounted_for_and_an_unknown_header_is_named(page, se
 
     page.get_by_label("What 우리단가 means").click()
     page.get_by_role("option", name="price", exact=True).click()
-    expect(page.get_by_text("The data has all that the spec needs")).to_be_visible()
+    expect(page.get_by_text("The data has every column that is needed")).to_be_visible()
     expect(page.locator(".coverage")).to_have_text("pricesFrom 2024-03-04 to 2024-03-06No gaps")
     expect(page.locator(".source")).to_have_text("My files")
     assert 'price: ["우리단가"]' in (data / "aliases.yaml").read_text("utf-8")
@@ -40,7 +40,7 @@ def test_dropped_files_are_accounted_for_and_an_unknown_header_is_named(page, se
     expect(page.get_by_text("The spec still needs")).to_be_visible()
     page.get_by_label("What 우리단가 means").click()
     page.get_by_role("option", name="price", exact=True).click()
-    expect(page.get_by_text("The data has all that the spec needs")).to_be_visible()
+    expect(page.get_by_text("The data has every column that is needed")).to_be_visible()
 
     before = (data / "prices.csv").read_bytes()
     drop(page, zone, "prices.csv", PRICES.replace("10010", "ten"))

@@ -34,6 +34,7 @@ from krindex.studio.views.widgets import (
     show_problems,
     tell,
     text,
+    without_folder,
 )
 from krindex.studio.workspace import ALIASES
 from krindex.words import accounts as account_words
@@ -170,16 +171,16 @@ class DataView(Pane[DataReport]):
         first, others = files.accounts[0], len(files.accounts) - 1
         with box("file-head"):
             ui.icon("description")
-            name = self.session.workspace.shortened(first.file)
+            name = without_folder(first.file)
             heading(words.FILE_AND_OTHERS(file=name, count=others) if others else name)
             text(words.NOT_READ() if first.not_read else first.table, "tag is-warning" if first.not_read else "tag")
             box("spring")
             read, rows = (sum(getattr(own, part) for own in files.accounts) for part in ("rows_read", "rows"))
-            text(first.not_read or words.ROWS_READ(read=read, rows=rows), "caption")
+            text(without_folder(first.not_read) or words.ROWS_READ(read=read, rows=rows), "caption")
         with_asides = [account for account in files.accounts if account.set_aside]
         for account in with_asides[:_MOST_ASIDES]:
             line = account_words.SET_ASIDE(rows="; ".join(map(str, account.set_aside)))
-            text(f"{self.session.workspace.shortened(account.file)}: {line}" if others else line, "caption")
+            text(f"{without_folder(account.file)}: {line}" if others else line, "caption")
         if len(with_asides) > _MOST_ASIDES:
             text(words.AND_MORE(count=len(with_asides) - _MOST_ASIDES), "caption")
         columns = first.columns or [ColumnAccount(header, "", False) for header in files.unknown_headers]

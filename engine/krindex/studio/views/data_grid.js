@@ -24,7 +24,7 @@ function formatter({ decimals, unit }) {
 
 function definition(column, index, all) {
   const shared = { colId: column.name, headerName: column.title, valueGetter: ({ data }) => data[index] };
-  const size = { minWidth: column.width + (index === all.length - 1 ? 10 : 0), flex: column.width };
+  const size = { minWidth: column.width + (index === all.length - 1 ? 10 : 0), maxWidth: Math.max(column.width * 3, 260), flex: column.width };
   if (!column.is_number) return { ...shared, ...size, filter: "agTextColumnFilter", tooltipValueGetter: ({ value }) => value };
   return { ...shared, ...size, type: "rightAligned", filter: "agNumberColumnFilter", valueFormatter: formatter(column) };
 }

@@ -8,7 +8,7 @@ from nicegui import ui
 from krindex.messages import Finding
 from krindex.studio.session import Session
 from krindex.studio.views.panes import Pane
-from krindex.studio.views.widgets import box, empty, row_button, text
+from krindex.studio.views.widgets import box, empty, row_button, text, without_folder
 from krindex.words import studio as words
 
 _MOST_SHOWN = 100
@@ -22,7 +22,7 @@ def show_findings(findings: Sequence[Finding], session: Session | None = None) -
         with row_button(classes, go_there) if go_there else box(classes):
             ui.icon("check" if finding.accepted else "warning")
             with box("problem-text"):
-                text(finding.message)
+                text(without_folder(finding.message))
                 text(words.ACCEPTED(code=finding.code) if finding.accepted else finding.code, "caption")
     if len(findings) > _MOST_SHOWN:
         text(words.AND_MORE(count=len(findings) - _MOST_SHOWN), "caption")

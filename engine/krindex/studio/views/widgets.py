@@ -1,8 +1,10 @@
 """The small parts that every view is made of. All of them put a user's words on the page as text."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -20,6 +22,12 @@ _PROGRESS_SECONDS, _QUICK_SECONDS = 0.25, 0.8
 def said(message: str) -> str:
     """A message that was made for another page, in this page's language."""
     return str.__str__(message.again() if isinstance(message, Text) else message)
+
+
+def without_folder(message: str) -> str:
+    """The studio runs in its folder, so a message need not name that before each file."""
+    here = Path.cwd()
+    return said(message) if here == here.parent else said(message).replace(f"{here}{os.sep}", "")
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -108,10 +116,10 @@ def problem_lines(problem: Problem, place: str = "") -> None:
     ui.icon("error")
     with box("problem-text"):
         with box("problem-head"):
-            text(problem.message, "problem-message")
-            text(place or (problem.span.place if problem.span else ""), "caption")
+            text(without_folder(problem.message), "problem-message")
+            text(place or (without_folder(problem.span.place) if problem.span else ""), "caption")
         for line in filter(None, (problem.label, *problem.notes, problem.help)):
-            text(line, "problem-note")
+            text(without_folder(line), "problem-note")
 
 
 def show_problems(problems: Sequence[Problem]) -> None:
