@@ -18,7 +18,7 @@ from krindex.studio.loaded_data import LoadedData, Sources, Stamp
 from krindex.studio.runs import Inputs, Outcome
 from krindex.studio.workspace import Workspace
 
-PAUSE_SECONDS = 0.03  # after a key, before the text is looked at
+PAUSE_SECONDS = 0.08  # after a key that comes while an earlier one is worked on, since more are likely to follow
 MISTAKE_PAUSE_SECONDS = 0.35  # more before a mistake is shown, since a word is wrong until it is finished
 
 
@@ -105,7 +105,7 @@ class Session:
         if text == self.draft.text:
             return
         self._keep(replace(self.draft, text=text))
-        self.update(PAUSE_SECONDS)
+        self.update(is_typed=True)
         if self.workspace.is_bundled(self.draft.path):
             self._move_to(drafts.own_copy(self.workspace, self.draft))
 
@@ -124,7 +124,7 @@ class Session:
     def _move_to(self, draft: Draft) -> None:
         self.is_changed_outside = False
         self._keep(draft)
-        self.update(PAUSE_SECONDS)
+        self.update(is_typed=draft.is_edited)
 
     def _keep(self, draft: Draft) -> None:
         """Another page's unsaved text is not this one's to drop."""
@@ -135,11 +135,12 @@ class Session:
         if draft.is_edited:
             unsaved[draft.path] = draft
 
-    def update(self, pause: float = 0.0) -> None:
+    def update(self, is_typed: bool = False) -> None:
         """Check and run the text, in place of any earlier update."""
         self.stop()
+        pause = PAUSE_SECONDS if is_typed and self.is_working else 0.0
         self.is_working = True
-        task = asyncio.create_task(self._update(self._latest_update, pause))
+        task = asyncio.create_task(self._update(self._latest_update, pause, is_typed))
         self._updates.add(task)
         task.add_done_callback(self._updates.discard)
         self.on_change()
@@ -158,14 +159,14 @@ class Session:
         if update != self._latest_update:
             raise Superseded
 
-    async def _update(self, update: int, pause: float) -> None:
+    async def _update(self, update: int, pause: float, is_typed: bool) -> None:
         draft = self.draft
         with contextlib.suppress(Superseded):
             await self._pause(pause, update)
             try:
                 await self._check_and_run(draft)
             except KrindexError as error:
-                await self._pause(MISTAKE_PAUSE_SECONDS if pause else 0, update)
+                await self._pause(MISTAKE_PAUSE_SECONDS if is_typed else 0, update)
                 self.problems, self.checked_text = error.problems, draft.text
             self.is_working = False
             self.on_change()
