@@ -11,11 +11,12 @@ from tests.benchmarks.ledger import ledger
 from tests.benchmarks.live import every_second, intraday
 from tests.benchmarks.pricing import bond_arithmetic
 from tests.benchmarks.proof import proof
+from tests.benchmarks.studio import studio
 from tests.benchmarks.whole_market import buffers, family, whole_market
 
 CLOSING = (market_value, py_beacon, untidy, money_market, whole_market, buffers, whole_process, bond_arithmetic)
 READING = (reading, daily_files, small_files, workbook)
-JOBS = {job.__name__: job for job in (*CLOSING, family, *READING, intraday, every_second, ledger, proof)}
+JOBS = {job.__name__: job for job in (*CLOSING, family, *READING, intraday, every_second, ledger, proof, studio)}
 
 if len(sys.argv) == 2:
     with tempfile.TemporaryDirectory() as scratch:
