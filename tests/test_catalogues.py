@@ -43,8 +43,7 @@ def test_the_engine_reads_what_babel_does_and_no_two_catalogues_disagree():
 def test_no_particle_depends_on_how_a_value_ends():
     """은 or 는, 이 or 가 and the like go by the last sound, so a sentence puts a noun of its own before them."""
     unsure = r"\}`?(은|는|이|가|을|를|과|와|으로|로)(?![가-힣])|\((는|가|를|와|으|이)\)"
-    # The studio still writes both forms, as 은(는), in a few of its errors.
-    said = [korean for name, own in ENTRIES.items() if name != "studio" for korean in own.values()]
+    said = [korean for own in ENTRIES.values() for korean in own.values()]
     assert [korean for korean in said if re.search(unsure, korean)] == []
 
 

@@ -1,8 +1,10 @@
 """Who may reach the server. Every request here goes to the test's own studio, on loopback."""
 
 import http.client
+import http.server
 import re
 import socket
+import threading
 
 import pytest
 
@@ -73,6 +75,40 @@ def test_the_token_excuses_no_other_host_or_origin(server):
     refused = ask(server, "/?token=%ED%95%9C", {})
     assert (refused.status, refused.getheader("Set-Cookie")) == (403, None)
     assert {ask(server, path, {}).status for path in ("/docs", "/openapi.json", "/nothing")} == {403}
+
+
+@pytest.fixture
+def other_site(tmp_path):
+    """An empty page of the test's own, on another port of loopback."""
+
+    def handler(*arguments):
+        return http.server.SimpleHTTPRequestHandler(*arguments, directory=tmp_path)
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as site:
+        threading.Thread(target=site.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{site.server_port}/"
+        site.shutdown()
+
+
+def test_a_real_browser_is_refused_without_the_token_or_from_another_site(profile, server, other_site):
+    opens_socket = """(address) => new Promise((answer) => {
+        const socket = new WebSocket(address);
+        socket.onopen = () => { socket.close(); answer(true); };
+        socket.onerror = () => answer(false);
+    })"""
+    loads_image = """(address) => new Promise((answer) => {
+        Object.assign(new Image(), { onload: () => answer(true), onerror: () => answer(false), src: address });
+    })"""
+    socket_address, image = f"ws://{server.host}{SOCKET}websocket", f"http://{server.host}/favicon.ico"
+    profile.clear_cookies()
+    with profile.new_page() as page:
+        assert page.goto(f"http://{server.host}/").status == 403
+        # Chromium takes any name under localhost for loopback, so this is the same server under another host.
+        assert page.goto(f"http://other.localhost:{server.port}/?token={server.token}").status == 403
+        assert page.goto(server.address()).status == 200
+        assert [page.evaluate(opens_socket, socket_address), page.evaluate(loads_image, f"{image}?own")] == [True, True]
+        page.goto(other_site)
+        assert [page.evaluate(opens_socket, socket_address), page.evaluate(loads_image, f"{image}?2")] == [False, False]
 
 
 def test_the_page_may_load_nothing_from_elsewhere_nor_be_framed(server, cookie):
