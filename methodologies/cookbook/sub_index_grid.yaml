@@ -3,8 +3,8 @@ id: sub_index_grid
 name: A composite and its sub-indices
 name_ko: 종합지수와 하위지수
 description:
-  en: Bonds with a year or more left, by market value, split by sector, rating and term. `--members` gives every part.
-  ko: 잔존만기 1년 이상 채권의 시가총액 가중 지수를 섹터, 신용등급, 만기 구간으로 나눈다. `--members`로 전체를 본다.
+  en: Bonds with a year or more left, by market value, split by sector, rating and term.
+  ko: 잔존만기 1년 이상 채권의 시가총액 가중 지수를 섹터, 신용등급, 만기 구간으로 나눈다.
 calendar: KR
 base: {date: 2024-01-31, level: 100}
 
