@@ -3,7 +3,6 @@
 import importlib.util
 import os
 import threading
-import webbrowser
 from pathlib import Path
 
 import click
@@ -38,6 +37,8 @@ def studio(spec: str | None, data: tuple[str, ...], port: int, no_browser: bool)
     """
     if importlib.util.find_spec("nicegui") is None:
         raise missing_extra("studio", "`krindex studio`")
+    import webbrowser
+
     from krindex.studio.gallery import key_of
     from krindex.studio.server import serve
     from krindex.studio.session import Studio

@@ -9,6 +9,7 @@ from typing import Any
 
 from nicegui import ui
 
+from krindex import figures
 from krindex.errors import KrindexError, Problem
 from krindex.messages import Text
 from krindex.studio.lanes import Lane
@@ -109,7 +110,7 @@ def verdict(is_good: bool, message: str) -> None:
 
 
 def percent(value: float | None, decimals: int = 2) -> str:
-    return DASH if value is None else f"{round(value * 100, decimals) + 0.0:,.{decimals}f}%"
+    return DASH if value is None else figures.percent(value, decimals)
 
 
 def problem_lines(problem: Problem, place: str = "") -> None:
