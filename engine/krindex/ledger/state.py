@@ -89,6 +89,7 @@ def _choices(basket: str, known: Known, first: dt.date, last: dt.date) -> Iterat
         basket,
         date=choices.rebalances["effective"].gather(chosen["rebalance"]),
         id=known.market.securities.ids.gather(chosen["security"]),
+        # Targets leave out a security that is chosen at a face of 0.
         number=sized["face"].gather(target).fill_null(0.0),
         rank=chosen["rank"] if known.spec.baskets[basket].order else nulls(chosen.height, INDEX),
     )

@@ -58,6 +58,7 @@ def choices_so_far(basket: str, known: Known, before: dt.date) -> Settled:
     target = find_in(
         pair_key(targets["period"], targets["security"]), pair_key(chosen["rebalance"], chosen["security"])
     )
+    # Targets leave out a security that is chosen at a face of 0.
     chosen = chosen.with_columns(face=targets["face"].gather(target).fill_null(0.0), in_member=True)
     return Settled(chosen, Rebalances(rebalances), rebalances.height)
 

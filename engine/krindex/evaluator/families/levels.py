@@ -35,7 +35,7 @@ class Members(NamedTuple):
     findings: Findings
 
 
-class _Sides(NamedTuple):
+class _MemberColumns(NamedTuple):
     """Columns that have every day of the first member, then of the second, and so on."""
 
     outputs: dict[str, pl.Series]
@@ -49,20 +49,20 @@ def evaluate_members(run: pipeline.Evaluation) -> Members:
     family = Family(known, lay_out_grid(known), Dependence(known.plan), {})
     is_empty = {basket: find_emptiness(basket, family) for basket in known.splits}
     if family.dependence.allows_one_pass():
-        sides = _side_by_side(family, is_empty)
+        found = _side_by_side(family, is_empty)
     else:
-        sides = _one_by_one(run, family.grid, is_empty)
+        found = _one_by_one(run, family.grid, is_empty)
     days = family.every_day()
     is_closed = closed_days(known).gather(days.day)
-    _refuse_gaps(run, family, sides, is_closed)
+    _refuse_gaps(run, family, found, is_closed)
     labels = family.grid.members.select(pl.all().cast(pl.String))[days.member]
-    table = pl.DataFrame({"date": known.timeline.dates.gather(days.day), **labels.to_dict(), **sides.outputs})
+    table = pl.DataFrame({"date": known.timeline.dates.gather(days.day), **labels.to_dict(), **found.outputs})
     levels = table.filter(is_closed).sort("date", maintain_order=True)
-    findings = run.findings.adding(_review(family, sides, is_closed)).accepting(by_input=run.spec.accepted)
+    findings = run.findings.adding(_review(family, found, is_closed)).accepting(by_input=run.spec.accepted)
     return Members(levels, findings)
 
 
-def _side_by_side(family: Family, is_empty: dict[str, pl.Series]) -> _Sides:
+def _side_by_side(family: Family, is_empty: dict[str, pl.Series]) -> _MemberColumns:
     known = family.known
     stands_still = pl.select(pl.any_horizontal(is_empty.values())).to_series()
     for step in family.dependence.steps():
@@ -74,7 +74,9 @@ def _side_by_side(family: Family, is_empty: dict[str, pl.Series]) -> _Sides:
     for name, values in columns.items():
         if not known.spec.is_level(name):
             columns[name] = only_where(is_described, values)
-    return _Sides(columns, {name: days.column(when) for name, (when, _) in known.spec.warnings.items()}, is_empty)
+    return _MemberColumns(
+        columns, {name: days.column(when) for name, (when, _) in known.spec.warnings.items()}, is_empty
+    )
 
 
 def _take_step(step: Step, family: Family, stands_still: pl.Series) -> dict[str, pl.Series]:
@@ -98,7 +100,7 @@ def _alone(run: pipeline.Evaluation, grid: Grid, number: int) -> pipeline.Evalua
         raise DataError(*(replace(problem, notes=(*problem.notes, note)) for problem in error.problems)) from None
 
 
-def _one_by_one(run: pipeline.Evaluation, grid: Grid, is_empty: dict[str, pl.Series]) -> _Sides:
+def _one_by_one(run: pipeline.Evaluation, grid: Grid, is_empty: dict[str, pl.Series]) -> _MemberColumns:
     spec, dates = run.spec, run.timeline.dates.to_frame("date")
     outputs, warnings = [], []
     with progress.task(words.MEMBERS(), grid.size) as done:
@@ -107,30 +109,32 @@ def _one_by_one(run: pipeline.Evaluation, grid: Grid, is_empty: dict[str, pl.Ser
             outputs.append(dates.join(alone.levels, "date", "left", maintain_order="left").drop("date"))
             warnings.append(pl.DataFrame({name: alone.days.column(when) for name, (when, _) in spec.warnings.items()}))
             done(1)
-    return _Sides(pl.concat(outputs).to_dict(), pl.concat(warnings).to_dict(), is_empty)
+    return _MemberColumns(pl.concat(outputs).to_dict(), pl.concat(warnings).to_dict(), is_empty)
 
 
-def _refuse_gaps(run: pipeline.Evaluation, family: Family, sides: _Sides, is_closed: pl.Series) -> None:
-    """A level must have a value. The member's own run says why it has none."""
+def _refuse_gaps(run: pipeline.Evaluation, family: Family, found: _MemberColumns, is_closed: pl.Series) -> None:
+    """A level must have a value. The first member without one is run alone, which raises the error."""
+    day = family.every_day().day
     for name, output in run.spec.outputs.items():
         if output.level:
-            is_due = is_closed & has_started(output.node, run.known).gather(family.every_day().day)
-            for slot in (is_missing(sides.outputs[name]) & is_due).arg_true().head(1):
+            is_due = is_closed & has_started(output.node, run.known).gather(day)
+            for slot in (is_missing(found.outputs[name]) & is_due).arg_true().head(1):
                 _alone(run, family.grid, slot // run.timeline.height)
 
 
-def _review(family: Family, sides: _Sides, is_closed: pl.Series) -> Iterator[Remark]:
+def _review(family: Family, found: _MemberColumns, is_closed: pl.Series) -> Iterator[Remark]:
     """The first member is the run's own, and has been reviewed."""
     known, grid = family.known, family.grid
     log = MemberLog(pl.Series([words.member_name(grid.member(n)) for n in range(grid.size)]), known.timeline)
-    is_new = is_closed & (family.every_day().member > 0)
+    days = family.every_day()
+    is_unreviewed = is_closed & (days.member > 0)
     has_holdings = repeated(True, family.height, pl.Boolean)
-    for basket, is_empty in sides.is_empty.items():
+    for basket, is_empty in found.is_empty.items():
         has_holdings &= ~is_empty
-        yield from log.empty(basket, is_empty & is_new)
+        yield from log.empty(basket, is_empty & is_unreviewed)
     for name, output in known.spec.outputs.items():
-        is_due = is_new & has_started(output.node, known).gather(family.every_day().day)
-        yield from log.undefined(name, is_missing(sides.outputs[name]) & has_holdings & is_due)
+        is_due = is_unreviewed & has_started(output.node, known).gather(days.day)
+        yield from log.undefined(name, is_missing(found.outputs[name]) & has_holdings & is_due)
     for name, (when, message) in known.spec.warnings.items():
         if family.dependence.differs(when):
-            yield from log.own_warning(name, message, sides.warnings[name] & is_new)
+            yield from log.own_warning(name, message, found.warnings[name] & is_unreviewed)
