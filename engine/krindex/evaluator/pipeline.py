@@ -34,6 +34,7 @@ from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holding
 from krindex.evaluator.formulas.scopes import Days, MissingValueError
 from krindex.evaluator.inputs.feeds import resolve_feed
 from krindex.evaluator.inputs.loading import load
+from krindex.evaluator.inputs.open_day import at_last_value
 from krindex.evaluator.inputs.own_timetable import resolve_by_timetable
 from krindex.evaluator.inputs.tables import place_table
 from krindex.evaluator.inputs.timeline import check_prices_start_in_time, find_span, lay_out
@@ -55,6 +56,7 @@ from krindex.evaluator.values.plan import Job, Plan, Step
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
 from krindex.language.tree import Node
+from krindex.market.calendars import DAY, LAST_DATE
 from krindex.spec.model import Basket, Methodology
 from krindex.words import evaluator as evaluator_words
 from krindex.words import families as family_words
@@ -207,14 +209,16 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
             else:
                 own = market.series[feed.series].frame
             resolve = resolve_by_timetable if feed.has_own_timetable else resolve_feed
-            return known.adding(feeds={name: resolve(feed, own, market, timeline)})
+            values = resolve(feed, own, market, timeline)
+            return known.adding(feeds={name: at_last_value(feed, values, own, timeline)})
         case Job.TABLE:
             return known.adding(tables={name: place_table(name, spec, market, timeline)})
         case Job.PRICING:
-            known = calculate_columns(known)
-            pricing = price_without_events(known.plan, known.market.securities, known.timeline)
-            events = judge_events(known, pricing)
-            return replace(known, events=events, known_pricing=apply_events(events, known, pricing))
+            priced = _with_pricing(known)
+            # A column by formula may show a default, and a default stops the interest that such a column reads.
+            if priced.pricing.defaults.height and any("accrued" in rule.reads for rule in spec.column_rules):
+                return _with_pricing(replace(known, known_pricing=priced.pricing))
+            return priced
         case Job.BASKET:
             return _with_basket(name, known)
         case Job.ROW_SET:
@@ -233,6 +237,13 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
             rows, quotes = holdings(name, known, known_days(known.positions[name], timeline))
             solved = solve_on_holdings(step.nodes, rows)
             return known.adding(screen(quotes, earns=True), by_holding=solved)
+
+
+def _with_pricing(known: Known) -> Known:
+    known = calculate_columns(known)
+    pricing = price_without_events(known.plan, known.market.securities, known.timeline)
+    events = judge_events(known, pricing)
+    return replace(known, events=events, known_pricing=apply_events(events, known, pricing))
 
 
 def _with_basket(name: str, known: Known) -> Known:
@@ -272,7 +283,9 @@ def _evaluate_inner(name: str, outer: Prepared, timeline: Timeline, days_read: D
     last_read = timeline.calendar.add(timeline.market_date_of(last_day), -lag) if lag else timeline.date_of(last_day)
     if (feed := outer.spec.feeds[name]).has_own_timetable:
         last_read = feed.timetable(timeline.calendar).period_read(timeline.date_of(last_day), lag)
-    limits: list[dt.date | None] = [run.span.end_date, last_read, timeline.last_close]
+    limits: list[dt.date | None] = [run.span.end_date, last_read]
+    if timeline.is_live:  # it may have closed since we did
+        limits.append(max(timeline.last_close, min(timeline.end_date - DAY, run.span.last_supported or LAST_DATE)))
     if outer.options.pro_forma:
         limits.append(run.span.last_supported)
     end = max(min(filter(None, limits)), run.span.base_date)

@@ -7,14 +7,15 @@ import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError, UsageError
+from krindex.evaluator.baskets.holding import holdings
 from krindex.evaluator.pipeline import Calculation, Prepared, calculate, close, missing_values_explained, prepare
-from krindex.evaluator.values.columns import BLOCK_ROWS
+from krindex.evaluator.values.columns import BLOCK_ROWS, positions
 from krindex.evaluator.values.findings import Findings, Remark
 from krindex.evaluator.values.timeline import Options
 from krindex.intraday.clock import SECOND, nanoseconds
 from krindex.intraday.events import DayEvents
-from krindex.intraday.moments import opening_holdings
-from krindex.intraday.watchlist import Watchlist
+from krindex.intraday.live_quotes import Opening, standing_columns
+from krindex.intraday.watchlist import Watchlist, curve_members
 from krindex.language.tree import Node
 from krindex.spec.model import Methodology
 from krindex.words import intraday as words
@@ -25,6 +26,7 @@ class LiveMarket:
     """The securities whose prices move the day's levels, and their events."""
 
     watchlist: Watchlist
+    opening: Opening
     events: DayEvents
 
 
@@ -44,18 +46,21 @@ class LiveDay:
         # Where today's levels stand on earlier ones, those must pass every check.
         self.run: Calculation = close(run) if spec.recurrences else run
         self.times = list(range(nanoseconds(rules.first), nanoseconds(rules.last) + 1, rules.step_seconds * SECOND))
-        self.holdings = {name: opening_holdings(name, run.known) for name in run.baskets}
+        self.holdings = {name: holdings(name, run.known, positions(run.timeline.end))[0] for name in run.baskets}
         self.market = self._open_market() if run.baskets else None
         remarks: list[Remark] = [words.INDEX_STANDS_STILL(f"indices.{name}", name=name) for name in prepared.inner]
         if self.market:
             remarks += [*self.market.watchlist.remarks, *self.market.events.remarks]
+            remarks += standing_columns(self.market.opening, rules)
         self.findings: Findings = self.run.findings.adding(remarks).accepting(by_input=spec.accepted)
 
     def _open_market(self) -> LiveMarket:
         held = pl.concat(rows.security for rows in self.holdings.values()).unique().sort()
         with missing_values_explained():
-            events = DayEvents(self.run, held)
-            return LiveMarket(Watchlist(self.run, self.rules, held, events.at_open["security"]), events)
+            members = curve_members(self.run, self.rules)
+            events = DayEvents(self.run, held, members)
+            watchlist = Watchlist(self.run, self.rules, held, members, events.at_open["security"])
+            return LiveMarket(watchlist, Opening(self.run.known, watchlist), events)
 
     @property
     def levels_in_batch(self) -> int:

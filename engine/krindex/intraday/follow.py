@@ -106,10 +106,9 @@ class _Follower:
         live = self._live
         assert live.market is not None and self._day.market is not None
         events, watchlist = live.market.events, live.market.watchlist
-        if events.open_day is None:
+        if not events.act_today:
             raise ValueError(words.EVENTS_ARE_OFF(index=live.run.spec.id))
-        slot = watchlist.slots[security]
-        if slot is None or not watchlist.frame["held"][slot]:
+        if watchlist.slots[security] is None:
             return
         row = events.row_of(self._in_formula_units(cells, security))
         if self._is_repeat(row):
@@ -119,7 +118,10 @@ class _Follower:
         except DataError as error:
             raise ValueError(error.problems[0].message) from None
         self._events_seen.append(row)
-        self.report(events.remark_on(event).finding)
+        for remark in events.remarks_on(event):
+            self.report(remark.finding)
+        if event.is_late:
+            return
         if self._last_level is not None and time <= self._last_level:
             event = replace(event, at=self._last_level + 1)
             facts = {
@@ -164,6 +166,8 @@ class _Follower:
                 self.report(
                     words.FED_TICK_DROPPED("tables.ticks", on=live.date, type=kind, id=id, time=time, reason=reason)
                 )
+            for finding in batch.findings:
+                self.report(finding)
             yield batch
 
     def _ticks_up_to(self, fixing: int) -> pl.DataFrame:

@@ -1,17 +1,20 @@
 """A day in progress: ticks and events in, levels out. A replay and a live feed differ only in the size of a batch."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
 
 from krindex.evaluator.pipeline import missing_values_explained
 from krindex.evaluator.review.levels import has_started
-from krindex.evaluator.values.columns import INDEX, counting, nulls
-from krindex.intraday.clock import SECOND
+from krindex.evaluator.values.columns import INDEX, counting
+from krindex.intraday.clock import SECOND, time_of_day
 from krindex.intraday.day import LiveDay, LiveMarket
 from krindex.intraday.events import EventsSoFar
 from krindex.intraday.moments import LivePrices, Moments
+from krindex.intraday.ticks import usable_ticks
 from krindex.intraday.yields import TICK_TYPES, Yields
+from krindex.messages import Finding
 from krindex.words import intraday as words
 
 _c = pl.col
@@ -32,16 +35,13 @@ SOURCES_SCHEMA = {
     "source": pl.String(),
 }
 _NONE_DROPPED = pl.DataFrame(schema=DROPPED_SCHEMA)
-_NONE_UNUSABLE = pl.DataFrame(
-    schema={"slot": INDEX, "time": pl.Int64, "type": TICK_TYPES, "ytm": pl.Float64, "reason": pl.String}
-)
-_NO_PRICES = LivePrices(pl.DataFrame(), nulls(0, INDEX), pl.DataFrame())
 
 
 @dataclass(frozen=True)
 class Batch:
     levels: pl.DataFrame
     dropped: pl.DataFrame
+    findings: list[Finding]
     moments: Moments
 
     def sources(self) -> pl.DataFrame:
@@ -49,7 +49,7 @@ class Batch:
         frames = [pl.DataFrame(schema=SOURCES_SCHEMA)]
         for name in self.moments.opening:
             rows = self.moments.own_rows(name)
-            cells = self.moments.prices.grid[self.moments.cells(rows.slot, rows.security)]
+            cells = self.moments.cells(rows.slot, rows.security)
             frames.append(
                 cells.select(
                     _c("time").cast(pl.Time),
@@ -81,14 +81,14 @@ class DayInProgress:
         live = self.live
         times = pl.Series("time", live.times[self.done : self.done + count], dtype=pl.Int64)
         self.done += count
-        prices, dropped = self.market.advance(ticks, times) if self.market else (_NO_PRICES, _NONE_DROPPED)
+        prices, dropped, findings = self.market.advance(ticks, times) if self.market else (None, _NONE_DROPPED, [])
         moments = Moments(live.run.known, count, live.holdings, prices)
         with missing_values_explained():
             levels = {}
             for name in live.rules.outputs:
                 node = live.run.spec.outputs[name].node
                 levels[name] = moments.complete(node, name, has_started(node, live.run.known).gather(moments.day))
-        return Batch(pl.DataFrame({"time": times.cast(pl.Time), **levels}), dropped, moments)
+        return Batch(pl.DataFrame({"time": times.cast(pl.Time), **levels}), dropped, findings, moments)
 
 
 class MarketInProgress:
@@ -98,39 +98,36 @@ class MarketInProgress:
         self._watchlist, self._width = market.watchlist, market.watchlist.frame.height
         self._opens, self._interval = live.times[0], live.rules.fixing_seconds * SECOND
         self._yields, self.events = Yields(market.watchlist), EventsSoFar(market.events, market.watchlist)
+        self._opening, self._unsure = market.opening, market.watchlist.unsure_of_duration()
+        self._overruled: set[int] = set()
         self._last_fixing: int | None = None
         self._last_level = market.watchlist.frame.select(
-            time=pl.lit(0, pl.Int64), slot=counting(self._width), ytm="close"
+            time=pl.lit(0, pl.Int64), slot=counting(self._width), ytm="close", price=pl.lit(None, pl.Float64)
         )
 
-    def advance(self, ticks: pl.DataFrame, times: pl.Series) -> tuple[LivePrices, pl.DataFrame]:
-        """The prices at each of `times`, and the ticks that were dropped."""
-        ticks, unusable = self._usable(ticks)
+    def advance(self, ticks: pl.DataFrame, times: pl.Series) -> tuple[LivePrices, pl.DataFrame, list[Finding]]:
+        """The prices at each of `times`, the ticks that were dropped, and any doubts."""
+        ticks, unusable, overruled = usable_ticks(ticks, self._watchlist, self.events.is_ignored)
         grid, outliers = self._yields_at(times, ticks)
         grid = self.events.apply(grid, self._last_level)
         self._last_level = grid.tail(self._width)
-        return LivePrices(grid, self._watchlist.slots, self.events.quotes), self._dropped(unusable, outliers)
+        prices = LivePrices(grid, self._opening, self.events.quotes)
+        return prices, self._dropped(unusable, outliers), list(self._doubts(grid, overruled))
 
-    def _usable(self, ticks: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The ticks of watched securities with their yields, and those that are dropped before any test."""
-        watchlist = self._watchlist
-        ticks = ticks.with_columns(slot=watchlist.slots.gather(ticks["number"]), ytm=_c("ytm") * 0.01)
-        ticks = ticks.drop_nulls("slot") if ticks["slot"].has_nulls() else ticks
-        if ticks["ytm"].has_nulls():
-            priced = ticks["ytm"].is_null().arg_true()
-            solved = watchlist.yields(ticks["slot"].gather(priced), ticks["price"].gather(priced))
-            ticks = ticks.with_columns(ticks["ytm"].clone().scatter(priced, solved))
-        reasons = {
-            words.WASH_TRADE.template: _c("wash").fill_null(False),
-            words.NO_YIELD.template: _c("ytm").is_null(),
-            words.NO_PREVIOUS_CLOSE.template: pl.lit(watchlist.frame["close"].is_null().gather(ticks["slot"])),
-        }
-        is_unusable = ticks.select(pl.any_horizontal(reasons.values())).to_series()
-        columns = ("slot", "time", "type", "ytm")
-        if not is_unusable.any():
-            return ticks.select(columns), _NONE_UNUSABLE
-        reason = pl.coalesce(pl.when(test).then(pl.lit(why)) for why, test in reasons.items())
-        return ticks.select(columns).filter(~is_unusable), ticks.select(*columns, reason=reason).filter(is_unusable)
+    def _doubts(self, grid: pl.DataFrame, overruled: pl.DataFrame) -> Iterator[Finding]:
+        """Each is told once for a security, when it first bears on a level."""
+        ids = self._watchlist.frame["id"]
+        for slot, time, ytm, price in overruled.unique("slot", keep="first", maintain_order=True).rows():
+            if slot not in self._overruled:
+                self._overruled.add(slot)
+                facts = {"id": ids[slot], "time": time_of_day(time), "price": price, "ytm": ytm * 100}
+                yield words.TICK_PRICE_NOT_USED("tables.ticks", **facts)
+        if self._unsure.any():
+            is_moved = _c("ytm") != self._watchlist.frame["close"].gather(grid["slot"])
+            by_yield = _c("price").is_null() & _c("set_by").is_null() & self._unsure.gather(grid["slot"])
+            for slot in grid.filter(is_moved, by_yield)["slot"].unique(maintain_order=True):
+                self._unsure[slot] = False
+                yield words.YIELD_NOT_TO_MATURITY("tables.prices", id=ids[slot])
 
     def _yields_at(self, times: pl.Series, ticks: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The grid of yields, time by time and within each by slot, and the outliers.
@@ -143,11 +140,10 @@ class MarketInProgress:
         if self._last_fixing is not None:
             fixings = fixings.filter(fixings > self._last_fixing)
         self._last_fixing = fixing_of_level[-1]
-        ticks = ticks.with_columns(
-            row=fixings.search_sorted(fixing_of_tick, side="right"), spread=self.events.spread_by_tick
-        )
+        ticks = ticks.with_columns(row=fixings.search_sorted(fixing_of_tick, side="right"))
         ticks = ticks if ticks["time"].is_sorted() else ticks.sort("time", maintain_order=True)
-        yields, outliers = self._yields.advance(ticks.sort("slot", maintain_order=True), len(fixings))
+        ticks = ticks.sort("slot", maintain_order=True)
+        yields, outliers = self._yields.advance(ticks, len(fixings), self.events.spread_by_tick)
         cells = counting(len(times) * self._width)
         level, slot = cells // max(self._width, 1), cells % max(self._width, 1)
         grid = yields[fixings.search_sorted(fixing_of_level, side="right").gather(level) * self._width + slot]
@@ -157,7 +153,8 @@ class MarketInProgress:
         if unusable.is_empty() and outliers.is_empty():
             return _NONE_DROPPED
         dropped = pl.concat([unusable, outliers.select(unusable.columns)]).sort("time", "slot", maintain_order=True)
-        dropped = dropped.with_columns(id=self._watchlist.frame["id"].gather(dropped["slot"]), ytm=_c("ytm") * 100)
+        watched = self._watchlist.frame[dropped["slot"]]
+        dropped = dropped.with_columns(id=watched["id"], ytm=pl.when(~watched["by_price"]).then(_c("ytm") * 100))
         return dropped.select(_c(name).cast(dtype) for name, dtype in DROPPED_SCHEMA.items())
 
 

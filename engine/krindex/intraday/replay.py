@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -46,9 +47,10 @@ def replay(live: LiveDay) -> Replay:
     recording = _Recording(pl.DataFrame(schema=TICK_SCHEMA), pl.DataFrame(schema=DROPPED_SCHEMA), [])
     if live.market:
         recording = _read_ticks(live)
-    levels, outliers = zip(*((batch.levels, batch.dropped) for batch in _batches(live, recording.ticks)), strict=True)
+    batches = ((batch.levels, batch.dropped, batch.findings) for batch in _batches(live, recording.ticks))
+    levels, outliers, doubts = zip(*batches, strict=True)
     dropped = pl.concat([recording.skipped, *outliers]).sort("time", maintain_order=True)
-    findings = live.findings.adding([*recording.findings, *_on_dropped(dropped, live)])
+    findings = live.findings.adding([*recording.findings, *chain(*doubts), *_on_dropped(dropped, live)])
     return Replay(
         live, recording.ticks, pl.concat(levels), dropped, findings.accepting(by_input=live.run.spec.accepted)
     )

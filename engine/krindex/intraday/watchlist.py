@@ -1,91 +1,130 @@
 """The securities that matter on a live day: those held, and those that make the curve. Each has a `slot`."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, Rows
 from krindex.evaluator.pipeline import Calculation
+from krindex.evaluator.pricing.carry import Carry, Notional
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import INDEX, counting, nulls, repeated, where
-from krindex.market import bonds
-from krindex.messages import Finding
+from krindex.evaluator.pricing.screening import screen
+from krindex.evaluator.review.prices import judge_quotes
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated, where
+from krindex.evaluator.values.findings import Remark
 from krindex.spec.model import Intraday
 from krindex.words import intraday as words
 from krindex.words.common import first_few
 
 _c = pl.col
+# Exchanges quote futures per 100, and no future is ever worth a tenth of par, so either scale is plain.
 _QUOTED_PER_100_BELOW = 1000
+# The outlier test works on yields. A price with none is tested as if it had one of these durations.
+_ASSUMED_YEARS, _ASSUMED_YEARS_OF_OPTION = 10.0, 100.0
+_FAR_FROM_TERMS = 0.01
+
+
+def last_closes(run: Calculation, numbers: pl.Series) -> Rows:
+    day = run.timeline.first_day_seeing([run.timeline.last_close])[0]
+    quotes = Quotes(run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
+    return Rows(Days(run.known), quotes.day, quotes)
+
+
+def curve_members(run: Calculation, rules: Intraday) -> pl.Series:
+    if "curve" not in rules.sources or rules.curve_members is None:
+        return nulls(0, INDEX)
+    everyone = last_closes(run, counting(run.securities.count))
+    assert isinstance(everyone.quotes, Quotes)
+    is_alive = everyone.quotes.price_row.is_not_null() & (run.known.pricing.last_day >= run.timeline.end)
+    return (everyone.column(rules.curve_members) & is_alive).arg_true()
 
 
 class Watchlist:
-    """`frame` has, by slot, each security's `id`, terms, `close` yield, place `on_curve` in days, and
-    whether it is `held` and an `anchor`, whose ticks say how the market has moved.
+    """`frame` has, by slot, each security's `id`, its yield at the `close`, its place `on_curve` in days, and whether
+    it is `held`, and an `anchor`, whose ticks say how the market has moved.
+
+    One that moves `by_price` alone has a yield all the same, which only stands for its price and is never shown.
     """
 
-    def __init__(self, run: Calculation, rules: Intraday, held: pl.Series, set_by_events: pl.Series) -> None:
+    def __init__(
+        self, run: Calculation, rules: Intraday, held: pl.Series, members: pl.Series, set_by_events: pl.Series
+    ) -> None:
         """A security whose price an event sets from the open needs no close, and says nothing of the market."""
         self.run, self.rules = run, rules
-        self.remarks: list[Finding] = []
-        self._yesterday = run.timeline.first_day_seeing([run.timeline.last_close])[0]
-        members = self._curve_members()
         numbers = pl.concat([held, members]).unique().sort()
         self.slots = nulls(run.securities.count, INDEX).scatter(numbers, counting(len(numbers)))
-        before, now = self._rows(self._quotes(numbers, self._yesterday)), self._quotes(numbers, run.timeline.end)
-        is_held, trades = numbers.is_in(held.implode()), ~now.redeemed & ~numbers.is_in(set_by_events.implode())
-        frame = self._with_futures(now.terms, before).with_columns(
-            id=before.field("id"),
-            held=is_held,
-            share_left=pl.lit(now.share_left),
+        before = last_closes(run, numbers)
+        assert isinstance(before.quotes, Quotes)
+        self.closes, now = (
+            before.quotes,
+            Quotes(run.known.pricing, repeated(run.timeline.end, len(numbers), INDEX), numbers),
         )
-        for row in (is_held & trades & ~frame["future"] & before.field("ytm").is_null()).arg_true().head(1):
+        is_held, is_member = (numbers.is_in(some.implode()) for some in (held, members))
+        trades = ~now.redeemed & ~numbers.is_in(set_by_events.implode())
+        for row in (is_held & trades & before.field("price").is_null() & before.field("ytm").is_null()).arg_true():
             raise MissingValueError(before, "ytm", row, words.INTRADAY_LEVELS())
-        frame = frame.with_columns(
-            close=pl.when("future").then(self._solved(frame, before.field("price"))).otherwise(before.field("ytm")),
-            on_curve=(_c("maturity") - run.timeline.end_date).dt.total_days(),
-        )
-        can_lead = frame["close"].is_not_null() & trades
+
+        kind = before.field("kind")
+        is_future, tenor = kind.eq_missing("FUTURE"), self.closes.given("tenor")
+        notional = self._notional(now, is_future & tenor.is_not_null())
+        self.carry = Carry(self.closes, now, self._paid_since_close(now), notional)
+        moves = self.carry.frame.select(_c("by_terms") | _c("years").is_not_null()).to_series()
+        has_no_yield = self.carry.frame["opening_yield"].is_null()
+        needs_price = is_held & ("price" in run.known.plan.needs.fields)
+        by_price = ~moves & self.closes.price.is_not_null() & (needs_price | has_no_yield)
+        assumed = pl.when(kind == "OPTION").then(_ASSUMED_YEARS_OF_OPTION).when(is_future).then(tenor)
+        self.carry.assume(only_where(by_price, pl.select(assumed.fill_null(_ASSUMED_YEARS)).to_series()))
+
+        close, maturity = self.carry.frame["opening_yield"], now.given("maturity")
+        maturity = notional.terms["maturity"].fill_null(maturity) if notional else maturity
+        can_lead = close.is_not_null() & trades & ~by_price
+        self.remarks: list[Remark] = list(self._judge_closes(is_held, trades))
         self.benchmark = self._benchmark(before, is_held & can_lead)
-        is_member = numbers.is_in(members.implode()) & can_lead
         is_benchmark = pl.int_range(pl.len()).eq_missing(pl.lit(self.benchmark, pl.Int64))
-        self.frame = frame.with_columns(member=is_member, anchor=is_benchmark | is_member)
-
-    def _curve_members(self) -> pl.Series:
-        if "curve" not in self.rules.sources or self.rules.curve_members is None:
-            return nulls(0, INDEX)
-        everyone = self._quotes(counting(self.run.securities.count), self._yesterday)
-        return (self._rows(everyone).column(self.rules.curve_members) & everyone.price_row.is_not_null()).arg_true()
-
-    def _quotes(self, numbers: pl.Series, day: int) -> Quotes:
-        return Quotes(self.run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
-
-    def _rows(self, quotes: Quotes) -> Rows:
-        return Rows(Days(self.run.known), quotes.day, quotes)
-
-    def _with_futures(self, terms: pl.DataFrame, rows: Rows) -> pl.DataFrame:
-        """A future stands for a notional bond of its tenor, issued today."""
-        future = (rows.field("kind") == "FUTURE").fill_null(False)
-        months = (rows.field("tenor") * 12).round().cast(pl.Int64)
-        notional = {
-            "maturity": _c("settlement").dt.offset_by(pl.lit(months.cast(pl.String) + "mo")),
-            "coupon": pl.lit(self.rules.future_coupon, pl.Float64),
-            "frequency": pl.lit(float(self.rules.future_frequency)),
-            "issue_date": _c("settlement"),
-        }
-        return terms.with_columns(
-            *(pl.when(future).then(term).otherwise(name).alias(name) for name, term in notional.items()), future=future
+        self.frame = pl.DataFrame({"id": before.field("id"), "close": close}).with_columns(
+            on_curve=(pl.lit(maturity) - run.timeline.end_date).dt.total_days(),
+            held=is_held,
+            future=is_future,
+            redeemed=now.redeemed,
+            by_price=by_price,
+            member=is_member & can_lead,
+            anchor=is_benchmark | (is_member & can_lead),
         )
+        ids = self.frame["id"]
+        if len(off_curve := ids.filter(is_member & is_future & trades & by_price)):
+            self.remarks.append(words.FUTURE_OFF_CURVE("tables.securities", ids=first_few(off_curve)))
+        if {"benchmark", "curve"} & set(rules.sources) and len(still := ids.filter(is_held & trades & by_price)):
+            self.remarks.append(words.MOVES_BY_PRICE_ALONE("tables.prices", ids=first_few(still)))
 
-    def _solved(self, rows: pl.DataFrame, price: pl.Series) -> pl.Series:
-        # Exchanges quote futures per 100, and no future is ever worth a tenth of par, so either scale is plain.
-        scaled = pl.when(_c("future") & (price < _QUOTED_PER_100_BELOW)).then(price * 100).otherwise(price)
-        return bonds.yield_from_price(rows.with_columns(price=scaled))
+    def _paid_since_close(self, now: Quotes) -> pl.Series:
+        """Closed days may have counted payments too."""
+        days = range(self.closes.day[0] + 1, now.day[0]) if now.height else ()
+        return sum((now.earlier(now.day[0] - day).paid for day in days), now.paid)
 
-    def yields(self, slots: pl.Series, price: pl.Series) -> pl.Series:
-        """The yields of ticks that give a price."""
-        return self._solved(self.frame[slots], price)
+    def _notional(self, now: Quotes, stands_for_bond: pl.Series) -> Notional | None:
+        """A future stands for a notional bond of its tenor, issued today."""
+        if self.rules.future_coupon is None or not stands_for_bond.any():
+            return None
+        months = only_where(stands_for_bond, (self.closes.given("tenor") * 12).round().cast(pl.Int64))
+        terms = pl.select(
+            settlement=now.settlement,
+            maturity=now.settlement.dt.offset_by(months.cast(pl.String) + "mo"),
+            coupon=pl.lit(self.rules.future_coupon, pl.Float64),
+            frequency=pl.lit(float(self.rules.future_frequency)),
+            issue_date=now.settlement,
+        )
+        scale = pl.when(self.closes.price < _QUOTED_PER_100_BELOW).then(0.01).otherwise(1.0)
+        return Notional(terms, only_where(stands_for_bond, pl.select(scale).to_series()))
 
-    def prices(self, slots: pl.Series, ytm: pl.Series) -> pl.Series:
-        watched = self.frame[slots]
-        return bonds.at_yield(watched.with_columns(ytm=ytm), ["price"]).to_series() * watched["share_left"]
+    def _judge_closes(self, is_held: pl.Series, trades: pl.Series) -> Iterator[Remark]:
+        """Live prices start from these closes, whether or not a closing level read them."""
+        known, found = self.run.known, []
+        for earns in (True, False):
+            closes = self.closes.take((trades & (is_held == earns)).arg_true())
+            closes.read |= {"price", "ytm"}
+            found.append(screen(closes, earns).frame)
+        suspects = pl.concat(found).join(known.all_suspects, ["day", "security", "column"], "anti")
+        return judge_quotes(suspects, known)
 
     def _benchmark(self, before: Rows, eligible: pl.Series) -> int | None:
         if "benchmark" not in self.rules.sources or self.rules.benchmark is None:
@@ -97,3 +136,20 @@ class Watchlist:
             rule, date = self.rules.benchmark.text, self.run.timeline.last_close
             self.remarks.append(wording("tables.prices", on=date, rule=rule, ids=first_few(unscored), date=date))
         return scores.arg_max()
+
+    def prices(self, cells: pl.DataFrame) -> pl.Series:
+        """For each `slot` and `ytm`: the `price` of its own trade, or else the one at that yield."""
+        at_yield = self.carry.prices(cells["slot"], cells["ytm"])
+        return at_yield if cells["price"].null_count() == cells.height else cells["price"].fill_null(at_yield)
+
+    def yields(self, cells: pl.DataFrame) -> pl.Series:
+        """The same cells' yields, as formulas see them. One that only stands for a price is the close's."""
+        has_none = self.frame["by_price"] | (self.frame["future"] & self.closes.ytm.is_null())
+        if not has_none.any():
+            return cells["ytm"]
+        return where(has_none.gather(cells["slot"]), self.closes.ytm.gather(cells["slot"]), cells["ytm"])
+
+    def unsure_of_duration(self) -> pl.Series:
+        """By slot: whether a holding's close is far from its terms, and gives no duration to move its price by."""
+        is_far = _c("by_terms") & ((_c("ratio") - 1).abs() > _FAR_FROM_TERMS) & _c("duration").is_null() & ~_c("floats")
+        return self.carry.frame.select(is_far & self.frame["held"] & ~self.frame["future"]).to_series()

@@ -25,6 +25,7 @@ _FRESH = (
     _mid_at.alias("mid at"),
     pl.coalesce("trade at", _mid_at).alias("last_yield at"),
     _c("trade at").alias("last_trade at"),
+    _c("trade price").alias("last_trade price"),
 )
 
 
@@ -38,7 +39,9 @@ class Yields:
         self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
         self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
         empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
-        self._last = pl.DataFrame(dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN})
+        self._last = pl.DataFrame(
+            dict.fromkeys(_OWN, empty) | {f"{name} at": never for name in _OWN} | {"last_trade price": empty}
+        )
 
     def _own(self, ticks: pl.DataFrame, count: int) -> pl.DataFrame:
         """The yields that each security's own valid ticks give, and the time of the tick behind each."""
@@ -51,6 +54,8 @@ class Yields:
         for offset, kind in enumerate(_KINDS):
             rows = found.gather(firsts + offset)
             latest[kind], latest[f"{kind} at"] = ticks["ytm"].gather(rows), ticks["time"].gather(rows)
+            if kind == "trade":  # a trade with no price must not take that of the one before
+                latest["trade price"] = ticks["price"].fill_null(float("nan")).gather(rows)
         fresh = pl.DataFrame(latest).select(_FRESH)
         lasting = [name for name in fresh.columns if name.startswith("last_")]
         if count == 1:
@@ -58,14 +63,20 @@ class Yields:
         slot = pl.int_range(pl.len()) % self.width
         return pl.concat([self._last, fresh]).with_columns(_c(lasting).forward_fill().over(slot))
 
-    def _moves(self, own: pl.DataFrame) -> dict[str, pl.Series]:
-        """Today's move for each cell, by the benchmark and by the curve; missing where there is none yet."""
+    def _moves(self, own: pl.DataFrame, spread: pl.Expr) -> dict[str, pl.Series]:
+        """Today's move for each cell, by the benchmark and by the curve; missing where there is none yet.
+
+        The `spread` that a bond's own event adds is no move of the market.
+        """
         frame, cells, moves = self.watchlist.frame, counting(own.height), {}
         row, slot = cells // self.width, cells % self.width
-        ytm = own.select(
-            pl.coalesce(pl.lit(None, pl.Float64), *(name for name in self.rules.sources if name in _OWN))
-        ).to_series()
-        move = ytm - frame["close"].gather(slot)
+        sources = [name for name in self.rules.sources if name in _OWN]
+        ticks = own.select(
+            slot=slot,
+            ytm=pl.coalesce(pl.lit(None, pl.Float64), *sources),
+            time=pl.coalesce(pl.lit(None, pl.Int64), *(f"{name} at" for name in sources)),
+        )
+        move = ticks.select(_c("ytm") - spread).to_series() - frame["close"].gather(slot)
         if self.watchlist.benchmark is not None:
             moves["benchmark"] = move.gather(row * self.width + self.watchlist.benchmark)
         if "curve" in self.rules.sources:
@@ -79,19 +90,20 @@ class Yields:
             [self.filter.judge(ticks).alias("reason") if ticks.height else nulls(0, pl.String).alias("reason")]
         )
 
-    def advance(self, ticks: pl.DataFrame, count: int) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The grid of `ytm`, `source` and tick time `at` over `count` new fixings, and the ticks that were dropped.
+    def advance(self, ticks: pl.DataFrame, count: int, spread: pl.Expr) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The grid of `ytm`, any trade's `price`, `source` and tick time `at` over `count` new fixings, and the ticks
+        that were dropped. `spread` is what events have added to a `slot`'s yield by a `time`.
 
-        `ticks` has `slot`, `time`, `type`, `ytm`, the `spread` that events have added by then, and the `row` of its
-        fixing, from 1; in order of slot and time. The anchors are judged first, on their own past alone, because
-        their ticks give the market that the others are set against.
+        `ticks` has `slot`, `time`, `type`, `ytm`, `price` and the `row` of its fixing, from 1; in order of slot and
+        time. The anchors are judged first, on their own past alone, because their ticks give the market that the others
+        are set against.
         """
-        ticks = ticks.with_columns(cell=(ticks["row"] - 1) * self.width + ticks["slot"])
+        ticks = ticks.with_columns(spread=spread, cell=(ticks["row"] - 1) * self.width + ticks["slot"])
         is_anchor = self.watchlist.frame["anchor"].gather(ticks["slot"])
         anchors, others = self._judged(ticks.filter(is_anchor), 0.0), ticks.filter(~is_anchor)
         valid = anchors.filter(anchors["reason"].is_null())[ticks.columns]
         own = self._own(pl.concat([valid, others]), count)
-        moves = self._moves(own)
+        moves = self._moves(own, spread)
         market = pl.zeros(own.height, eager=True)
         for source in reversed([source for source in self.rules.sources if source in moves]):
             market = moves[source].zip_with(moves[source].is_not_null(), market)
@@ -107,6 +119,8 @@ class Yields:
             source=pl.coalesce(pl.when(_c(name).is_not_null()).then(pl.lit(name, SOURCES)) for name in sources),
             at=pl.coalesce(pl.when(_c(name).is_not_null()).then(_tick_time(name)) for name in sources),
         )
+        is_trade = (_c("at") == own["last_trade at"]) & (_c("ytm") == own["last_trade"])
+        grid = grid.with_columns(price=pl.when(is_trade).then(own["last_trade price"].fill_nan(None)))
         judged = pl.concat([anchors, others])
         return grid, judged.filter(judged["reason"].is_not_null())
 

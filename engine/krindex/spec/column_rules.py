@@ -10,11 +10,11 @@ from krindex.market.tables import INDEX_RATIO
 
 CONVENTIONS = "conventions"  # in place of a column's name, for the rule that finds every security's conventions
 SCHEDULE = (CONVENTIONS, "kind", "issue_date", "maturity", "frequency")
-_PAYMENTS = (*SCHEDULE, "coupon", INDEX_RATIO, "cashflow", "redemption")
+PAYMENT_TERMS = (*SCHEDULE, "coupon", INDEX_RATIO, "cashflow", "redemption")
 # What the engine may work each column out from.
 DERIVED_FROM: Mapping[str, tuple[str, ...]] = {
-    **dict.fromkeys(("price", "ytm", "duration"), (*_PAYMENTS, "price", "ytm")),
-    **dict.fromkeys(("accrued", "cashflow", "redemption"), _PAYMENTS),
+    **dict.fromkeys(("price", "ytm", "duration"), (*PAYMENT_TERMS, "price", "ytm")),
+    **dict.fromkeys(("accrued", "cashflow", "redemption"), PAYMENT_TERMS),
     "tenor": ("issue_date", "maturity"),
     FIXED_COUPON: ("kind", "coupon", INDEX_RATIO),
     OWN_SETTLEMENT: (CONVENTIONS,),

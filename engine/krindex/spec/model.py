@@ -12,10 +12,10 @@ from krindex.language.tree import Formula, Key, Node
 from krindex.market.calendars import Calendar
 from krindex.market.periods import Period
 from krindex.market.schedules import Schedule
-from krindex.market.tables import Table
+from krindex.market.tables import STANDARD_TABLES, Table
 from krindex.market.timetables import Timetable
 from krindex.messages import Finding
-from krindex.spec.column_rules import ColumnRule, Rule
+from krindex.spec.column_rules import PAYMENT_TERMS, ColumnRule, Rule
 from krindex.spec.currency import Currency
 from krindex.spec.library import Document
 from krindex.spec.parameter_limits import Range
@@ -320,6 +320,18 @@ class Methodology:
     def columns(self) -> dict[str, ColumnRule]:
         """The columns of securities that formulas give."""
         return {rule.name: rule for rule in self.column_rules if isinstance(rule, ColumnRule)}
+
+    @property
+    def moving_columns(self) -> list[str]:
+        """The columns by formula that move with the price, in the order in which they are worked out."""
+        rules, moving = self.columns, []
+        quoted_in = {name for column in ("price", "ytm") if column in rules for name in rules[column].reads}
+        sources = {"price", "ytm", "duration"} | (quoted_in - {*STANDARD_TABLES["prices"].columns, *PAYMENT_TERMS})
+        for name, rule in rules.items():
+            if name in ("price", "ytm") or (name not in PAYMENT_TERMS and (rule.reads - {name}) & sources):
+                moving.append(name)
+                sources.add(name)
+        return moving
 
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""

@@ -30,6 +30,19 @@ LOG_COLUMN_FALLBACK = Phrase("{column} is {formula}")
 NO_ROW_IN_PRICES = Phrase("the prices have no row for that day")
 NO_FALLBACK_SERVES = Phrase("no `fallback` of `{column}` has a value either")
 ONLY_FALLBACK_SEES_RESULTS = Phrase("here `prev` reads the data; to carry the formula's own result, use a `fallback`")
+FROM_FORMULA = Phrase("by the formula for `{column}`; {place}")
+FROM_FALLBACK = Phrase("by a fallback for `{column}`; {place}")
+IN_COLUMN = Phrase("{place}, column `{column}`")
+QUOTE_OFF_SCALE = ErrorWords(
+    "quote-off-scale",
+    "`{column}` of {id} on {date} is {value:g}: that cannot be a quote, and `{reader}` is worked out from it",
+    help="correct it, or leave the cell empty if there is no quote; enter a real collapse as an event",
+)
+PRICE_CONTRADICTS_YIELD = WarningWords(
+    "price-contradicts-yield",
+    "the price of {id} on {date} goes from {last_price:g} to {price:g}, but its ytm from {last_ytm:g} to {ytm:g}"
+    "{more}; one of them looks wrong: {place}",
+)
 BY_ITS_FORMULA = Phrase("by its formula")
 BY_FALLBACK = Phrase("by fallback {number}, since its formula has no value")
 

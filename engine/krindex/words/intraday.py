@@ -22,6 +22,12 @@ NO_LAST_CLOSE = ErrorWords(
 WRITE_OFF_WITHOUT_FRACTION = ErrorWords(
     "write-off-without-fraction", "{place}: the write-off of {id} has no `write_off` fraction"
 )
+NO_LIVE_QUOTE = ErrorWords(
+    "no-live-quote",
+    "{id} has no live `{column}` here",
+    help="a window that ends today cannot see live quotes, so put it inside prev(...); "
+    "and a security whose event sets its price has no other quotes",
+)
 THE_CLOSE = Phrase("the close")
 INTRADAY_LEVELS = Phrase("intraday levels")
 
@@ -44,7 +50,37 @@ EVENT_CHANGES_NOTHING = WarningWords(
     "event-changes-nothing", "{id}: {type} on {date} at {time} does not change its intraday price"
 )
 
+EVENT_AFTER_CUTOFF = WarningWords(
+    "event-after-cutoff", "{id}: {type} on {date} at {time} is too late for today, and acts from the next open"
+)
+FUTURE_OFF_CURVE = WarningWords(
+    "future-off-curve",
+    "{ids} is left off the curve: a future needs a `tenor` in the data, and `future_coupon` in the spec",
+)
+MOVES_BY_PRICE_ALONE = WarningWords(
+    "moves-by-price-alone",
+    "{ids} cannot follow the benchmark or the curve, since nothing turns its yield into a price; "
+    "give its `ytm` and `duration` at the close",
+)
+YIELD_NOT_TO_MATURITY = WarningWords(
+    "yield-not-to-maturity",
+    "the closing price of {id} is not the one at its ytm to maturity, yet its live price moves as if it were; "
+    "if it is quoted to a call, give its `duration` at the close",
+)
+TICK_PRICE_NOT_USED = WarningWords(
+    "tick-price-not-used",
+    "the trade of {id} at {time} has a price of {price:g}, which contradicts its ytm of {ytm:g}; "
+    "the yield is used for all such trades of that security",
+)
+COLUMN_STANDS_STILL = WarningWords(
+    "column-stands-still",
+    "`{column}` comes only with the close, and stands at its last value all day; "
+    "to have it move, work it out from `price` or `ytm`",
+)
+
 # Why a tick is dropped
+LOOKS_LIKE_FRACTION = Phrase("its yield looks like a fraction or a gap; give 3.5 for 3.5%")
+NO_PRICE = Phrase("it has no price, and nothing turns this security's yield into one")
 WASH_TRADE = Phrase("flagged as a wash trade")
 NO_YIELD = Phrase("it has no yield, and no price that gives one")
 NO_PREVIOUS_CLOSE = Phrase("the security has no previous close")

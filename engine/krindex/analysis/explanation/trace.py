@@ -73,11 +73,8 @@ def filled_in(scope: Scope, node: Node, row: int) -> str:
 
 def _feed_note(scope: Scope, node: Node, row: int, asked: dt.date | None = None) -> str:
     run, feed = scope.known, scope.known.spec.feeds[node.name]
-    day = scope.day[row]
-    if run.timeline.market_date_of(day) > run.timeline.last_close and not feed.lag:
-        day -= 1
     values = run.feeds[node.name]
-    served = values.frame.row(day, named=True)
+    served = values.frame.row(scope.day[row], named=True)
     if values.by_date is not None and asked:
         served = values.by_date.filter(date=asked).row(0, named=True)
     if served["value"] is None:

@@ -77,12 +77,17 @@ class TickReader:
             return {}
         is_json = text.startswith("{")
         tick: dict[str, Any] = {"time": None} if is_json else {}
+        stamped = None  # the date within a time stamp
         for header, cell in self._json_cells(text) if is_json else self._csv_cells(text, line.ended):
             if found := self._parser(header):
                 name, parse = found
                 try:
                     tick[name] = parse(cell)
+                    if name == "time" and cells.looks_like_date(stamp := cells.clean(cell)) and ":" in stamp:
+                        stamped = cells.date(stamp)
                 except ValueError as error:
                     reason = words.WRONG_CELL(cell=cell[:QUOTED_CHARACTERS], column=name, reason=error.args[0])
                     raise ValueError(reason) from None
-        return {"time": None} | tick if tick else {}
+        if stamped and tick.get("date") not in (None, stamped):
+            raise ValueError(words.TWO_DATES(date=tick["date"], stamped=stamped))
+        return {"time": None} | tick | ({"date": stamped} if stamped else {}) if tick else {}

@@ -20,6 +20,7 @@ from krindex.language.names import FIXED_COUPON
 from krindex.market.conventions import CONVENTIONS
 from krindex.market.tables import QUOTES
 from krindex.messages import Problem
+from krindex.spec.model import Methodology
 from krindex.spec.names import CURRENCY
 from krindex.words import evaluator as words
 
@@ -44,6 +45,9 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     columns |= ((_ALWAYS_READ | columns_that_show_events(spec)) & in_either) | (_DESCRIPTIVE & in_master)
     if spec.events and events and (events.frame["type"] == "redemption").any():
         columns |= {"accrued"} & in_either
+    # A price that moves with a yield does so by the given duration, if that is not to maturity.
+    if {"price", "ytm"} <= in_either | spec.columns.keys() and (live or _has_spreads(spec, events)):
+        columns |= {"duration"} & in_either
     if spec.document.root["conventions"]:
         columns |= CONVENTIONS.keys() & in_either
     if spec.declares_currency and CURRENCY not in fields:
@@ -51,6 +55,11 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     if spec.tables["prices"].columns["redemption"] != "number":
         columns -= {"redemption"}
     return frozenset(columns)
+
+
+def _has_spreads(spec: Methodology, events: Piece | None) -> bool:
+    reprices = spec.events and spec.events.reprice
+    return bool(reprices and events and "spread" in events.frame.columns and events.frame["spread"].count())
 
 
 def read_securities(plan: Plan, dataset: Dataset, events: Piece | None, live: bool) -> Securities:

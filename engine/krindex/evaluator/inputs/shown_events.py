@@ -6,7 +6,7 @@ from collections.abc import Callable
 import polars as pl
 
 from krindex.evaluator.formulas import spelling
-from krindex.evaluator.values.columns import INDEX, nulls
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where
 from krindex.evaluator.values.market import ShownEvents
 from krindex.evaluator.values.securities import Securities
 from krindex.language.compiler import broadcast, constant, evaluate_call
@@ -14,8 +14,8 @@ from krindex.language.tree import DTYPES, Node
 from krindex.spec.model import Methodology
 
 _c = pl.col
-# The master has these as they are today, which says nothing of any day in the prices.
-_OF_THEIR_OWN_DAY = ("rating", "outstanding", "volume")
+# The master has these, and any rating, as they are today, which says nothing of any day in the prices.
+_OF_THEIR_OWN_DAY = ("outstanding", "volume")
 
 
 def columns_that_show_events(spec: Methodology) -> set[str]:
@@ -39,7 +39,10 @@ def find_shown_events(spec: Methodology, securities: Securities, our_name: Calla
 
     found, prices = [ShownEvents.no_rows()], securities.prices.frame
     for kind, rule in spec.events.in_prices.items() if spec.events and prices.height else ():
+        if not any(node.kind == "field" and securities.is_daily(node.name) for node in rule.walk()):
+            continue
         rows = broadcast(values(rule), prices.height).arg_true()
+        rows = rows.filter(rows < len(securities.index.given_dates))
         if rows.is_empty():
             continue
         security, dates = securities.priced.gather(rows).cast(INDEX), prices["date"].gather(rows)
@@ -52,10 +55,12 @@ def find_shown_events(spec: Methodology, securities: Securities, our_name: Calla
 
 
 def _column(field: Node, securities: Securities) -> pl.Series:
-    """A column as it is given, for every row of the prices."""
+    """A column as it is observed, for every row of the prices."""
     if securities.is_daily(field.name):
         given = securities.prices.frame[field.name]
+        if field.name in securities.calculated and field.name not in securities.lasting:
+            given = only_where(securities.is_observed(field.name, counting(len(given))), given)
         return given / 100 if securities.types[field.name] == "rate" else given
-    if field.name in _OF_THEIR_OWN_DAY or not securities.is_static(field.name):
+    if field.type == "rating" or field.name in _OF_THEIR_OWN_DAY or not securities.is_static(field.name):
         return nulls(1, DTYPES[field.type])
     return securities.static(field.name).gather(securities.priced)

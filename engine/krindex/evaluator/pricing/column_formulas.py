@@ -8,9 +8,12 @@ from krindex.data.tables.parts import Piece
 from krindex.evaluator.formulas.scopes import Days
 from krindex.evaluator.formulas.variation import Varies
 from krindex.evaluator.inputs.shown_events import find_shown_events
+from krindex.evaluator.inputs.tables import place_table
 from krindex.evaluator.planning.days_read import find_days_read
+from krindex.evaluator.pricing import origins
 from krindex.evaluator.pricing.conventions import with_conventions
-from krindex.evaluator.pricing.formula_rows import priced, values_of
+from krindex.evaluator.pricing.formula_rows import blocks_of, priced, values_of, values_on
+from krindex.evaluator.pricing.quote_inputs import find_quoted_in
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.schedules import due_dates
 from krindex.evaluator.values.columns import (
@@ -29,7 +32,7 @@ from krindex.evaluator.values.price_index import PriceIndex
 from krindex.evaluator.values.securities import Calculated, Securities
 from krindex.evaluator.values.timeline import Timeline
 from krindex.market.tables import DTYPES, INDEX_RATIO, QUOTES
-from krindex.spec.column_rules import ColumnRule
+from krindex.spec.column_rules import PAYMENT_TERMS, ColumnRule
 from krindex.words import bonds as words
 
 _c = pl.col
@@ -37,6 +40,8 @@ _c = pl.col
 
 def calculate_columns(known: Known) -> Known:
     """What is known, with the securities as the spec's `columns` and `conventions` make them."""
+    if known.timeline.is_live:
+        known = known.with_securities(known.market.securities.known_before(known.timeline.end_date))
     for rule in known.spec.column_rules:
         known = _with_column(rule, known) if isinstance(rule, ColumnRule) else with_conventions(rule, known)
     if not known.market.securities.calculated:
@@ -51,18 +56,64 @@ def _with_column(rule: ColumnRule, known: Known) -> Known:
     if is_same_every_day and securities.listed and rule.name not in (*QUOTES, "redemption", INDEX_RATIO):
         everyone = pl.DataFrame({"day": repeated(0, securities.count, INDEX), "security": counting(securities.count)})
         values = values_of(rule.name, rule.formula, priced(known, securities), everyone)
-        return known.with_securities(securities.with_static(rule.name, values, Calculated(securities)))
+        return known.with_securities(securities.with_static(rule.name, values, Calculated(securities, rule.reads)))
 
     securities = _with_a_row_each_day(securities, known.timeline)
     before, cells = priced(known, securities), _cells(securities, known.timeline)
-    column = nulls(securities.prices.frame.height, DTYPES[securities.types[rule.name]])
-    column = with_values_at(column, cells["row"], values_of(rule.name, rule.formula, before, cells))
-    fallback_step = None
+    if known.timeline.is_live and rule.name in known.spec.moving_columns:
+        cells = cells.filter(_c("day") < known.timeline.end)
+    elif known.timeline.is_live and rule.name in PAYMENT_TERMS:
+        before = _with_tables_of_open_day(rule, before)
+    by_row = _by_row(rule, before, cells)
+    column, fallback_step = by_row["value"], None
     if rule.fallback:
         column, fallback_step = _falling_back(rule, before, column, cells.filter(column.gather(cells["row"]).is_null()))
-    on_due_dates = _on_due_dates(rule, before, column) if rule.name == INDEX_RATIO else None
-    how = Calculated(securities, fallback_step, on_due_dates)
+    how = Calculated(
+        before=securities,
+        reads=rule.reads,
+        fallback_step=fallback_step,
+        observed=by_row["observed"],
+        floats=by_row["floats"],
+        quoted_in=find_quoted_in(rule, before, cells),
+        on_due_dates=_on_due_dates(rule, before, column) if rule.name == INDEX_RATIO else None,
+        on_closed_days=_on_closed_days(rule, before) if rule.name == "coupon" else None,
+    )
     return known.with_securities(securities.with_daily(rule.name, column, how))
+
+
+def _by_row(rule: ColumnRule, before: Known, cells: pl.DataFrame) -> pl.DataFrame:
+    """For every row of the prices: the formula's `value`, whether that is `observed`, and whether it `floats`."""
+    securities = before.market.securities
+    schema = {"value": DTYPES[securities.types[rule.name]], "observed": pl.Boolean(), "floats": pl.Boolean()}
+    blocks = [pl.DataFrame(schema=schema)]
+    for rows in blocks_of(rule.name, before, cells):
+        value = values_on(rule.name, rule.formula, rows)
+        observed = origins.is_observed(rule.name, rule.formula, rows) & value.is_not_null()
+        may_float = securities.types[rule.name] == "rate" and rule.name != "ytm"
+        floats = origins.floats(rule.formula, rows) if may_float else False
+        blocks.append(pl.select(value=value, observed=observed, floats=floats))
+    cell_of_row = with_values_at(nulls(securities.prices.frame.height, INDEX), cells["row"], counting(cells.height))
+    return pl.concat(blocks)[cell_of_row]
+
+
+def _with_tables_of_open_day(rule: ColumnRule, before: Known) -> Known:
+    """Terms are known ahead, so a table's rows for today serve. Without any, yesterday's do, but for a payment."""
+    timeline, tables = replace(before.timeline, last_close=before.timeline.end_date), {}
+    for name, at_last_close in before.tables.items():
+        table = place_table(name, before.spec, before.market, timeline)
+        if table.date_seen is not None and rule.name not in ("cashflow", "redemption"):
+            table = replace(table, date_seen=table.date_seen.fill_null(at_last_close.date_seen))
+        tables[name] = table
+    return replace(before, tables=tables)
+
+
+def _on_closed_days(rule: ColumnRule, before: Known) -> pl.DataFrame | None:
+    """Where closed days accrue, a period that starts on one has its own rate from that day."""
+    if not before.spec.accrues_every_day:
+        return None
+    due = due_dates(before.market.securities, before.timeline)
+    starts = due.filter(before.timeline.repeats.gather(due["day"])).select("security", "day").sort("security", "day")
+    return starts.with_columns(value=values_of(rule.name, rule.formula, before, starts))
 
 
 def _on_due_dates(rule: ColumnRule, before: Known, column: pl.Series) -> pl.DataFrame:
@@ -78,7 +129,7 @@ def _on_due_dates(rule: ColumnRule, before: Known, column: pl.Series) -> pl.Data
 
 
 def _open_days(timeline: Timeline) -> pl.Series:
-    return timeline.days.filter(~timeline.repeats & timeline.closed_dates.is_not_null())
+    return timeline.days.filter(~timeline.repeats)
 
 
 def _with_a_row_each_day(securities: Securities, timeline: Timeline) -> Securities:
@@ -126,15 +177,16 @@ def _cells(securities: Securities, timeline: Timeline) -> pl.DataFrame:
             "date": dates,
         }
     )
-    last_date = min(timeline.last_close, timeline.calendar.add(timeline.market_date_of(-1), 1))
+    last_date = timeline.calendar.add(timeline.market_date_of(-1), 1)
     in_run = _c("day").is_not_null() & (_c("business_day").is_not_null() | (_c("date") < last_date))
     return cells.with_row_index("row").filter(in_run)
 
 
 def _gaps_to_fill(rule: ColumnRule, gaps: pl.DataFrame, before: Known) -> pl.DataFrame:
     """In order of `key`, each with its count of `days_running`. No fallback goes past the end of the prices."""
-    span = before.market.securities.span
-    gaps = gaps.filter(_c("business_day").is_not_null(), (_c("date") <= span[1]) if span else True)
+    span, timeline = before.market.securities.span, before.timeline
+    is_in_prices = (_c("date") <= span[1]) | ((_c("day") == timeline.end) & timeline.is_live) if span else True
+    gaps = gaps.filter(_c("business_day").is_not_null(), is_in_prices)
     gaps = gaps.filter(~Quotes(before.pricing, gaps["day"], gaps["security"]).redeemed)
     gaps = gaps.with_columns(key=pair_key(gaps["security"], gaps["business_day"])).sort("key")
     # Gaps that are within a fallback's reach of one another form a chain, which matters only if a day of it is read.

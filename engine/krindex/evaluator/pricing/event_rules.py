@@ -6,19 +6,45 @@ import polars as pl
 
 from krindex.evaluator.formulas.scopes import Days, Rows
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import nulls, only_where
+from krindex.evaluator.values.columns import nulls, only_where, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Exits, Pricing
 from krindex.market import bonds
 from krindex.spec import model
 from krindex.spec.names import LAST_PRICE
 
+LIVE_YIELD = "live yield"  # beside `last_price`, for an event during a live day
+
+
+class _EventQuotes(Quotes):
+    """A yield of an earlier day is one for the event's own, so a floater's has moved with any reset since."""
+
+    def __init__(self, pricing: Pricing, day: pl.Series, security: pl.Series, event_day: pl.Series) -> None:
+        super().__init__(pricing, day, security)
+        self._event_day = event_day
+
+    def column(self, name: str) -> pl.Series:
+        if name != "ytm":
+            return super().column(name)
+        return super().column(name) + Quotes(self.pricing, self._event_day, self.security).reset_since(self)
+
+    def earlier(self, days: int) -> Quotes:
+        if days not in self.earlier_quotes:
+            earlier = _EventQuotes(self.pricing, shifted(self.day, -days), self.security, self._event_day)
+            self.earlier_quotes[days] = self.adopt(earlier)
+        return self.earlier_quotes[days]
+
 
 def event_rows(events: pl.DataFrame, known: Known, pricing: Pricing) -> Rows:
     """Their securities have the quotes that the market gave, with no exit through an event."""
     before_events = replace(pricing, exits=Exits(pricing.exits.frame.filter(pl.col("event").is_null())))
     own = {name: events[name] for name in (*known.spec.tables["events"].columns, LAST_PRICE)}
-    return Rows(Days(known), events["day"], Quotes(before_events, events["day"], events["security"]), own)
+    quotes = _EventQuotes(before_events, events["day"], events["security"], events["day"])
+    if known.timeline.is_live:
+        # Until the close, the day's yield is the live one, or before any level that of the last close.
+        last_yield = events[LIVE_YIELD].fill_null(quotes.earlier(1).column("ytm"))
+        quotes.suppose("ytm", where(events["day"] == known.timeline.end, last_yield, quotes.given("ytm")))
+    return Rows(Days(known), events["day"], quotes, own)
 
 
 def distressed(events: pl.DataFrame, rules: model.Events, quotes: Quotes, known: Known) -> tuple[pl.Series, pl.Series]:

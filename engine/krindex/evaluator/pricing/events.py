@@ -8,13 +8,14 @@ import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.inputs.tables import in_formula_units
-from krindex.evaluator.pricing.event_rules import distressed, event_rows
+from krindex.evaluator.pricing.event_rules import LIVE_YIELD, distressed, event_rows
 from krindex.evaluator.pricing.exits import exits_of
 from krindex.evaluator.pricing.payments import MOST_INTEREST, payments_of
+from krindex.evaluator.pricing.quote_inputs import inputs_of
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.pricing.repricing import stop_payments, with_marks
+from krindex.evaluator.pricing.repricing import with_marks
 from krindex.evaluator.pricing.screening import LEAST_PRICE
-from krindex.evaluator.values.columns import INDEX, repeated
+from krindex.evaluator.values.columns import INDEX, only_where, repeated, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.market import Market
 from krindex.evaluator.values.pricing import ONE_WON, Events, Payments, Pricing, Query
@@ -41,7 +42,8 @@ def read_events(spec: Methodology, market: Market) -> pl.DataFrame:
     is_bond = ~securities.is_derivative.gather(events["security"])
     for row in (is_bond & events["price"].is_between(0, LEAST_PRICE, closed="none")).arg_true().head(1):
         raise DataError(words.EVENT_PRICE_PER_100(place=piece.place(row), price=events["price"][row]))
-    events = events.with_columns(pl.lit(None, pl.Float64).alias(LAST_PRICE), price_row=pl.lit(None, INDEX))
+    live_quotes = dict.fromkeys((LAST_PRICE, LIVE_YIELD), pl.lit(None, pl.Float64))
+    events = events.with_columns(**live_quotes, price_row=pl.lit(None, INDEX))
     return events.with_row_index("row").sort("date", "time", "security")
 
 
@@ -86,10 +88,20 @@ def _shown_in_prices(listed: pl.DataFrame, known: Known, pricing: Pricing) -> pl
     quotes = Quotes(pricing, shown["day"], shown["security"])
     shown = shown.with_columns(
         id=securities.ids.gather(shown["security"]),
-        price=quotes.price,
+        price=_observed_price(quotes, known),
         rating=securities.daily("rating", shown["price_row"]),
     )
     return shown.filter(~quotes.redeemed)
+
+
+def _observed_price(quotes: Quotes, known: Known) -> pl.Series:
+    """Missing unless the day's row gives it. Quotes of 0 are a price of 0, whatever a formula adds to them."""
+    price = only_where(quotes.is_observed("price"), quotes.price)
+    sources = [source for source in inputs_of("price", quotes.securities) if source.stands_for == "price"]
+    if not sources or not quotes.height:
+        return price
+    highest = pl.max_horizontal(only_where(source.counts(quotes, known), source.values(quotes)) for source in sources)
+    return where(pl.select(highest == 0).to_series(), 0.0, price)
 
 
 def judge(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing) -> Events:
@@ -123,7 +135,7 @@ def _one_for_each_exit(events: pl.DataFrame, spec: Methodology) -> pl.DataFrame:
     gravest = pl.when("leaves").then(_c("type").replace_strict(_GRAVITY, return_dtype=pl.Int32)).arg_max()
     details = [name for name in spec.tables["events"].columns if name not in _IDENTITY]
     return on_exit_day.group_by("security", maintain_order=True).agg(
-        _c(*_IDENTITY, "row", "price_row", "day", LAST_PRICE).get(gravest), _c(details).drop_nulls().last()
+        _c(*_IDENTITY, "row", "price_row", "day", LAST_PRICE, LIVE_YIELD).get(gravest), _c(details).drop_nulls().last()
     )
 
 
@@ -135,7 +147,7 @@ def apply_events(events: Events, known: Known, pricing: Pricing, last_day: int |
     rules, timeline = known.spec.events, known.timeline
     if rules and rules.reprice and events.table.height:
         last_day = timeline.closed_dates.count() - 1 if last_day is None else last_day
-        pricing = with_marks(events.table, rules, known, stop_payments(events.table, pricing), last_day)
+        pricing = with_marks(events.table, rules, known, pricing, last_day)
     if rules is None or events.counted.is_empty():
         return pricing
     quotes = Quotes(pricing, events.counted["day"], events.counted["security"])
@@ -170,6 +182,18 @@ def _coupon_of_the_day(quotes: Quotes, call_price: pl.Series) -> pl.Series:
     return pl.select(pl.coalesce(coupons_at(before.fixed_coupon) * before.share_left, within_cashflow, 0.0)).to_series()
 
 
+def _interest_after(date: pl.Series, quotes: Quotes) -> pl.Series:
+    """Interest stops on a call's date. This is what a bond has accrued or been paid from then to its settlement."""
+    next_coupon = bonds.next_payment_date(quotes.terms.with_columns(settlement=date))
+    counted_on = quotes.timeline.first_day_settling(next_coupon.fill_null(date), quotes.security)
+    in_its_period = quotes.others(shifted(counted_on, -1).clip(upper_bound=quotes.day), quotes.security)
+    terms = in_its_period.terms.with_columns(settlement=quotes.settlement)
+    at_call = bonds.accrued(terms.with_columns(settlement=date)) - bonds.paid_since(terms, date)["coupons"]
+    # A bond with no coupon rate, or in default, has only the accrued interest that the data gives.
+    interest = (quotes.accrued_by_terms() - at_call * quotes.share_left).fill_null(0.0)
+    return where(quotes.pricing.defaults.cover(quotes.day, quotes.security), 0.0, interest)
+
+
 def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
     """A credit event cuts the day's payments to the share that is `kept`. A call pays the principal, once."""
     pricing, before = quotes.pricing, quotes.earlier(1)
@@ -179,7 +203,7 @@ def _payments_after(events: pl.DataFrame, quotes: Quotes) -> Payments:
         coupon=_coupon_of_the_day(quotes, events["price"]),
         owed=pl.lit(quotes.share_left * bonds.PAR),
         last_price=pl.coalesce(before.given("price"), pl.lit(before.share_left * bonds.PAR)),
-        accrued=quotes.accrued,
+        accrued=quotes.accrued - _interest_after(events["date"], quotes),
         matures=quotes.matures,
         price_row=quotes.price_row,
     )

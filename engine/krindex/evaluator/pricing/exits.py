@@ -27,7 +27,7 @@ def find_exits(maturities: pl.DataFrame, given: GivenPayments, securities: Secur
 def _expiries(securities: Securities, timeline: Timeline) -> pl.DataFrame:
     """A future or an option is priced on its last day too, whatever the settlement."""
     contracts = counting(securities.count).filter(securities.is_derivative)
-    expiry = securities.as_of("maturity", contracts, repeated(timeline.latest_closes[-1], len(contracts), pl.Date))
+    expiry = securities.as_of("maturity", contracts, repeated(timeline.market_dates[-1], len(contracts), pl.Date))
     last_day = latest_in(timeline.dates, expiry).fill_null(0)
     expiries = pl.DataFrame({"security": contracts, "day": last_day, "date": expiry})
     return expiries.filter(_c("date") < timeline.date_of(-1)).with_columns(reason=pl.lit(EXPIRY))

@@ -1,5 +1,6 @@
 """Securities as the formula of a column sees them."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import polars as pl
@@ -12,7 +13,9 @@ from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Pricing
 from krindex.evaluator.values.securities import Securities
 from krindex.language.tree import Node
-from krindex.market.tables import DTYPES
+from krindex.market.tables import DTYPES, QUOTES
+
+_SUPPOSED = "supposed "
 
 
 class _BeforeFormula(Quotes):
@@ -24,6 +27,11 @@ class _BeforeFormula(Quotes):
 
     def column(self, name: str) -> pl.Series:
         return self.given(name) if name == self._name else super().column(name)
+
+    def is_carried_into_open_day(self, name: str) -> bool:
+        """Yesterday's payment or accrued interest is not today's, under whatever name the data has it."""
+        is_of_its_day = self._name in (*QUOTES, "redemption") and self.securities.is_own_number(name)
+        return super().is_carried_into_open_day(name) and not is_of_its_day
 
     def others(self, day: pl.Series, security: pl.Series) -> Quotes:
         return _BeforeFormula(self.pricing, day, security, self._name, self._past)
@@ -50,14 +58,25 @@ class _SettlingDays(Days):
 
 
 def priced(known: Known, securities: Securities) -> Known:
+    """Before any event, except that a bond accrues nothing once it is known to be in default."""
     pricing = price_without_events(known.plan, securities, known.timeline)
+    if known.known_pricing:
+        pricing = replace(pricing, defaults=known.pricing.defaults)
     return replace(known.with_securities(securities), known_pricing=pricing)
+
+
+def supposing(cells: pl.DataFrame, columns: Mapping[str, pl.Series]) -> pl.DataFrame:
+    """Cells on which a formula sees these columns, in place of those that are given."""
+    return cells.with_columns(values.alias(_SUPPOSED + name) for name, values in columns.items())
 
 
 def _rows(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None) -> Rows:
     quotes = _BeforeFormula(before.pricing, cells["day"], cells["security"], name, past)
     if "row" in cells.columns:
         quotes.price_row = cells["row"]
+    for column in cells.columns:
+        if column.startswith(_SUPPOSED):
+            quotes.suppose(column.removeprefix(_SUPPOSED), cells[column])
     known = before.with_securities(past.securities) if past else before
     if "settlement" not in cells.columns and known.timeline.own_settlements is None:
         return Rows(Days(known), cells["day"], quotes)
@@ -65,14 +84,22 @@ def _rows(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None) -
     return Rows(_SettlingDays(known, cells["day"], settlement), counting(cells.height), quotes)
 
 
-def values_of(name: str, formula: Node, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> pl.Series:
-    """A formula of the column `name`, for each `security` and `day`. Cells may have their `row` of the prices, and a
-    `settlement` date in place of their own.
+def blocks_of(name: str, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> Iterator[Rows]:
+    """Each `security` and `day`, as the formula of the column `name` sees it. Cells may have their `row` of the prices,
+    and a `settlement` date in place of their own.
     """
-    dtype = DTYPES[before.market.securities.types[name]]
-    blocks = (_rows(name, before, block, past).column(formula).cast(dtype) for block in cells.iter_slices(BLOCK_ROWS))
-    values = pl.concat([nulls(0, dtype), *blocks])
+    return (_rows(name, before, block, past) for block in cells.iter_slices(BLOCK_ROWS))
+
+
+def values_on(name: str, formula: Node, rows: Rows) -> pl.Series:
+    """A formula, as values of the column `name`."""
+    values = rows.column(formula).cast(DTYPES[rows.known.market.securities.types[name]])
     return only_where(~is_missing(values), values)
+
+
+def values_of(name: str, formula: Node, before: Known, cells: pl.DataFrame, past: Pricing | None = None) -> pl.Series:
+    blocks = (values_on(name, formula, rows) for rows in blocks_of(name, before, cells, past))
+    return pl.concat([nulls(0, DTYPES[before.market.securities.types[name]]), *blocks])
 
 
 def rows_of_formula(name: str, known: Known, day: pl.Series, security: pl.Series, of_fallback: bool = False) -> Rows:

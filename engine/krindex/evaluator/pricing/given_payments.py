@@ -41,7 +41,7 @@ def _nonzero_cells(securities: Securities, timeline: Timeline) -> pl.DataFrame:
         {"security": securities.priced.gather(rows).cast(INDEX), "date": prices["date"].gather(rows), **amounts}
     )
     is_open = cells["date"].is_in(timeline.calendar.around(cells["date"], 0).implode())
-    cells = cells.with_columns(price_row=rows, is_open=is_open).filter(_c("date") <= timeline.last_close)
+    cells = cells.with_columns(price_row=rows, is_open=is_open)
     # A file with a row for every day may copy Friday's to the weekend.
     same = pl.all_horizontal(_c(name).eq_missing(_c(name).shift()) for name in ("security", *amounts))
     is_copy = ~_c("is_open") & same & (_c("date").to_physical().diff() == 1)

@@ -35,14 +35,17 @@ class OpenDay:
         return known.pricing
 
     def events(self) -> pl.DataFrame:
-        """All that are known by the end of today, in order, each with its `day`. Today's own meet no cutoff."""
+        """All that are known by the end of today, in order, each with its `day`. That may be tomorrow."""
         known, timeline = self._known, self._known.timeline
         listed = read_events(known.spec, known.market).filter(_c("date") <= timeline.end_date)
-        events = on_their_days(listed, self._rules, timeline).with_columns(_c("day").clip(upper_bound=self._today))
+        events = self.placed(listed)
         if self._are_closing_rules and known.events:
             shown = known.events.table.filter(_c("time").is_null()).select(events.columns)
             events = pl.concat([events, shown]).sort("day", maintain_order=True)
         return events
+
+    def placed(self, events: pl.DataFrame) -> pl.DataFrame:
+        return on_their_days(events, self._rules, self._known.timeline)
 
     def _judged(self, events: pl.DataFrame) -> Events:
         return judge(events, self._rules, self._known, self._pricing)

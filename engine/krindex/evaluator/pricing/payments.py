@@ -97,7 +97,7 @@ def _on_what_is_owed(due: pl.DataFrame, given: GivenPayments) -> pl.DataFrame:
 
 def _with_own_row(due: pl.DataFrame, securities: Securities, timeline: Timeline) -> pl.DataFrame:
     """Add what the prices show on each one's day: the cash flow's `cell`, the `price` and the `last_price`."""
-    date_numbers = securities.index.date_numbers(timeline.closed_dates)
+    date_numbers = securities.index.date_numbers(timeline.market_dates)
     own_row, row_before = (
         securities.index.rows(date_numbers.gather(day), due["security"])
         for day in (due["day"], shifted(due["day"], -1))

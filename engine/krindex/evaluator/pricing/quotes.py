@@ -7,6 +7,7 @@ import polars as pl
 
 from krindex.evaluator.values.columns import (
     find_in,
+    latest_in,
     nulls,
     only_where,
     pair_key,
@@ -45,6 +46,7 @@ class Quotes:
         self.earlier_quotes: dict[int, Quotes] = {}
         self._offspring: list[Quotes] = []
         self._given: dict[str, pl.Series] = {}
+        self._supposed: dict[str, pl.Series] = {}
 
     def column(self, name: str) -> pl.Series:
         """A column as formulas see it."""
@@ -61,7 +63,10 @@ class Quotes:
     # Other rows
 
     def others(self, day: pl.Series, security: pl.Series) -> "Quotes":
-        others = Quotes(self.pricing, day, security)
+        return self.adopt(Quotes(self.pricing, day, security))
+
+    def adopt(self, others: "Quotes") -> "Quotes":
+        """Count some quotes among those that were made from these."""
         self._offspring.append(others)
         return others
 
@@ -69,6 +74,8 @@ class Quotes:
         taken = self.others(self.day.gather(rows), self.security.gather(rows))
         if "price_row" in vars(self):
             taken.price_row = self.price_row.gather(rows)
+        for name, values in self._supposed.items():
+            taken.suppose(name, values.gather(rows))
         return taken
 
     def earlier(self, days: int) -> "Quotes":
@@ -94,12 +101,18 @@ class Quotes:
             self._given[name] = self._read_given(name)
         return self._given[name]
 
+    def suppose(self, name: str, values: pl.Series) -> None:
+        """Take these for a column's given values, before any is read."""
+        self._given[name] = self._supposed[name] = values
+
     def _read_given(self, name: str) -> pl.Series:
         securities = self.securities
         if not securities.is_daily(name):
             return securities.static(name).gather(self.security)
-        values = securities.daily(name, self.price_row)
-        if not values.has_nulls() or name in QUOTES or name in securities.calculated:
+        if name in securities.calculated:
+            return self._reset_on_closed_days(name, securities.daily(name, self.price_row))
+        values = securities.daily(name, self.last_row if self.is_carried_into_open_day(name) else self.price_row)
+        if not values.has_nulls() or name in QUOTES:
             return values
         # Once the prices have given a value, the master's is out of date. So a gap takes the latest daily one.
         gaps = values.is_null()
@@ -108,8 +121,49 @@ class Quotes:
         rows = gaps.arg_true()
         if rows.is_empty():
             return values
-        dates = self.timeline.latest_closes.gather(self.day.gather(rows))
+        dates = self.timeline.market_dates.gather(self.day.gather(rows))
         return with_values_at(values, rows, securities.as_of(name, self.security.gather(rows), dates))
+
+    def is_carried_into_open_day(self, name: str) -> bool:
+        """Until a day closes, a security has the attributes of its last close, but neither quotes nor payments."""
+        return self.timeline.is_live and name not in (*QUOTES, "redemption")
+
+    @cached_property
+    def last_row(self) -> pl.Series:
+        """The `price_row`, or on a day that is still open that of the last close."""
+        return where(self.day == self.timeline.end, self.earlier(1).price_row, self.price_row)
+
+    def _reset_on_closed_days(self, name: str, values: pl.Series) -> pl.Series:
+        """A closed day has the last business day's row, but a coupon period may have started since."""
+        resets = self.securities.calculated[name].on_closed_days
+        if resets is None or resets.is_empty():
+            return values
+        latest = resets[latest_in(pair_key(resets["security"], resets["day"]), pair_key(self.security, self.day))]
+        market_dates = self.timeline.market_dates
+        is_since_close = market_dates.gather(latest["day"]) == market_dates.gather(self.day)
+        return where((latest["security"] == self.security) & is_since_close, latest["value"], values)
+
+    # Where values came from
+
+    def is_observed(self, name: str) -> pl.Series:
+        """Whether a value is evidence. A price that is derived from a yield is, if that yield is; and the reverse."""
+        observed = self.securities.is_observed(name, self.price_row)
+        if name not in ("price", "ytm") or observed.all():
+            return observed
+        other = self.securities.is_observed("ytm" if name == "price" else "price", self.price_row)
+        return observed | (other & self.given(name).is_null())
+
+    def floats(self, name: str = "coupon") -> pl.Series:
+        """Whether a formula sets a column from a rate, again and again."""
+        how = self.securities.calculated.get(name)
+        if how is None or how.floats is None:
+            return repeated(False, self.height, pl.Boolean)
+        return how.floats.gather(self.price_row).fill_null(False)
+
+    def reset_since(self, before: "Quotes") -> pl.Series:
+        """How far a floater's coupon has moved, and with it the yield at which its price stays put. Otherwise 0."""
+        floats, zeros = self.floats(), pl.zeros(self.height, eager=True)
+        return where(floats, self.given("coupon") - before.given("coupon"), zeros) if floats.any() else zeros
 
     def fallback_step(self, name: str) -> pl.Series:
         """Which of a calculated column's fallbacks gave each value, from 1; missing where none did."""
@@ -118,7 +172,10 @@ class Quotes:
 
     def has_consulted(self, name: str) -> bool:
         """Whether a column went into any that was read."""
-        return name in self._given or (name in ("coupon", INDEX_RATIO) and "cashflow" in self.read)
+        if name in self._given or (name in ("coupon", INDEX_RATIO) and "cashflow" in self.read):
+            return True
+        readers = (other for other, how in self.securities.calculated.items() if name in how.reads and other != name)
+        return any(map(self.has_consulted, readers))
 
     @property
     def settlement(self) -> pl.Series:
@@ -227,11 +284,18 @@ class Quotes:
     def _yield_at_price(self) -> pl.Series:
         return bonds.yield_from_price(self.terms.with_columns(price=self.column("price") / self.share_left))
 
-    def _duration_at_yield(self) -> pl.Series:
-        return bonds.at_yield(self.terms.with_columns(ytm=self.column("ytm")), ["duration"]).to_series()
+    def duration_by_terms(self) -> pl.Series:
+        """At the yield. A floater's runs to its next reset."""
+        duration = bonds.at_yield(self.terms.with_columns(ytm=self.column("ytm")), ["duration"]).to_series()
+        if not (floats := self.floats()).any():
+            return duration
+        days_to_reset = bonds.next_payment_date(self.terms).to_physical() - self.settlement.to_physical()
+        return where(floats & days_to_reset.is_not_null(), days_to_reset / 365, duration)
 
-    def _accrued_by_terms(self) -> pl.Series:
-        return bonds.accrued(self.terms) * self.share_left
+    def accrued_by_terms(self) -> pl.Series:
+        """A bond in default accrues nothing."""
+        accrued, defaults = bonds.accrued(self.terms) * self.share_left, self.pricing.defaults
+        return where(defaults.cover(self.day, self.security), 0.0, accrued) if defaults.height else accrued
 
     def _accruing(self, values: pl.Series, at_close: Callable[["Quotes"], pl.Series]) -> pl.Series:
         """Where closed days accrue, each has the last business day's value, plus the change in accrued interest."""
@@ -244,8 +308,7 @@ class Quotes:
         closed = self.take(rows)
         last_open = self.timeline.first_day_seeing(self.timeline.market_dates.gather(closed.day))
         at_last_close = self.others(last_open, closed.security)
-        earned = closed._accrued_by_terms() - at_last_close._accrued_by_terms()
-        earned = where(self.pricing.defaults.cover(closed.day, closed.security), 0.0, earned)
+        earned = closed.accrued_by_terms() - at_last_close.accrued_by_terms()
         return with_values_at(values, rows, at_close(at_last_close) + earned)
 
     @cached_property
@@ -269,11 +332,11 @@ class Quotes:
 
     @cached_property
     def duration(self) -> pl.Series:
-        return self._filled(self._given_unless_repriced("duration"), Quotes._duration_at_yield)
+        return self._filled(self._given_unless_repriced("duration"), Quotes.duration_by_terms)
 
     @cached_property
     def accrued(self) -> pl.Series:
-        accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes._accrued_by_terms)
+        accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes.accrued_by_terms)
         accrued = self._accruing(accrued, lambda quotes: quotes.accrued)
         accrued = self._with_marks(accrued, lambda: where((self.price == 0) | self.is_past_maturity, 0.0, accrued))
         return self._with_events(
@@ -321,6 +384,12 @@ class Quotes:
     def cashflow(self) -> pl.Series:
         rows, payments = self._payment_rows
         return with_values_at(self._on_days_with_no_payment(), rows, payments["amount"])
+
+    @cached_property
+    def paid(self) -> pl.Series:
+        """The payments that the terms or the prices show. It is missing only for one whose amount is not known."""
+        rows, payments = self._payment_rows
+        return with_values_at(pl.zeros(self.height, eager=True), rows, payments["amount"])
 
     @cached_property
     def redemption(self) -> pl.Series:

@@ -1,16 +1,18 @@
 """Events after which a security stays, as it does in a fund: what it is worth on each day, and what it still pays.
 
 An event's price stands until the spec's `until` lets a given close replace it. After a default, a suspension or a
-write-off there may be no more closes, so the last price stands on any day without one.
+write-off there may be no more closes, so the last price stands on any day without one. A price that stands is dirty, so
+it falls by what is paid meanwhile.
 """
 
 from dataclasses import replace
 
 import polars as pl
 
+from krindex.evaluator.pricing.carry import Carry
 from krindex.evaluator.pricing.event_rules import distressed, event_rows
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import INDEX, nulls, only_where, repeated
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import MATURITY, Defaults, Exits, Marks, Payments, Pricing
 from krindex.market import bonds
@@ -25,7 +27,7 @@ _STOPS_TRADING = (*_STOPS_PAYING, "suspension")
 ADDS_SPREAD = (_c("type") == "rating") & _c("spread").is_not_null() & ~_c("leaves") & ~_c("reprices")
 
 
-def stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
+def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     """From a default or a write-off on, only what the prices give is paid. An unpaid maturity is no exit."""
     failed = events.filter("reprices", _c("type").is_in(_STOPS_PAYING)).group_by("security").agg(_c("day").min())
     if failed.is_empty():
@@ -44,7 +46,7 @@ def stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
 
 
 def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int) -> Pricing:
-    """`pricing` with the prices that judged `events` set, up to `last_day`.
+    """`pricing` with the payments that judged `events` stop, and the prices that they set up to `last_day`.
 
     An event may build on the one before it, so every security's first is taken, then every second, and so on.
     """
@@ -53,7 +55,7 @@ def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing:
         turn=pl.int_range(pl.len()).over("security"),
         is_lasting=_c("type").is_in(_STOPS_TRADING).cum_max().over("security"),
     )
-    marked = pricing
+    marked = _stop_payments(events, pricing)
     for in_turn in acting.sort("turn", maintain_order=True).partition_by("turn"):
         if (repricing := in_turn.filter("reprices")).height:
             marked = _replacing(marked, repricing, _repriced(repricing, rules, known, marked, last_day))
@@ -70,15 +72,19 @@ def _replacing(pricing: Pricing, events: pl.DataFrame, new: pl.DataFrame) -> Pri
 
 
 def _days_from(events: pl.DataFrame, pricing: Pricing, last_day: int) -> tuple[pl.DataFrame, Quotes]:
-    """A row for each event and each day from its own, with the `close` that the prices give, and their quotes."""
+    """A row for each event and each day from its own, with any observed `close` and what is `paid`; and the quotes."""
     days = events.with_columns(event_day="day", day=pl.int_ranges("day", last_day + 1, dtype=INDEX)).explode("day")
     market = replace(pricing, marks=Marks(Marks.no_rows()))
     days = days.filter(~Quotes(market, days["day"], days["security"]).redeemed)
     quotes = Quotes(market, days["day"], days["security"])
-    is_quoted = quotes.given("price").is_not_null() | (quotes.given("ytm").is_not_null() & ~quotes.is_past_maturity)
-    for name in quotes.securities.calculated.keys() & {"price", "ytm"}:
-        is_quoted &= quotes.fallback_step(name).is_null()
-    return days.with_columns(close=only_where(is_quoted, quotes.price)), quotes
+    is_quoted = quotes.is_observed("price") & (quotes.given("price").is_not_null() | ~quotes.is_past_maturity)
+    return days.with_columns(close=only_where(is_quoted, quotes.price), paid=quotes.paid), quotes
+
+
+def _paid_since(start: pl.Expr) -> pl.Expr:
+    """What a security has paid after its last day that is a `start`. It is missing once an amount is not known."""
+    paid = pl.when(start).then(0.0).otherwise(_c("paid").fill_null(float("nan")))
+    return paid.cum_sum().over("security", start.cum_sum()).fill_nan(None)
 
 
 def _by_formula(
@@ -94,8 +100,8 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
     """Add the price that each event `sets`, whether that `follows` the last price, and `until` when it stands."""
     assert rules.reprice is not None
     quotes = Quotes(pricing, events["day"], events["security"])
-    standing = pricing.marks.frame[quotes.mark]
-    last_price = events[LAST_PRICE].fill_null(standing["price"]).fill_null(quotes.earlier(1).price)
+    standing, last_close = pricing.marks.frame[quotes.mark], (quotes.earlier(1).price - quotes.paid).clip(0)
+    last_price = events[LAST_PRICE].fill_null(standing["price"]).fill_null(last_close)
     at_last, at_par, at_none = (
         _by_formula(events, price, rules, known, pricing)
         for price in (last_price, repeated(bonds.PAR, events.height, pl.Float64), nulls(events.height, pl.Float64))
@@ -115,18 +121,23 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
 
 def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int) -> pl.DataFrame:
     days, _ = _days_from(_with_terms_of_mark(events, rules, known, pricing), pricing, last_day)
-    is_own_day, overrides = _c("day") == _c("event_day"), _c("until") == Until.NEXT_EVENT.value
+    # A closed day only repeats the close before it, so it is no later day.
+    market_dates = pricing.timeline.market_dates
+    days = days.with_columns(is_own_day=market_dates.gather(days["day"]) == market_dates.gather(days["event_day"]))
+    is_own_day, overrides = _c("is_own_day"), _c("until") == Until.NEXT_EVENT.value
     stands = overrides | (is_own_day & (_c("until") == Until.NEXT_CLOSE.value))
     days = days.with_columns(close=pl.when(~stands).then("close"))
-    days = days.with_columns(last_close=_c("close").forward_fill().over("security"))
+    is_written_off = overrides & pricing.defaults.cover(days["day"], days["security"])
+    is_priced_anew = _c("close").is_not_null() | (_c("day") == _c("event_day")) | is_written_off
+    days = days.with_columns(last_close=_c("close").forward_fill().over("security"), is_priced_anew=is_priced_anew)
+    days = days.with_columns(paid=_paid_since(_c("is_priced_anew")))
     days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
     from_last_close = _by_formula(days.with_columns(day="event_day"), days["last_close"], rules, known, pricing)
+    price = (
+        pl.when(_c("last_close").is_null()).then("sets").when("follows").then(from_last_close).otherwise("last_close")
+    )
     return days.with_columns(
-        price=pl.when(_c("last_close").is_null())
-        .then("sets")
-        .when("follows")
-        .then(from_last_close)
-        .otherwise("last_close"),
+        price=(price - _c("paid")).clip(0),
         binds=_c("is_lasting") | stands | is_own_day,
         overrides=overrides,
     )
@@ -141,8 +152,10 @@ def _free_to_widen(events: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
 def _at_wider_yields(events: pl.DataFrame, pricing: Pricing, last_day: int) -> pl.DataFrame:
     """The last yield plus the spread, until there is a close, which has the spread in it."""
     quotes = Quotes(pricing, events["day"], events["security"])
-    last_yield = quotes.ytm.zip_with(quotes.mark.is_not_null(), quotes.earlier(1).ytm)
-    days, daily = _days_from(events.with_columns(ytm=last_yield + events["spread"]), pricing, last_day)
-    price = bonds.at_yield(daily.terms.with_columns(days["ytm"]), ["price"]).to_series() * daily.share_left
+    last_priced = quotes.day.zip_with(quotes.mark.is_not_null(), quotes.earlier(1).day)
+    days, daily = _days_from(events.with_columns(last_priced=last_priced), pricing, last_day)
+    paid = days.select(_paid_since(_c("day") == _c("last_priced"))).to_series()
+    carry = Carry(Quotes(pricing, days["last_priced"], days["security"]), daily, paid)
+    price = carry.prices(counting(days.height), carry.frame["opening_yield"] + days["spread"])
     days = days.with_columns(price=price, binds=False, overrides=False)
     return days.filter(_c("close").forward_fill().over("security").is_null())

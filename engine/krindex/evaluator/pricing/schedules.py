@@ -38,7 +38,7 @@ def find_stretches(securities: Securities, timeline: Timeline) -> pl.DataFrame:
     stretches = stretches.filter(~securities.is_derivative.gather(stretches["security"]))
     goes_on = _c("security") == _c("security").shift(-1)
     last_day = pl.when(goes_on).then(_c("first_day").shift(-1) - 1).otherwise(timeline.height - 1).cast(INDEX)
-    first_day, closes = stretches["first_day"], timeline.latest_closes
+    first_day, closes = stretches["first_day"], timeline.market_dates
     terms = terms_on(securities, stretches["security"], closes.gather(first_day), closes.gather(shifted(first_day, -1)))
     return stretches.with_columns(last_day=last_day).hstack(terms)
 

@@ -1,17 +1,33 @@
 """A first, quick look at the prices and yields that a step read. The few that it does not clear go to the review."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
+from krindex.evaluator.pricing.carry import PRICE_SLACK, Carry
+from krindex.evaluator.pricing.payments import MOST_INTEREST
+from krindex.evaluator.pricing.quote_inputs import QuoteInput, inputs_of
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import INDEX, nulls, only_where
+from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where
 from krindex.evaluator.values.pricing import Suspects
+from krindex.market import bonds
 
 # Per 10,000 face. A 50-year strip at 8% is still worth 198.
 LEAST_PRICE, MOST_PRICE = 190, 50_000
 PRICE_JUMP, _YIELD_JUMP = 0.25, 0.015
+# Where yields are low, a fraction for a percent, or a 0 for a gap, is a small step but a large ratio.
+SMALL_YIELD_STEP, YIELD_RATIO = 0.003, 20
+_YIELD_STEP_THAT_SHOWS = 0.001
+_DAYS_AROUND_A_COUPON = 10
+_BOTH = ("price", "ytm")
+CONTRADICTION = "price and ytm"  # in place of a suspect's column
+
+Reading = Callable[[Quotes], pl.Series]
+
+
+def as_given(column: str) -> Reading:
+    return lambda quotes: quotes.given(column)
 
 
 def _outside(values: pl.Series, low: float, high: float) -> pl.Series:
@@ -22,23 +38,61 @@ def _outside(values: pl.Series, low: float, high: float) -> pl.Series:
     return (~values.is_between(low, high)).arg_true()
 
 
-def off_scale(quotes: Quotes) -> pl.Series:
-    """The rows whose given price cannot be one per 10,000 of the face that is still owed."""
-    price, share = quotes.given("price"), quotes.share_left
+def off_scale(quotes: Quotes, read: Reading) -> pl.Series:
+    """The rows whose price cannot be one per 10,000 of the face that is still owed."""
+    price, share = read(quotes), quotes.share_left
     if not quotes.pricing.per_par:
         return _outside(price, sys.float_info.min, sys.float_info.max)
     return _outside(price if isinstance(share, float) else price / share, LEAST_PRICE, MOST_PRICE)
 
 
-def jumps(quotes: Quotes, column: str) -> pl.Series:
-    """The rows whose given price or yield is far from the day before's."""
-    now, before = quotes.given(column), quotes.earlier(1).given(column)
+def jumps(quotes: Quotes, column: str, read: Reading) -> pl.Series:
+    """The rows whose price or yield is far from the day before's."""
+    now, before = read(quotes), read(quotes.earlier(1))
     if column == "price":
         return _outside(now / before, 1 - PRICE_JUMP, 1 + PRICE_JUMP)
-    # Where yields are low, a fraction for a percent, or a 0 for a gap, is a small step but a large ratio.
-    steps = _outside(now - before, -_YIELD_JUMP / 5, _YIELD_JUMP / 5)
+    steps = _outside(now - before, -SMALL_YIELD_STEP, SMALL_YIELD_STEP)
     now, before = now.gather(steps), before.gather(steps)
-    return steps.filter(((now - before).abs() > _YIELD_JUMP) | ~(now / before).abs().is_between(1 / 20, 20))
+    is_many_times = ~(now / before).abs().is_between(1 / YIELD_RATIO, YIELD_RATIO)
+    return steps.filter(((now - before).abs() > _YIELD_JUMP) | is_many_times)
+
+
+def input_jumps(quotes: Quotes, source: QuoteInput) -> pl.Series:
+    return jumps(quotes, source.stands_for, source.scaled)
+
+
+def input_off_scale(quotes: Quotes, source: QuoteInput) -> pl.Series:
+    """A 0 among the yields that a formula is quoted in is off their scale too, unless they are all near it."""
+    if source.stands_for == "price":
+        return off_scale(quotes, source.scaled)
+    if source.name not in quotes.securities.calculated[source.reader].quoted_in:
+        return nulls(0, INDEX)
+    return ((source.values(quotes) == 0) & (quotes.given("ytm").abs() > _YIELD_JUMP / 2)).arg_true()
+
+
+def contradictions(quotes: Quotes) -> pl.Series:
+    """The rows whose price has not moved as their own yield has."""
+    before = quotes.earlier(1)
+    price_moves = _outside(quotes.given("price") / before.given("price"), 1 - PRICE_SLACK, 1 + PRICE_SLACK)
+    step = quotes.given("ytm") - before.given("ytm")
+    rows = pl.concat([price_moves, _outside(step, -_YIELD_STEP_THAT_SHOWS, _YIELD_STEP_THAT_SHOWS)]).unique().sort()
+    rows = rows.filter(step.gather(rows).is_not_null())
+    if rows.is_empty():
+        return rows
+    # These quotes are not read for any level, so they are no part of the family that is screened.
+    now = Quotes(quotes.pricing, quotes.day.gather(rows), quotes.security.gather(rows))
+    are_observed = [day.securities.is_observed(name, day.price_row) for day in (now, now.earlier(1)) for name in _BOTH]
+    carry, all_rows = Carry(now.earlier(1), now, now.paid), counting(now.height)
+    is_odd = carry.contradicts(all_rows, now.given("price"), now.given("ytm"), _coupon_nearby(now))
+    return rows.filter(pl.select(pl.all_horizontal(is_odd, *are_observed)).to_series())
+
+
+def _coupon_nearby(quotes: Quotes) -> pl.Series:
+    """Whether a price falls by its coupon, and on which day, is for the guard on settlement to judge."""
+    settlement = quotes.settlement.to_physical()
+    first, last = ((settlement + days).cast(pl.Date) for days in (-_DAYS_AROUND_A_COUPON, _DAYS_AROUND_A_COUPON))
+    coupons = bonds.paid_since(quotes.terms.with_columns(settlement=last), first)["coupons"] * quotes.share_left
+    return coupons.fill_null(quotes.cashflow).fill_null(quotes.given("price") * MOST_INTEREST)
 
 
 def lone_gaps(quotes: Quotes) -> pl.Series:
@@ -55,12 +109,12 @@ def lone_gaps(quotes: Quotes) -> pl.Series:
 
 def screen(root: Quotes, earns: bool) -> Suspects:
     """The suspects among `root` and all the quotes that were made from it."""
-    family = list(root.family())
+    family = [(quotes, _quotes_read(quotes)) for quotes in root.family()]
     # A row and the one on the day before it are compared once.
-    compared = {(id(q.earlier_quotes[1]), column) for q in family if 1 in q.earlier_quotes for column in q.read}
-    found = [Suspects.no_rows().drop("earns"), *(rows for quotes in family for rows in _from_fallbacks(quotes))]
-    for quotes in family:
-        for column, rows in _not_cleared(quotes, compared):
+    compared = {(id(q.earlier_quotes[1]), column) for q, read in family if 1 in q.earlier_quotes for column in read}
+    found = [Suspects.no_rows().drop("earns"), *(rows for quotes, _ in family for rows in _from_fallbacks(quotes))]
+    for quotes, read in family:
+        for column, rows in _not_cleared(quotes, read, compared):
             if len(rows):
                 suspects = pl.DataFrame({"day": quotes.day.gather(rows), "security": quotes.security.gather(rows)})
                 found.append(suspects.with_columns(column=pl.lit(column)))
@@ -71,9 +125,23 @@ def screen(root: Quotes, earns: bool) -> Suspects:
     return Suspects(suspects.with_columns(earns=pl.lit(earns)))
 
 
+def _quotes_read(quotes: Quotes) -> list[str]:
+    """Of the price and the yield, those that were read, or went into a column by formula that was."""
+    read = set(quotes.read)
+    for name, how in quotes.securities.calculated.items():
+        if quotes.has_consulted(name):
+            read |= how.reads | ({"ytm"} if "duration" in how.reads - {name} else set())
+    return [column for column in _BOTH if column in read and quotes.securities.is_daily(column)]
+
+
 def fallback_of(column: str) -> str:
     """In place of a suspect's column, where its value is a fallback's."""
     return f"fallback of {column}"
+
+
+def input_of(source: QuoteInput) -> str:
+    """In place of a suspect's column, where the doubt is of a column that a formula reads."""
+    return f"{source.name} in {source.reader}"
 
 
 def _from_fallbacks(quotes: Quotes) -> Iterator[pl.DataFrame]:
@@ -83,11 +151,17 @@ def _from_fallbacks(quotes: Quotes) -> Iterator[pl.DataFrame]:
             yield rows.filter(quotes.fallback_step(name).is_not_null()).with_columns(column=pl.lit(fallback_of(name)))
 
 
-def _not_cleared(quotes: Quotes, compared: set[tuple[int, str]]) -> Iterator[tuple[str, pl.Series]]:
-    for column in ("price", "ytm"):
-        if column in quotes.read and quotes.securities.is_daily(column):
-            if (id(quotes), column) not in compared:
-                yield column, jumps(quotes, column)
-            if column == "price":
-                yield column, off_scale(quotes)
-                yield column, lone_gaps(quotes)
+def _not_cleared(quotes: Quotes, read: list[str], compared: set[tuple[int, str]]) -> Iterator[tuple[str, pl.Series]]:
+    uncompared = [column for column in read if (id(quotes), column) not in compared]
+    for column in read:
+        if column in uncompared:
+            yield column, jumps(quotes, column, as_given(column))
+        for source in inputs_of(column, quotes.securities):
+            yield input_of(source), input_off_scale(quotes, source)
+            if column in uncompared:
+                yield input_of(source), input_jumps(quotes, source)
+    if "price" in read:
+        yield "price", off_scale(quotes, as_given("price"))
+        yield "price", lone_gaps(quotes)
+    if uncompared and all(map(quotes.securities.is_daily, _BOTH)):
+        yield CONTRADICTION, contradictions(quotes)

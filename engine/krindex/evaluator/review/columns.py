@@ -8,7 +8,6 @@ from krindex.evaluator.pricing.screening import fallback_of
 from krindex.evaluator.review.prices import unexplained
 from krindex.evaluator.values.findings import Logged
 from krindex.evaluator.values.known import DaysRead, Known
-from krindex.evaluator.values.pricing import Suspects
 from krindex.spec.column_rules import DERIVED_FROM, ColumnRule
 from krindex.words import bonds as words
 from krindex.words.common import first_few, on_days
@@ -20,9 +19,8 @@ def review_columns(days_read: DaysRead, known: Known) -> Iterator[Logged]:
     for rule in known.spec.columns.values():
         readers = [days for name, days in days_read.fields.items() if rule.name in (name, *DERIVED_FROM.get(name, ()))]
         if rule.fallback and readers:
-            suspects = pl.concat([Suspects.no_rows(), *(found.frame for found in known.suspects)])
             first, last = min(days.first for days in readers), max(days.last for days in readers)
-            read = suspects.filter(_c("day").is_between(first, last), column=fallback_of(rule.name))
+            read = known.all_suspects.filter(_c("day").is_between(first, last), column=fallback_of(rule.name))
             yield from _fallbacks(rule, read, known)
 
 

@@ -16,6 +16,7 @@ from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import MATURITY, REPAID, Events
 from krindex.messages import Finding, Phrase, WarningWords
 from krindex.words import review as words
+from krindex.words.bonds import FROM_FORMULA
 from krindex.words.common import first_few, on_days
 
 _c = pl.col
@@ -88,7 +89,9 @@ def _refuse_placeholder_price(event: Mapping[str, Any], known: Known) -> None:
     """A file may put 0 for the price of paper that is no longer outstanding. Only a default makes that a loss."""
     is_shown, price = event["time"] is None, event["price"]
     if is_shown and event["type"] != "default" and price is not None and price < LEAST_PRICE:
-        notes = (words.IN_COLUMN_PRICE(place=place_of(event, known.market)),)
+        place = place_of(event, known.market)
+        is_by_formula = "price" in known.spec.columns
+        notes = (FROM_FORMULA(column="price", place=place) if is_by_formula else words.IN_COLUMN_PRICE(place=place),)
         raise DataError(words.PRICE_OFF_SCALE(id=event["id"], date=event["date"], price=price, notes=notes))
 
 

@@ -12,6 +12,7 @@ from krindex.evaluator.baskets.row_sets import rows_of
 from krindex.evaluator.baskets.turnover import Side, find_trades
 from krindex.evaluator.formulas.by_date import inputs_read_by_date
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, RebalanceDays, Rows, Scope
+from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.review import missing_inputs
 from krindex.evaluator.review.baskets import empty_days
 from krindex.evaluator.review.column_gaps import column_gap, exchange_rate_gap
@@ -24,9 +25,11 @@ from krindex.messages import Problem
 from krindex.words import baskets as basket_words
 from krindex.words import dates as date_words
 from krindex.words import gaps as words
+from krindex.words import intraday as live_words
 
 # A formula made these gaps out of complete data.
 UNDEFINED_CODES = (words.DIVISION_BY_ZERO.code, words.NO_RESULT.code)
+_BOTH = ("price", "ytm")
 _WHY_UNDEFINED = {"trimmed_mean": basket_words.SHARE_AND_WEIGHTS, "mean_rating": basket_words.NO_SHORT_TERM_SCORE}
 
 
@@ -254,5 +257,9 @@ def _field_gap(rows: Rows, name: str, row: int) -> Problem:
     def gap_in_formula(one: Rows, formula: Node, column: str) -> Problem:
         return trace(Cell(one, formula, 0), column)
 
-    one = rows.take(positions(row))
+    one, timeline = rows.take(positions(row)), rows.known.timeline
+    is_open = timeline.is_live and one.day[0] == timeline.end
+    assert isinstance(one.quotes, Quotes)
+    if is_open and name in ("price", "ytm", "duration") and all(one.quotes.given(quote)[0] is None for quote in _BOTH):
+        return live_words.NO_LIVE_QUOTE(id=one.field("id")[0], column=name)
     return column_gap(one, name, gap_in_formula) or missing_inputs.field_gap(one, name, gap_in_event_rule)

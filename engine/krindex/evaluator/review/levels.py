@@ -23,8 +23,7 @@ _OF_TOO_FEW_ROWS = (*UNDEFINED_CODES, gap_words.OVER_NO_ROWS.code, gap_words.AGG
 def closed_days(known: Known) -> pl.Series:
     """By day: whether it is in the run, and has closed."""
     timeline = known.timeline
-    is_live = timeline.last_close < timeline.end_date
-    return timeline.days.is_between(timeline.base, timeline.end - is_live)
+    return timeline.days.is_between(timeline.base, timeline.end - timeline.is_live)
 
 
 def has_market(known: Known) -> pl.Series:

@@ -9,6 +9,7 @@ from krindex.evaluator.values.columns import find_in
 from krindex.evaluator.values.findings import Remark
 from krindex.evaluator.values.known import DayRange, Known
 from krindex.evaluator.values.market import outage_in_force
+from krindex.market.calendars import DAY
 
 _c = pl.col
 
@@ -20,8 +21,8 @@ def review_by_timetable(name: str, days: DayRange, known: Known) -> Iterator[Rem
     dates = timeline.dates.slice(days.first, max(days.last - days.first + 1, 0))
     if days.only is not None:
         dates = pl.Series(sorted(days.only), dtype=pl.Date)
-    if not feed.lag:  # during a live day it stands at its last close, and nothing is missing
-        dates = dates.filter(dates <= timeline.last_close)
+    if timeline.is_live and not feed.lag:  # it stands at its last value, and nothing is missing
+        dates = dates.clip(upper_bound=timeline.end_date - DAY)
     served = by_date[find_in(by_date["date"], dates).drop_nulls()].rename({"date": "market_date"})
     chain = [("" if feed.index else feed.series, feed.lag), *((step.series, step.lag) for step in feed.fallback)]
     for number, (series, lag) in enumerate(chain):

@@ -64,6 +64,10 @@ class Known:
             is_empty |= self.positions[name].is_empty(days)
         return is_empty
 
+    @property
+    def all_suspects(self) -> pl.DataFrame:
+        return pl.concat([Suspects.no_rows(), *(found.frame for found in self.suspects)])
+
     def with_securities(self, securities: Securities) -> "Known":
         return replace(self, market=replace(self.market, known_securities=securities))
 

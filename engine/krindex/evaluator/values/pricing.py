@@ -234,7 +234,7 @@ class Pricing:
     @cached_property
     def price_dates(self) -> pl.Series:
         """By day: the number of its market date in the price index."""
-        return self.securities.index.date_numbers(self.timeline.closed_dates)
+        return self.securities.index.date_numbers(self.timeline.market_dates)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from krindex.evaluator.values.columns import (
 )
 from krindex.evaluator.values.price_index import PriceIndex
 from krindex.market.conventions import OF_ARITHMETIC
-from krindex.market.tables import DTYPES, INDEX_RATIO, KINDS, ColumnType
+from krindex.market.tables import DTYPES, INDEX_RATIO, KINDS, STANDARD_TABLES, ColumnType
 
 # A future or an option is no bond: it has its given price to the end, and repays nothing.
 DERIVATIVES = ("FUTURE", "OPTION")
@@ -32,19 +32,29 @@ UNFIT_KINDS = ("KTBI", *DERIVATIVES)
 LASTING = ("name", "issuer", "kind", "sector", "issue_date", "maturity", "coupon", "frequency")
 
 _c = pl.col
+_OUR_COLUMNS = {*STANDARD_TABLES["securities"].columns, *STANDARD_TABLES["prices"].columns, INDEX_RATIO}
 _DAYS_BEFORE_EPOCH = 1_000_000  # keeps a date's number positive
 
 
 @dataclass(frozen=True, eq=False)
 class Calculated:
-    """A column that a formula gave, from the securities `before` it. `fallback_step` is by row of `prices`.
+    """A column that a formula gave, from what it `reads` of the securities `before` it, and each value's origin.
+
+    By row of `prices`: which fallback gave it, whether it rests on an `observed` cell, and whether it `floats` with a
+    rate. `quoted_in` are the columns that it moves in proportion to, each with its usual ratio to them.
 
     An index ratio is also known `on_due_dates`, which has the `security`, `day`, `due_date` and `ratio` of payments.
+    A coupon is also known `on_closed_days` that start a period, by `security` and `day`, as a `value`.
     """
 
     before: "Securities"
+    reads: frozenset[str] = frozenset()
     fallback_step: pl.Series | None = None
+    observed: pl.Series | None = None
+    floats: pl.Series | None = None
+    quoted_in: Mapping[str, float] = field(default_factory=dict)
     on_due_dates: pl.DataFrame | None = None
+    on_closed_days: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +125,30 @@ class Securities:
 
     def has(self, name: str) -> bool:
         return self.is_static(name) or self.is_daily(name)
+
+    def is_own_number(self, name: str) -> bool:
+        """Whether a column is a number or a rate that krindex does not know, such as one evaluator's price."""
+        return self.types.get(name) in ("number", "rate") and name not in _OUR_COLUMNS
+
+    def is_quote(self, name: str) -> bool:
+        """Whether a column may say what a security is worth."""
+        return name in ("price", "ytm") or self.is_own_number(name)
+
+    def is_observed(self, name: str, rows: pl.Series) -> pl.Series:
+        """Whether a column of `prices` is evidence at some of its rows: a filled cell, or made from one.
+
+        A value from the master, an earlier day, a fallback or a curve is not.
+        """
+        if (how := self.calculated.get(name)) and how.observed is not None:
+            return how.observed.gather(rows).fill_null(False)
+        return self.daily(name, rows).is_not_null()
+
+    def known_before(self, date: dt.date) -> "Securities":
+        """These securities, with every cell of `prices` from a date on left empty."""
+        if self.span is None or self.span[1] < date:
+            return self
+        frame = self.prices.frame.with_columns(pl.when(_c("date") < date).then(pl.exclude("date", "id")).name.keep())
+        return replace(self, prices=replace(self.prices, frame=frame))
 
     def _in_formula_units(self, name: str, values: pl.Series) -> pl.Series:
         return values / 100 if self.types[name] == "rate" else values

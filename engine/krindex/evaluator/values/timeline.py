@@ -114,10 +114,10 @@ class Timeline(Framed):
         """By day: its market date, if that market has closed."""
         return only_where(self.market_dates <= self.last_close, self.market_dates)
 
-    @cached_property
-    def latest_closes(self) -> pl.Series:
-        """By day: its market date, or the last close if that is earlier."""
-        return self.market_dates.clip(upper_bound=self.last_close)
+    @property
+    def is_live(self) -> bool:
+        """Whether the last day has yet to close."""
+        return self.last_close < self.end_date
 
     def first_day_seeing(self, dates: pl.Series | Sequence[dt.date]) -> pl.Series:
         """The first day that sees the market of each date, or a later one; `height` if there is none."""

@@ -52,7 +52,7 @@ def _price_rows(quotes: Quotes, name: str) -> pl.Series:
     is_carried = securities.daily(name, quotes.price_row).is_null() & quotes.given(name).is_not_null()
     if name in QUOTES or not is_carried.any():
         return quotes.price_row
-    changes, dates = securities.changes(name), quotes.timeline.latest_closes.gather(quotes.day)
+    changes, dates = securities.changes(name), quotes.timeline.market_dates.gather(quotes.day)
     latest = latest_in(_history(changes["security"], changes["date"]), _history(quotes.security, dates))
     since = only_where(changes["security"].gather(latest) == quotes.security, changes["date"].gather(latest))
     earlier = securities.index.rows(securities.index.date_numbers(since), quotes.security)

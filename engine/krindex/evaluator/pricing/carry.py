@@ -1,0 +1,134 @@
+"""A price that starts from the last close, and moves by carry and by the change in yield.
+
+The security earns what its terms give for that move. So one that is quoted to its call, or by another formula than
+ours, does not jump to the price by its terms.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import polars as pl
+
+from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.values.columns import only_where
+from krindex.market import bonds
+
+_c = pl.col
+# A duration under this share of the one by the terms shows that the yield is not to maturity.
+_SHORTER_THAN_TERMS = 0.8
+# As shares of the price: a price and a yield that agree, and a price far enough from par for that to be no chance.
+_AGREEMENT, _AWAY_FROM_PAR = 0.001, 0.005
+# A return may be this far from its yield's, and a further share of the move, for rounding and other conventions.
+PRICE_SLACK, _MOVE_SLACK = 0.005, 0.25
+_LONGEST_DURATION = 50.0
+_MOVING_PARTS = ("opening_yield", "by_terms", "ratio", "sensitivity", "years", "carried", "paid")
+
+
+class Notional(NamedTuple):
+    """By row: the `terms` of the bond that a future stands for, and the `scale` of its quotes. Missing for others."""
+
+    terms: pl.DataFrame
+    scale: pl.Series
+
+
+class Carry:
+    """The same securities at a `close` and `now`, having `paid` in between. `frame` has, for each:
+
+    opening_yield  the closing yield, moved by any reset of a floater's coupon
+    by_terms       whether its terms give a price at a yield
+    ratio          its closing price over that
+    sensitivity    the share of a change in yield that its terms take
+    years          otherwise its modified duration, if that is known
+    carried        and its closing price, plus the change in accrued interest
+    """
+
+    def __init__(self, close: Quotes, now: Quotes, paid: pl.Series, notional: Notional | None = None) -> None:
+        self.close, self.now = close, now
+        then, terms = (_priced_terms(quotes, notional) for quotes in (close, now))
+        ytm = close.ytm
+        if notional:
+            ytm = ytm.fill_null(bonds.yield_from_price(then.with_columns(price=close.price / then["share"])))
+        by_terms = bonds.at_yield(then.with_columns(ytm=ytm), ["price", "duration"])
+        is_quoted = close.given("price").is_not_null() & close.given("ytm").is_not_null() & close.mark.is_null()
+        self._terms = bonds.positioned(terms).with_columns(share=terms["share"])
+        closes = pl.DataFrame(
+            {
+                "price": close.price,
+                "ytm": ytm,
+                "duration": only_where(is_quoted & (close.given("duration") > 0), close.given("duration")),
+                "price_by_terms": by_terms["price"] * then["share"],
+                "duration_by_terms": by_terms["duration"],
+                "is_quoted": is_quoted,
+                "floats": now.floats(),
+                "paid": paid,
+            }
+        )
+        has_terms = ((_c("price_by_terms") > 0) & _c("price").ne_missing(0)).fill_null(False)
+        shortening = _c("duration") / _c("duration_by_terms")
+        earned = (now.accrued_by_terms() - close.accrued_by_terms()).fill_null(-paid)
+        self.frame = closes.with_columns(
+            opening_yield=_c("ytm") + now.reset_since(close),
+            by_terms=has_terms,
+            ratio=(_c("price") / _c("price_by_terms")).fill_null(1.0),
+            sensitivity=pl.when(shortening < _SHORTER_THAN_TERMS, ~_c("floats")).then(shortening).otherwise(1.0),
+            years=pl.when(~has_terms).then(_c("duration") / (1 + _c("ytm") / then["frequency"].fill_null(1).clip(1))),
+            carried=pl.when(_c("price") == 0).then(0.0).otherwise(_c("price") + earned),
+        )
+
+    def assume(self, years: pl.Series) -> None:
+        """Give a modified duration to some that have none, so that a yield can stand for each of their prices."""
+        opening = pl.when(years.is_not_null()).then(_c("opening_yield").fill_null(0.0)).otherwise("opening_yield")
+        self.frame = self.frame.with_columns(_c("years").fill_null(years), opening_yield=opening)
+
+    def prices(self, rows: pl.Series, ytm: pl.Series) -> pl.Series:
+        """Some of the securities' prices now, each at a yield."""
+        carried, terms = self.frame.select(_MOVING_PARTS)[rows].with_columns(ytm=ytm), self._terms[rows]
+        change = _c("ytm") - _c("opening_yield")
+        taken = carried.select(_c("ytm") - (1 - _c("sensitivity")) * change).to_series()
+        whole = pl.lit(bonds.at_yield(terms.with_columns(ytm=taken), ["price"]).to_series() * terms["share"])
+        by_terms = pl.when(_c("ratio") == 1).then(whole).otherwise((whole + _c("paid")) * _c("ratio") - _c("paid"))
+        by_duration = _c("carried") * pl.when(change == 0).then(1.0).otherwise((-_c("years") * change).exp())
+        return carried.select(pl.when("by_terms").then(by_terms).otherwise(by_duration)).to_series()
+
+    def yields(self, rows: pl.Series, price: pl.Series) -> pl.Series:
+        """The yields at which some of the securities have these prices; missing where there is none."""
+        carried, terms = self.frame.select(_MOVING_PARTS)[rows].with_columns(price=price), self._terms[rows]
+        whole = carried.select((_c("price") + _c("paid")) / _c("ratio") - _c("paid")).to_series()
+        taken = pl.lit(bonds.yield_from_price(terms.with_columns(price=whole / terms["share"])))
+        by_terms = _c("opening_yield") + (taken - _c("opening_yield")) / _c("sensitivity")
+        by_duration = _c("opening_yield") - (_c("price") / _c("carried")).log() / _c("years")
+        ytm = pl.when("by_terms").then(by_terms).otherwise(by_duration)
+        return carried.select(pl.when(ytm.is_finite()).then(ytm)).to_series()
+
+    @cached_property
+    def _has_known_duration(self) -> pl.Series:
+        """If not, it may be quoted to a call, and any duration from 0 to the one by its terms could be right."""
+        close = self.close
+        from_par = ((close.price - close.accrued_by_terms()) / close.share_left / bonds.PAR - 1).abs()
+        is_to_maturity = ((_c("ratio") - 1).abs() < _AGREEMENT) & (from_par > _AWAY_FROM_PAR)
+        is_known = _c("duration").is_not_null() | (_c("by_terms") & (is_to_maturity | ~_c("is_quoted")))
+        return self.frame.select((is_known & ~_c("floats")).fill_null(False)).to_series()
+
+    def contradicts(self, rows: pl.Series, price: pl.Series, ytm: pl.Series, slack: pl.Series | float) -> pl.Series:
+        """Whether each price is further than any duration would take it from the one at its yield, and `slack` more."""
+        opening = self.frame["opening_yield"].gather(rows)
+        unmoved = self.prices(rows, opening)
+        years_left = (self.now.given("maturity").to_physical() - self.now.settlement.to_physical()) / 365
+        longest = years_left.clip(0, _LONGEST_DURATION).fill_null(_LONGEST_DURATION).gather(rows)
+        moved = self.prices(rows, ytm).fill_null(unmoved * (longest * (opening - ytm)).exp())
+        least_moved = moved.zip_with(self._has_known_duration.gather(rows), unmoved)
+        slack = PRICE_SLACK * unmoved + _MOVE_SLACK * (moved - unmoved).abs() + slack
+        low, high = pl.min_horizontal(moved, least_moved) - slack, pl.max_horizontal(moved, least_moved) + slack
+        return pl.select(~pl.lit(price).is_between(low, high).fill_null(True)).to_series()
+
+
+def _priced_terms(quotes: Quotes, notional: Notional | None) -> pl.DataFrame:
+    """The terms, and the `share` of a price per 10,000 that each is quoted at."""
+    terms = quotes.terms.with_columns(share=pl.lit(quotes.share_left))
+    if notional is None:
+        return terms
+    stands_in = notional.terms.with_columns(share=notional.scale)
+    is_future = notional.scale.is_not_null()
+    return terms.with_columns(
+        pl.when(is_future).then(stands_in[name]).otherwise(name).alias(name) for name in stands_in.columns
+    )
