@@ -194,7 +194,7 @@ def test_a_downgrade_within_investment_grade_is_no_credit_event():
     assert held(mmf("2024-03-06,10:00:00,rating,BBB-,,"), "2024-03-11") == ["A", "B"]
 
 
-@pytest.mark.parametrize(("price", "paid"), [("10050", 10050), ("", 10000 + 100 * 16 / 90)])
+@pytest.mark.parametrize(("price", "paid"), [("10050", 10050), ("", 10000 + 100 * 15 / 90)])
 def test_an_early_redemption(price, paid):
     assert on_last_day(mmf(f"2024-03-06,10:00:00,조기상환,,{price},"), "price", "cashflow") == (6, 0, *near([paid]))
 

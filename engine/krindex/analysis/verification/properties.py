@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from krindex.analysis.verification import earnings, probes, reruns
+from krindex.analysis.verification import earnings, live_days, probes, reruns
 from krindex.analysis.verification.obedience import rules_obeyed
 from krindex.analysis.verification.quoting import Quoter
 from krindex.analysis.verification.trials import Trial
@@ -40,6 +40,12 @@ def properties(spec: Methodology) -> dict[str, Property]:
         )
     if spec.baskets:
         found[words.RULES_OBEYED()] = rules_obeyed
+    if spec.intraday:
+        # Another index stands still all day, so with no basket there is nothing to set against the close.
+        if steps.baskets or len(spec.family()) == 1:
+            found[words.TICKS_END_AT_CLOSE()] = live_days.closing_quotes_end_at_close
+            found[words.CARRY_ALONE()] = live_days.unchanged_quotes_earn_carry
+        found[words.FOLLOW_IS_REPLAY()] = live_days.following_equals_replay
     for name, invariant in spec.invariants.items():
         found[words.INVARIANT(name=name)] = partial(_holds, invariant)
     return {english(name): holds for name, holds in found.items()}

@@ -49,7 +49,7 @@ class Trial:
         return replace(self, run=replace(self.run, levels=levels, options=replace(self.run.options, end=self.cut)))
 
 
-def difference(ours: pl.DataFrame, theirs: pl.DataFrame) -> str:
+def difference(ours: pl.DataFrame, theirs: pl.DataFrame, tolerance: float = _TOLERANCE) -> str:
     """The first difference in an output that both have, or ""."""
     if not ours["date"].equals(theirs["date"]):
         return words.OTHER_DAYS()
@@ -57,7 +57,7 @@ def difference(ours: pl.DataFrame, theirs: pl.DataFrame) -> str:
         one, other = ours[name], theirs[name]
         differs = one.ne_missing(other)
         if one.dtype == pl.Float64:
-            differs &= ((one - other).abs() > _TOLERANCE * one.abs().clip(1)).fill_null(True)
+            differs &= ((one - other).abs() > tolerance * one.abs().clip(1)).fill_null(True)
         for row in differs.arg_true().head(1):
             return words.RUNS_DIFFER(output=name, date=ours["date"][row], one=one[row], other=other[row])
     return ""

@@ -37,7 +37,13 @@ def as_formula(name: str, build: Build, formula: str) -> Build:
 def given(view: View, name: str) -> Term:
     if name not in quotes_of(view).securities.calculated:
         return from_data(view, name)
-    timeline = view.known.timeline
+    timeline, quotes = view.known.timeline, quotes_of(view)
+    # A coupon period may start on a closed day, which then has a rate that the last close did not.
+    is_reset = quotes.given(name).ne_missing(quotes.securities.daily(name, quotes.price_row))
+    if quotes.securities.calculated[name].on_closed_days is not None and is_reset.any():
+        return view.cases(
+            (is_reset, as_value(name, words.BY_THE_SPECS_FORMULA)), (True, lambda rows: given(rows, name))
+        )
     at_close = view.on_days(timeline.first_day_seeing(timeline.market_dates.gather(view.day)))
     rule, steps = view.known.spec.columns[name], quotes_of(at_close).fallback_step(name).fill_null(0)
     type = formula_type(quotes_of(view).securities.types[name])

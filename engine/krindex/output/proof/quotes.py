@@ -118,7 +118,17 @@ def _duration(view: View, name: str) -> Term:
     def derived(quotes: Quotes) -> pl.Series:
         return bonds.at_yield(quotes.terms.with_columns(ytm=quotes.ytm), ["duration"]).to_series()
 
-    return _quoted(view, name, derive, "bond_duration(ytm)", derived)
+    def to_reset(rows: View) -> Term:
+        dates = {"reset": bond_of(rows).result("next_payment_date"), "settlement": settlement(rows)}
+        return or_given(rows, name, named("({reset}-{settlement})/365", Binding.PRODUCT, **dates))
+
+    def to_maturity(rows: View) -> Term:
+        return _quoted(rows, name, derive, "bond_duration(ytm)", derived)
+
+    def of_floater(rows: View) -> Term:
+        return _quoted(rows, name, to_reset, "(next_payment_date() - settlement_date) / 365", Quotes.duration_by_terms)
+
+    return view.cases((quotes_of(view).floats(), of_floater), (True, to_maturity))
 
 
 def _accrued(view: View, name: str) -> Term:
