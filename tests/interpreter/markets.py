@@ -68,6 +68,18 @@ class ForeignTerms(Terms):
         amounts[-1] += PAR
         return [(amount, sum(lengths[: count + 1]) - part, part) for count, amount in enumerate(amounts)]
 
+    def solve_yield(self, settlement, price):
+        """With no time left by the day count, it is the yield over the actual days."""
+        if settlement >= self.maturity or price == 0:
+            return 0.0
+        amount, compounded, simple = self.remaining_payments(settlement)[-1]
+        if compounded + simple > 1e-12:
+            return super().solve_yield(settlement, price)
+        years, per_year = (self.maturity - settlement).days / 360, self.frequency or 1
+        if self.yield_method == "compound":
+            return per_year * ((amount / price) ** (1 / (years * per_year)) - 1)
+        return (amount / price - 1) / years
+
     def accrued(self, settlement):
         if not self.frequency or not self.issue_date < settlement < self.maturity:
             return 0.0

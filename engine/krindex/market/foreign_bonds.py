@@ -149,10 +149,16 @@ def paid_since(terms: pl.DataFrame) -> pl.DataFrame:
     return located.select(pl.when(is_known).then(_c("coupons", "redemption").fill_null(0.0)).name.keep()).collect()
 
 
-def _to_discount(terms: pl.DataFrame) -> pl.DataFrame:
+def _to_discount(terms: pl.DataFrame, for_yield: bool = False) -> pl.DataFrame:
     """For each bond that can be priced: its `row`, the `amounts` left, the `times` to them in years, the `stub` of
     those years that earns simple interest, and the `lowest` yield.
+
+    A count of 30 days a month can leave no time on the eve of maturity. Every yield then gives the same price, so
+    `for_yield` takes the actual days instead.
     """
+    times = _c("years").cum_sum() - _c("years_accrued")
+    if for_yield:
+        times = pl.when(times.last() > 0).then(times).otherwise((_day("date") - _day("settlement")) / 360)
     current = _current_period(terms).filter(~_PERPETUAL)
     method = _c("yield_method").fill_null(KOREAN)
     is_simple = (method == KOREAN) | ((method == "street") & (_PERIODS_LEFT == 1))
@@ -164,7 +170,7 @@ def _to_discount(terms: pl.DataFrame) -> pl.DataFrame:
         .agg(
             _c("per_year", "periods_left", "is_simple").first(),
             amounts=_c("coupon") + _c("principal"),
-            times=_c("years").cum_sum() - _c("years_accrued"),
+            times=times,
             is_known=(_c("coupon") + _c("years_accrued")).null_count() == 0,
         )
         .filter("is_known")
@@ -208,7 +214,7 @@ def at_yield(terms: pl.DataFrame, measures: Sequence[str]) -> pl.DataFrame:
 
 def yield_from_price(terms: pl.DataFrame) -> pl.Series:
     def of_block(block: pl.DataFrame) -> pl.Series:
-        bonds = _to_discount(block)
+        bonds = _to_discount(block, for_yield=True)
         bonds = bonds.with_columns(target=block["price"].gather(bonds["row"])).filter(_c("target") > 0)
         return discounting.solve_yields(bonds, _measured, block.height)
 
