@@ -6,6 +6,7 @@ from krindex.market.calendars import Calendar
 
 _BUSINESS_DAYS = {"same_day": 0, "next_business_day": 1, **{f"T+{days}": days for days in range(6)}}
 SETTLEMENTS = ("same_day", "next_day", "next_business_day", *(rule for rule in _BUSINESS_DAYS if "+" in rule))
+DISTINCT_SETTLEMENTS = tuple(rule for rule in SETTLEMENTS if rule not in ("T+0", "T+1"))  # each by one name
 
 
 def settlement_dates(market_dates: pl.Series, rule: str, calendar: Calendar) -> pl.Series:

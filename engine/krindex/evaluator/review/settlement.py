@@ -2,74 +2,167 @@
 another settlement day, and either would give a wrong level with no gap to show it.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.review.prices import FirstRow
-from krindex.evaluator.values.columns import INDEX, only_where, shifted
+from krindex.evaluator.review.prices import ABOUT, FirstRow
+from krindex.evaluator.values.columns import INDEX, only_where
 from krindex.evaluator.values.known import Known
 from krindex.market import bonds
-from krindex.market.settlement import settlement_dates
-from krindex.messages import Problem
-from krindex.words import review as words
+from krindex.market.calendars import Calendar
+from krindex.market.settlement import DISTINCT_SETTLEMENTS, settlement_dates
+from krindex.messages import Finding, Problem
+from krindex.words import review as review_words
+from krindex.words import settlement as words
 from krindex.words.bonds import SET_OWN_SETTLEMENT
+from krindex.words.common import and_more
 
 _c = pl.col
 _COUPONS_TO_TELL_BY = 5000
 # With no yields, a bond's own daily move can hide its coupon. It is taken to be at most this much for each year left.
 _DAILY_MOVE_PER_YEAR = 0.002
 _UNCLEAR_COUPONS_NEEDED = 4
+_NEAR = 0.25  # of a coupon
+_A_WEEK_AROUND = range(-4, 5)  # in business days; a Friday's price tells `next_day` from `next_business_day`
+_CLEAN = ""  # in place of a settlement rule
 
 
-def check_settlement(coupons: pl.DataFrame, known: Known) -> None:
+def check_settlement(coupons: pl.DataFrame, known: Known) -> list[Finding]:
     """`coupons` are the payments of holdings that fall due by their terms, whether or not the prices give them.
 
     Securities that settle by one rule are judged together, so that one market's prices cannot outvote another's.
     """
-    own = known.timeline.own_settlements
-    if own is None:
-        _check(coupons, known.spec.settlement, known)
-        return
-    for number, rule in enumerate(own.names):
-        _check(coupons.filter(own.rule.gather(coupons["security"]) == number), rule, known)
-
-
-def _check(coupons: pl.DataFrame, assumed_rule: str, known: Known) -> None:
-    pricing = known.pricing
+    pricing, own = known.pricing, known.timeline.own_settlements
     is_redeemed = Quotes(pricing, coupons["day"], coupons["security"]).redeemed
     coupons = coupons.filter(~is_redeemed, pricing.event_day.gather(coupons["security"]) != coupons["day"])
-    coupons = coupons.gather_every(coupons.height // _COUPONS_TO_TELL_BY + 1)
-    coupons = coupons.filter(_keeps_its_terms(coupons, known))
-    if coupons.is_empty():
+    if own is None:
+        return list(_check(coupons, known.spec.settlement, known))
+    rule_of = own.rule.gather(coupons["security"])
+    return [found for n, rule in enumerate(own.names) for found in _check(coupons.filter(rule_of == n), rule, known)]
+
+
+class _Coupons:
+    """Some coupons of one market, and their bonds' prices. A `place` counts the business days of the run."""
+
+    def __init__(self, frame: pl.DataFrame, known: Known) -> None:
+        timeline = known.timeline
+        self.frame, self.known, self.amount = frame, known, frame["amount"]
+        self.paying = Quotes(known.pricing, frame["day"], frame["security"])
+        self.open_days = timeline.days.filter(~timeline.repeats & (timeline.days <= timeline.end))
+        self.counted = self.open_days.search_sorted(frame["day"]).cast(pl.Int64)
+
+    def _quotes(self, place: pl.Series) -> Quotes:
+        in_run = only_where(place.is_between(0, len(self.open_days) - 1), place).cast(INDEX)
+        return self.paying.others(self.open_days.gather(in_run), self.paying.security)
+
+    def _settled(self, rule: str) -> pl.Series:
+        """By day."""
+        timeline, conventions = self.known.timeline, self.known.pricing.securities.conventions
+        own = None if conventions is None else conventions["settlement_calendar"][self.paying.security[0]]
+        return settlement_dates(timeline.market_dates, rule, Calendar(own) if own else timeline.calendar)
+
+    def counted_by(self, rule: str) -> pl.Series:
+        """The place at which a rule would count each coupon."""
+        return self._settled(rule).gather(self.open_days).search_sorted(self.frame["due_date"]).cast(pl.Int64)
+
+    def moves(self, place: pl.Series) -> pl.DataFrame:
+        """Whether each price `drops` by its coupon at a place, whether it `is_seen` there at all, whether that
+        `is_clear` from one coupon, and whether the bond has `new_terms` that day.
+
+        Where yields are given, the market's own move is taken out, so that even one coupon of a long bond tells.
+        A new coupon rate or maturity may or may not move the price, so it is read both ways. `drops` is missing if the
+        two readings disagree.
+        """
+        paying, before, now = self.paying, self._quotes(place - 1), self._quotes(place)
+        has_yields = before.given("ytm").is_not_null() & now.given("ytm").is_not_null()
+
+        def price(then: Quotes) -> pl.Series:
+            return then.given("price") * (paying.index_ratio / then.index_ratio)
+
+        def by_terms(then: Quotes) -> pl.Series:
+            ytm = then.given("ytm").zip_with(has_yields, paying.fixed_coupon)
+            terms = paying.terms.with_columns(coupon=then.fixed_coupon, maturity=then.given("maturity"), ytm=ytm)
+            return bonds.at_yield(terms, ["price"]).to_series() * paying.share_left
+
+        years_left = (paying.given("maturity").to_physical() - self.frame["due_date"].to_physical()) / 365
+        is_extended = before.given("maturity").ne_missing(now.given("maturity"))
+        facts = pl.DataFrame(
+            {
+                "move": (price(now) - price(before)) / self.amount,
+                "explained": (by_terms(now) - by_terms(before)) / self.amount,
+                "has_yields": has_yields,
+                "is_short": years_left * _DAILY_MOVE_PER_YEAR * bonds.PAR < self.amount,
+                "is_extended": is_extended,
+                "new_terms": is_extended | before.given("coupon").ne_missing(now.given("coupon")),
+            }
+        )
+        move, rest = _c("move"), _c("move") - _c("explained").fill_null(0.0)
+        drops = (
+            pl.when(~_c("new_terms"))
+            .then(rest <= -0.5)
+            .when((move <= -0.5) | (((rest + 1).abs() < _NEAR) & (move.abs() > _NEAR)))
+            .then(True)
+            .when(move < 0.5, rest > -0.5, ~_c("is_extended"))
+            .then(False)
+        )
+        yields_tell = _c("has_yields") & _c("explained").is_not_null() & (~_c("new_terms") | (rest.abs() < _NEAR))
+        is_clear = (_c("is_short") | yields_tell).fill_null(False)
+        return facts.select("new_terms", drops=drops, is_seen=move.is_not_null(), is_clear=is_clear)
+
+    def misfit(self, rule: str) -> float | None:
+        """How far, in coupons, the prices around them are from what the given yields make of them under a rule."""
+        gaps = []
+        for shift in _A_WEEK_AROUND:
+            then = self._quotes(self.counted + shift)
+            terms = then.terms.with_columns(ytm=then.given("ytm"))
+            terms = terms.with_columns(settlement=self._settled(rule).gather(then.day)) if rule else terms
+            price = bonds.at_yield(terms, ["price"]).to_series() - (0 if rule else bonds.accrued(terms))
+            gaps.append((then.given("price") - price * then.share_left).abs() / self.amount)
+        mean = pl.concat(gaps).mean()
+        return mean if isinstance(mean, float) else None
+
+
+def _check(frame: pl.DataFrame, assumed: str, known: Known) -> Iterator[Finding]:
+    if frame.is_empty():
         return
-    moves = _price_moves(coupons, known)
-    stays = _c("on") > -0.5
-    best_fit, verdict = -1, None
-    for rule in bonds.SETTLEMENT_RULES:
-        # Where a rule would count a coupon on another day, the price tells which of the two days is right.
-        on_its_day = pl.when(_c(rule) < 0).then("before").otherwise("after")
-        telling = moves.filter(_c(rule) != 0, on_its_day.is_not_null() | _c("is_clear"))
-        against = telling.filter(stays, (on_its_day < -0.5).fill_null(True))
-        fit = moves.select((stays == (_c(rule) != 0)).sum()).item()
-        if _is_convincing(against, telling) and fit > best_fit:
-            best_fit, verdict = fit, (rule, against)
-    if verdict is None and _is_convincing(moves.filter(stays), moves):
-        verdict = "", moves.filter(stays)
-    if verdict:
-        raise DataError(_problem(assumed_rule, *verdict, known))
+    coupons = _Coupons(frame.gather_every(frame.height // _COUPONS_TO_TELL_BY + 1), known)
+    moves = coupons.frame.hstack(coupons.moves(coupons.counted))
+    if moves.select((_c("drops") | ~_c("is_seen")).fill_null(False).all()).item():
+        return
+    if problem := _refusal(coupons, moves, assumed):
+        raise DataError(problem)
+    seen = moves.filter("is_seen")
+    untold = seen.filter("new_terms", ~_c("drops").fill_null(False))
+    if untold.height and seen["drops"].sum() < seen.height / 2:
+        first, more = _first_of(untold, known), and_more(review_words.MORE_PAYMENTS, untold.height)
+        facts = {"coupon": untold["amount"][0], "more": more, "assumed": assumed, **first._asdict()}
+        yield words.SETTLEMENT_NOT_CHECKED(ABOUT, on=first.date, **facts)
 
 
-def _keeps_its_terms(coupons: pl.DataFrame, known: Known) -> pl.Series:
-    """A step-up or an extension moves the price too, and can hide the fall. Such a coupon tells nothing."""
-    day, security = coupons["day"], coupons["security"]
-    before, after = (
-        Quotes(known.pricing, _business_days_later(day, shift, known).fill_null(day), security) for shift in (-1, 1)
-    )
-    same_coupon = before.given("coupon").eq_missing(after.given("coupon"))
-    return same_coupon & before.given("maturity").eq_missing(after.given("maturity"))
+def _refusal(coupons: _Coupons, moves: pl.DataFrame, assumed: str) -> Problem | None:
+    """Where a rule would count a coupon on another day, the price tells which of the two days is right."""
+    is_told, stays = _c("is_seen") & _c("drops").is_not_null(), ~_c("drops")
+    against, fit, shown = {}, {}, []
+    for rule in DISTINCT_SETTLEMENTS:
+        place = coupons.counted_by(rule)
+        there = coupons.moves(place).select(there=pl.when("is_seen").then("drops")).to_series()
+        under_rule = moves.with_columns(there, differs=place != coupons.counted)
+        telling = under_rule.filter(is_told, "differs", _c("there").is_not_null() | _c("is_clear"))
+        if _is_convincing(found := telling.filter(stays, _c("there").fill_null(True)), telling):
+            against[rule], fit[rule] = found, 2 * there.sum() - there.count()
+            shown += [rule] * found["there"].any()
+    told = moves.filter(is_told)
+    suspects = [rule for rule in shown if fit[rule] == max(map(fit.__getitem__, shown))] or list(against)
+    if not shown and _is_convincing(told.filter(stays), told):
+        suspects, against[_CLEAN] = [_CLEAN, *suspects], told.filter(stays)
+    if not suspects:
+        return None
+    suspects = _nearest_the_yields(suspects, coupons)
+    return _problem(assumed, suspects, against[suspects[0]], coupons.known)
 
 
 def _is_convincing(against: pl.DataFrame, among: pl.DataFrame) -> bool:
@@ -78,57 +171,28 @@ def _is_convincing(against: pl.DataFrame, among: pl.DataFrame) -> bool:
     )
 
 
-def _price_moves(coupons: pl.DataFrame, known: Known) -> pl.DataFrame:
-    """Add each price's move, in coupons, `before`, `on` and `after` the day that counts it. For each settlement rule,
-    add how many days later that rule would count it.
-
-    Where yields are given, the market's own move is taken out, so that even one coupon of a long bond tells.
-    """
-    timeline, has_yields = known.timeline, known.market.securities.is_daily("ytm")
-    paying, prices = Quotes(known.pricing, coupons["day"], coupons["security"]), []
-    for shift in (-2, -1, 0, 1):
-        then = paying.others(_business_days_later(paying.day, shift, known), paying.security)
-        price = then.given("price") * (paying.index_ratio / then.index_ratio)
-        if has_yields:
-            at_that_yield = bonds.at_yield(paying.terms.with_columns(ytm=then.given("ytm")), ["price"]).to_series()
-            price = price - at_that_yield * paying.share_left
-        prices.append(price / coupons["amount"])
-    years_left = (paying.given("maturity").to_physical() - coupons["due_date"].to_physical()) / 365
-    days_later = {
-        rule: settlement_dates(timeline.market_dates, rule, timeline.calendar)
-        .search_sorted(coupons["due_date"], side="left")
-        .cast(pl.Int64)
-        - _business_days_later(paying.day, 0, known)
-        for rule in bonds.SETTLEMENT_RULES
-    }
-    return coupons.with_columns(
-        before=prices[1] - prices[0],
-        on=prices[2] - prices[1],
-        after=prices[3] - prices[2],
-        is_clear=(years_left * _DAILY_MOVE_PER_YEAR * bonds.PAR < coupons["amount"]) | has_yields,
-        **days_later,
-    ).drop_nulls("on")
+def _nearest_the_yields(rules: list[str], coupons: _Coupons) -> list[str]:
+    """Of rules that the drops do not tell apart, those by which the given yields best give the prices."""
+    misfits = {rule: misfit for rule in rules if (misfit := coupons.misfit(rule)) is not None and misfit < _NEAR}
+    return [rule for rule in misfits if misfits[rule] == min(misfits.values())] or rules
 
 
-def _business_days_later(day: pl.Series, count: int, known: Known) -> pl.Series:
-    timeline = known.timeline
-    open_days = timeline.days.filter(~timeline.repeats & (timeline.days <= timeline.end))
-    place = shifted(open_days.search_sorted(day).cast(INDEX), count)
-    return open_days.gather(only_where(place < len(open_days), place))
+def _first_of(coupons: pl.DataFrame, known: Known) -> FirstRow:
+    return FirstRow.of(Quotes(known.pricing, coupons["day"].head(1), coupons["security"].head(1)))
 
 
-def _problem(assumed_rule: str, fitting_rule: str, against: pl.DataFrame, known: Known) -> Problem:
-    first = FirstRow.of(Quotes(known.pricing, against["day"].head(1), against["security"].head(1)))
-    notes = (
-        words.PRICE_DOES_NOT_DROP(id=first.id, date=first.date, coupon=against["amount"][0]),
+def _problem(assumed: str, suspects: Sequence[str], against: pl.DataFrame, known: Known) -> Problem:
+    first, (fitting, *others) = _first_of(against, known), suspects
+    notes = [
+        review_words.PRICE_DOES_NOT_DROP(id=first.id, date=first.date, coupon=against["amount"][0]),
         first.place,
-        words.COUPONS_LIKE_THIS(count=against.height),
-    )
-    if not fitting_rule:
-        return words.PRICES_LOOK_CLEAN(notes=notes)
+        review_words.COUPONS_LIKE_THIS(count=against.height),
+    ]
+    if others:
+        notes.append((words.FIT_AS_WELL if fitting else words.OR_MADE_FOR)(settings=", ".join(others)))
+    if fitting == _CLEAN:
+        return review_words.PRICES_LOOK_CLEAN(notes=notes)
     if against["source"][0] == "given":
-        return words.CASHFLOWS_ON_OTHER_DAY(fitting=fitting_rule, notes=notes)
-    problem = words.OTHER_SETTLEMENT(assumed=assumed_rule, fitting=fitting_rule, notes=notes)
-    return (
-        replace(problem, help=SET_OWN_SETTLEMENT(fitting=fitting_rule)) if known.timeline.own_settlements else problem
-    )
+        return review_words.CASHFLOWS_ON_OTHER_DAY(fitting=fitting, notes=notes)
+    problem = review_words.OTHER_SETTLEMENT(assumed=assumed, fitting=fitting, notes=notes)
+    return replace(problem, help=SET_OWN_SETTLEMENT(fitting=fitting)) if known.timeline.own_settlements else problem
