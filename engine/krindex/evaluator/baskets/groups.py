@@ -19,7 +19,7 @@ from krindex.spec.model import Rules
 
 def in_universe(rows: Rows, candidates: Rows, rules: Rules) -> Rows:
     """`rows`, ready for a universe's rules. A group has the candidates that pass every rule which reads no group."""
-    calls = _group_calls(rules.values(), rows)
+    calls = group_calls(rules.values(), rows)
     if not calls:
         return rows
     plain_rules = {name: rule for name, rule in rules.items() if Varies.BY_GROUP not in rows.days.variation.of(rule)}
@@ -28,7 +28,7 @@ def in_universe(rows: Rows, candidates: Rows, rules: Rules) -> Rows:
 
 def in_selection(rows: Rows, step: pl.Series, candidates: Rows, passed_at: pl.Series, formulas: Iterable[Node]) -> Rows:
     """`rows`, ready to be ranked. A group has the candidates that passed at a row's own relax `step`, or before it."""
-    calls = _group_calls(formulas, rows)
+    calls = group_calls(formulas, rows)
     if not calls:
         return rows
     columns: dict[str, pl.Series] = {}
@@ -42,10 +42,10 @@ def in_selection(rows: Rows, step: pl.Series, candidates: Rows, passed_at: pl.Se
 
 def in_sizing(chosen: Rows, formulas: Iterable[Node]) -> Rows:
     """The chosen, ready to be sized. A group has those of them that share its key."""
-    return _with_totals(chosen, chosen, _group_calls(formulas, chosen))
+    return _with_totals(chosen, chosen, group_calls(formulas, chosen))
 
 
-def _group_calls(formulas: Iterable[Node], rows: Rows) -> list[Node]:
+def group_calls(formulas: Iterable[Node], rows: Rows) -> list[Node]:
     """The aggregates over groups that some formulas read, each after those that it reads itself."""
     calls: dict[str, Node] = {}
     seen: set[str] = set()
