@@ -3,7 +3,7 @@
 import krindex
 import pytest
 
-from tests.helpers import held, panel, refusal
+from tests.helpers import codes, held, panel, refusal
 
 TOLD = "tables: {securities: {columns: {rating: moodys_rating}}}"
 
@@ -62,3 +62,33 @@ def test_beside_moodys_a_formula_may_not_say_a1(run, rule, more):
     with pytest.raises(krindex.SpecError) as caught:
         run(["A1"], f'face: 1, universe: {{a: "{rule}"}}', f"{TOLD}\n{more}")
     assert refusal(caught) == "rating-on-two-scales"
+
+
+@pytest.mark.parametrize(
+    ("kind", "maturity", "frequency", "is_warned"),
+    [
+        ("CORPORATE", "2033-06-10", 2, True),
+        ("카드채", "2025-06-10", 0, True),
+        ("", "2033-06-10", 2, True),
+        ("CORPORATE", "2024-06-10", 0, False),
+        ("CP", "2026-06-10", 0, False),
+        ("CD", "2026-06-10", 4, False),
+        ("", "2026-06-10", 0, False),
+    ],
+)
+@pytest.mark.parametrize("rule", ["rating in ['A+', 'A0']", "rating != 'A0'", "own == 'A0'"])
+def test_a_short_term_rating_on_a_long_bond_is_pointed_out(evaluate, rule, kind, maturity, frequency, is_warned):
+    result = evaluate(
+        "tables: {securities: {columns: {own: rating}}}\noutputs: {n: b.count()}\n"
+        f'baskets: {{b: {{face: 1, universe: {{a: "{rule}"}}}}}}',
+        securities=f"id,kind,issue_date,maturity,frequency,rating,own\nA,{kind},2023-06-10,{maturity},{frequency},A2,A2",
+        prices=panel(A=[10000, 10000]),
+    )
+    assert ("short-term-rating-on-bond" in codes(result)) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("items", "warned"), [("'Aa3', 'A1'", ["short-term-rating-in-list"]), ("'Aa3', 'A+'", []), ("'AA-', 'A1'", [])]
+)
+def test_an_a1_in_a_list_of_moodys_ratings_is_pointed_out(run, items, warned):
+    assert codes(run(["AA-", "A+"], f'face: 1, universe: {{a: "rating in [{items}]"}}')) == warned

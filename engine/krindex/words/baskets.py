@@ -1,6 +1,6 @@
 """A basket's groups, history, ratings, costs and schedules: mistakes in them, and how they are explained."""
 
-from krindex.messages import ErrorWords, Phrase
+from krindex.messages import ErrorWords, Phrase, WarningWords
 
 GROUP_OUTSIDE_RULES = ErrorWords(
     "group-outside-rules",
@@ -25,6 +25,16 @@ RATING_ON_TWO_SCALES = ErrorWords(
     "rating-on-two-scales",
     "`{rating}` has two meanings in a spec that reads Moody's ratings",
     label="write {long_term} for Moody's long-term rating, or {short_term} for the short-term one",
+)
+SHORT_TERM_RATING_ON_BOND = WarningWords(
+    "short-term-rating-on-bond",
+    "`{column}` is A1, A2 or A3 for bonds of over a year: {ids}. Those were read as short-term ratings, which no "
+    "long-term one equals. If they are Moody's, declare the column as moodys_rating under `tables`",
+)
+SHORT_TERM_RATING_IN_LIST = WarningWords(
+    "short-term-rating-in-list",
+    "`{rating}` stands among Moody's ratings, but was read as a short-term one: write {long_term} for Moody's "
+    "long-term rating, or {short_term} for the short-term one ({place})",
 )
 CLOSED_DAY_WITHOUT_LEVEL = ErrorWords(
     "closed-day-without-level",
