@@ -17,7 +17,11 @@ from krindex.words import gaps as gap_words
 from krindex.words import review as words
 from krindex.words.common import on_days
 
-_OF_TOO_FEW_ROWS = (*UNDEFINED_CODES, gap_words.OVER_NO_ROWS.code, gap_words.AGGREGATE_UNDEFINED.code)
+# These gaps come of a formula, and not of a hole in the data.
+_OF_TOO_FEW_ROWS = (
+    *UNDEFINED_CODES,
+    *(cause.code for cause in (gap_words.OVER_NO_ROWS, gap_words.AGGREGATE_UNDEFINED, gap_words.NO_VALUE)),
+)
 
 
 def closed_days(known: Known) -> pl.Series:
@@ -72,11 +76,13 @@ def _for_want_of_data(gaps: pl.Series, days: Days, node: Node) -> pl.Series:
 
 
 def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
-    timeline, is_closed = known.timeline, closed_days(known)
+    timeline, days, is_closed = known.timeline, Days(known), closed_days(known)
     is_after_base = timeline.days > timeline.base
     for name, (when, message) in known.spec.warnings.items():
         is_judged = is_closed & is_after_base & ~known.member_is_empty
-        is_raised = Days(known).complete(when, words.THE_WARNING(name=name), where=is_judged)
+        if known.options.member:
+            is_judged = _for_want_of_data(is_missing(days.column(when)) & is_judged, days, when)
+        is_raised = days.complete(when, words.THE_WARNING(name=name), where=is_judged)
         dates = timeline.dates.filter(
             is_raised & is_closed & (is_after_base | (timeline.dates == timeline.market_dates))
         )
@@ -88,7 +94,7 @@ def review_levels(levels: pl.DataFrame, known: Known) -> Iterator[Remark]:
         if output.level:
             yield from _at_or_below_zero(name, levels)
         elif known.options.member:
-            gaps = is_missing(Days(known).column(output.node)) & is_closed & ~known.member_is_empty
+            gaps = is_missing(days.column(output.node)) & is_closed & ~known.member_is_empty
             yield from log_of_member(known).undefined(name, gaps & has_started(output.node, known))
 
 
