@@ -99,10 +99,19 @@ baskets:
   bonds:
     rebalance: {every: day}
     book: I.3, I.5
+    reading:
+      en: >-
+        The book takes any issuer rated AA0 or better, so every class of financial bond is in. It does not name 지방채
+        or 국민주택채, so those are in only with such a rating. Strips are out, and 전단채 is neither a bond nor CP.
+      ko: >-
+        AA0 이상 발행사의 채권은 모두 대상이므로 금융채는 세부 분류와 관계없이 편입한다. 지방채와 국민주택채는 방법론에
+        명시되지 않아 AA0 이상 등급이 있을 때만 편입한다. 스트립은 제외하고, 전단채는 채권으로도 CP로도 보지 않는다.
     universe:
       term: maturity between effective + shortest and effective + longest
       quality: >-
-        kind in ["KTB", "MSB", "REGIONAL"] or (kind in ["AGENCY", "BANK", "CORPORATE"] and rating >= "AA0")
+        kind in ["KTB", "MSB", "REGIONAL"]
+        or (broad_kind(kind) in ["AGENCY", "BANK", "CORPORATE"] and rating >= "AA0")
+        or (broad_kind(kind) in ["KTB", "REGIONAL"] and ((rating >= "AA0") ?? false))
       unguaranteed: not (kind == "CORPORATE" and guaranteed)
     face: outstanding
 

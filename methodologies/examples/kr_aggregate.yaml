@@ -24,13 +24,13 @@ baskets:
   bonds:
     rebalance: {every: month, day: first_business_day}
     universe:
-      bond: kind in ["KTB", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE"]
-      quality: kind in ["KTB", "MSB", "REGIONAL"] or rating >= least_rating
+      bond: broad_kind(kind) in ["KTB", "MSB", "REGIONAL", "AGENCY", "BANK", "CORPORATE"]
+      quality: broad_kind(kind) in ["KTB", "MSB", "REGIONAL"] or rating >= least_rating
       term: maturity > effective + 1Y
       size: outstanding >= least_outstanding
     face: outstanding
     caps:
-      - {by: issuer, max: issuer_cap, where: kind == "CORPORATE"}
+      - {by: issuer, max: issuer_cap, where: broad_kind(kind) == "CORPORATE"}
     cash: hold
     trading_cost: cost
 

@@ -22,8 +22,8 @@ rates:
 baskets:
   bonds:
     universe:
-      bond: kind in ["KTB", "MSB", "AGENCY", "BANK", "CORPORATE"]
-      quality: kind in ["KTB", "MSB"] or rating >= least_rating
+      bond: broad_kind(kind) in ["KTB", "MSB", "AGENCY", "BANK", "CORPORATE"]
+      quality: broad_kind(kind) in ["KTB", "MSB"] or rating >= least_rating
       term: maturity between first_maturity and last_maturity
     face: outstanding
     cash: {policy: hold, rate: call}

@@ -135,6 +135,13 @@ outputs:
     decimals: 2
     book: 2 E
 
+warnings:
+  strip_held:
+    when: bonds.any(accrued == 0 and prev(accrued) == 0 and cashflow == 0) ?? false
+    message:
+      en: a bond in the basket accrues no interest, so it may be a strip; if it is, give it the kind STRIP
+      ko: 경과이자가 없는 종목이 편입되어 있다. 스트립이라면 종류를 STRIP으로 적어야 한다
+
 invariants:
   accrued_is_not_negative: gross_price >= clean_price
 

@@ -12,7 +12,7 @@ baskets:
   bonds:
     rebalance: {every: month, day: first_business_day}
     universe:                      # named, so that explain can say which rule kept a bond out
-      credit: kind in ["AGENCY", "BANK", "CORPORATE"]
+      credit: broad_kind(kind) in ["AGENCY", "BANK", "CORPORATE"]  # with classes such as 산금채 and 카드채
       quality: rating >= "AA-"
       term: maturity between effective + 1Y and effective + 3Y
     select:

@@ -99,6 +99,7 @@ outputs:
     'contains(style, "id") and not contains(style, "W") and style not in ["WIDE"]',
     'lookup(cuts, grade ?? "D") ?? lookup(cuts, worst_rating(grade, "AAA"))',
     'rating_score(middle_rating(grade, "AAA", missing, "BB")) + rating_score(best_rating(grade, "BB"))',
+    'broad_kind(if equity > 0 then "카드채" else "KTB") == "CORPORATE" and broad_kind(style) == style',
     'mean_rating(grade, "AA", missing)',
     'present(worst_rating(grade, "A1")) or not investment_grade(rating_from_score(equity / 30))',
     "item(steps, 30% / 10%) + (item(steps, 4) ?? 9) + (if 2 in steps then 10 else 0)",

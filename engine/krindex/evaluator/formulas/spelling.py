@@ -23,6 +23,8 @@ def column_of(node: Node, spec: Methodology) -> str:
         return node.name
     if node.kind == "formula" and not spec.formulas[node.name, node.rows].start:
         return column_of(spec.formulas[node.name, node.rows].body, spec)
+    if (node.kind, node.name) == ("call", "broad_kind"):
+        return "kind"
     if node.kind == "prev" or (node.kind == "call" and node.name in ("if", "??")):
         return next(filter(None, (column_of(arg, spec) for arg in node.args)), "")
     return ""

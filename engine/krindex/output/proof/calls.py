@@ -9,8 +9,10 @@ from krindex.language.functions import bonds as bond_functions
 from krindex.language.functions import is_fixed
 from krindex.language.functions.bands import band_labels
 from krindex.language.tree import Node
+from krindex.market.kinds import BROAD_KINDS
 from krindex.market.periods import Period
 from krindex.output.proof import bonds, constants, dates, ratings
+from krindex.output.proof.sheets import Heading
 from krindex.output.proof.terms import MISSING, Binding, Term, lenient, listing, literal, named, strict
 from krindex.output.proof.views import View
 
@@ -135,6 +137,12 @@ def _test(view: View, name: str, type: str, a: Term, b: Term) -> Term:
     if type == "period":
         a, b = dates.period_size(a), dates.period_size(b)
     return named(f"{{a}}{_SIGNS.get(name, name)}{{b}}", Binding.COMPARISON, a=a, b=b)
+
+
+def _broad_kind(view: View, node: Node) -> Term:
+    classes, kinds = Heading("kind", "text"), Heading("broad_kind", "text")
+    table = view.book.reference("kinds", (classes, list(BROAD_KINDS)), (kinds, list(BROAD_KINDS.values())))
+    return strict(f"IFERROR(VLOOKUP({{0}},{table},2,FALSE),{{0}})", view.term(node.args[0]))
 
 
 def _comparison(view: View, node: Node) -> Term:
@@ -274,6 +282,7 @@ _BUILDERS: Mapping[str, Callable[[View, Node], Term]] = {
     **dict.fromkeys(dates.BOUNDS, dates.made),
     "year_fraction": _year_fraction,
     **dict.fromkeys((*_BY_CALENDAR, "adjust"), dates.by_calendar),
+    "broad_kind": _broad_kind,
     "investment_grade": _of_one(ratings.investment_grade),
     "rating_score": _of_one(ratings.score),
     "rating_from_score": _of_one(ratings.from_score),

@@ -1,0 +1,36 @@
+"""The classes into which Korean evaluators sort bonds.
+
+A cell that names one is kept as it is written. So a rule picks the class by that word, and a user's alias of it wins.
+"""
+
+from collections.abc import Collection
+
+import polars as pl
+
+# Each class's spellings, with the nearest of our own kinds. None is near a strip.
+_CLASSES = {
+    ("국민주택채", "국민주택채권", "국민주택1종", "국민주택2종"): "KTB",
+    ("지방채", "지방채권"): "REGIONAL",
+    ("금융채", "금융채권"): "BANK",
+    ("산금채", "산업금융채", "산업금융채권"): "BANK",
+    ("중금채", "중소기업금융채", "중소기업금융채권"): "BANK",
+    ("기타금융채",): "CORPORATE",
+    ("여전채", "여신전문금융채"): "CORPORATE",
+    ("카드채", "신용카드채"): "CORPORATE",
+    ("캐피탈채", "캐피털채"): "CORPORATE",
+    ("전단채", "전자단기사채", "단기사채"): "CP",
+    ("STRIP", "STRIPS", "strip", "strips", "스트립", "스트립채", "스트립채권", "국고채스트립", "국고채 스트립"): None,
+    ("원금스트립", "원금분리채", "원금분리채권", "국고채원금분리채권"): None,
+    ("이자스트립", "이자분리채", "이자분리채권", "국고채이자분리채권"): None,
+}
+CLASSES = tuple(spelling for spellings in _CLASSES for spelling in spellings)
+BROAD_KINDS = {spelling: kind for spellings, kind in _CLASSES.items() for spelling in spellings if kind}
+
+
+def broad_kind(kind: pl.Expr) -> pl.Expr:
+    return kind.replace(BROAD_KINDS)
+
+
+def classes_beyond_doubt(named: Collection[str]) -> set[str]:
+    """A rule that names a class in one spelling would miss it in another, so those others are not taken as known."""
+    return {spelling for spellings in _CLASSES if set(spellings).isdisjoint(named) for spelling in spellings}
