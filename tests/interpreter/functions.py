@@ -176,6 +176,7 @@ FUNCTIONS = {
     "quarter_start": lambda day: day.replace(month=day.month - (day.month - 1) % 3, day=1),
     "year_start": lambda day: day.replace(month=1, day=1),
     "year_fraction": year_fraction,
+    "broad_kind": lambda kind: {"산금채": "BANK", "카드채": "CORPORATE"}.get(kind, kind),
     "rating_score": rating_score,
     "rating_from_score": rating_from_score,
     "investment_grade": lambda rating: Rating.read(rating).is_investment_grade(),

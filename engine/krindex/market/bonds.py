@@ -30,7 +30,6 @@ from krindex.market.discounting import collect
 
 TERMS = ("settlement", "maturity", "coupon", "frequency", "issue_date")
 MEASURES = ("price", "duration", "modified_duration", "convexity")
-SETTLEMENT_RULES = ("same_day", "next_day", "next_business_day")
 
 _Columns = TypeVar("_Columns", pl.Series, pl.DataFrame)
 _PERIODS_LEFT, _PERPETUAL = pl.col("periods_left"), pl.col("perpetual")

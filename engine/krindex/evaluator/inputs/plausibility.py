@@ -8,6 +8,7 @@ from krindex.data.store.dataset import Dataset
 from krindex.data.tables.parts import Piece
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.securities import Securities
+from krindex.market.kinds import classes_beyond_doubt
 from krindex.messages import Finding
 from krindex.spec.model import Methodology
 from krindex.words import review as words
@@ -71,5 +72,6 @@ def _unheard_of(column: str, spec: Methodology, dataset: Dataset, securities: Se
     values = dataset.once((securities, column), lambda: securities.ever(column)["value"].unique().sort().to_list())
     unknown = [value for value in values if not dataset.aliases.knows(column, value)]
     named = set(_texts_named(spec)) if unknown else set()
+    named |= classes_beyond_doubt(named) if column == "kind" else set()
     if unheard_of := [value for value in unknown if value not in named]:
         yield words.UNKNOWN_VALUES(*_SECURITY_TABLES, column=column, values=first_few(unheard_of, 8))

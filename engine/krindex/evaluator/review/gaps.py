@@ -207,6 +207,8 @@ def _below_aggregate(cell: Cell, rows: Scope, members: pl.Series) -> Cell | Prob
         problem = replace(problem, help=_WHY_UNDEFINED[node.value.name]())
     if node.value.takes_missing:  # a gap in `x` is the cause only where there is nothing else
         counted = members.filter(rows.column(node.args[0]).gather(members).is_not_null())
+        if counted.is_empty() and node.rows in rows.known.splits and rows.known.options.member:
+            return problem
         members = counted if len(counted) else members
     return _first_gap(rows, node.gathered, members) or problem
 

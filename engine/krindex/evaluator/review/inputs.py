@@ -10,6 +10,7 @@ from krindex.evaluator.review.events import review_events
 from krindex.evaluator.review.own_timetable import review_by_timetable
 from krindex.evaluator.review.payments import review_payments
 from krindex.evaluator.review.prices import review_prices
+from krindex.evaluator.review.ratings import review_ratings
 from krindex.evaluator.review.series import review_feed
 from krindex.evaluator.review.tables import review_own_table, review_row_set
 from krindex.evaluator.values.findings import Remark
@@ -38,9 +39,10 @@ def review_inputs(days_read: DaysRead, known: Known) -> Iterator[Remark]:
         yield from review_row_set(name, days_read.groups[name], known)
     for name in known.plan.baskets:
         yield from review_basket(name, known)
-        yield from review_currencies(name, known)
         yield from review_events(name, known)
     if known.plan.needs.has_securities:
+        yield from review_currencies(known)
+        yield from review_ratings(known)
         yield from review_columns(days_read, known)
         yield from review_prices(days_read, known)
         yield from review_payments(known)

@@ -38,7 +38,7 @@ def review_payments(known: Known) -> Iterator[Finding]:
         coupons = pricing.payments.frame.filter(_c("due_date").is_not_null(), _c("amount") > 0, _c("source") != "event")
         # What a later day adds to a coupon that is counted already does not move the price.
         coupons = coupons.unique(["security", "due_date"], keep="first", maintain_order=True)
-        check_settlement(_of_holdings(coupons, known), known)
+        yield from check_settlement(_of_holdings(coupons, known), known)
     yield from _far_from_last_price(redemptions, known)
 
 

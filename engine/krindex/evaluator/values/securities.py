@@ -22,6 +22,7 @@ from krindex.evaluator.values.columns import (
 )
 from krindex.evaluator.values.price_index import PriceIndex
 from krindex.market.conventions import OF_ARITHMETIC
+from krindex.market.kinds import CLASSES
 from krindex.market.tables import DTYPES, INDEX_RATIO, KINDS, ColumnType
 
 # A future or an option is no bond: it has its given price to the end, and repays nothing.
@@ -232,8 +233,8 @@ class Securities:
 
     @cached_property
     def unknown_kinds(self) -> pl.DataFrame:
-        """Each `security` whose kind is none of ours, with that `value`."""
-        return self.ever("kind").filter(~_c("value").is_in(KINDS))
+        """Each `security` whose kind is none of ours, and no evaluator's class, with that `value`."""
+        return self.ever("kind").filter(~_c("value").is_in((*KINDS, *CLASSES)))
 
     @property
     def has_unknown_kinds(self) -> bool:

@@ -1,6 +1,6 @@
 """The function table: each operator and function with its signature, its polars form and its line in the docs."""
 
-from krindex.language.functions import bands, bonds, comparisons, dates, numbers, ratings, values
+from krindex.language.functions import bands, bonds, comparisons, dates, kinds, numbers, ratings, values
 from krindex.language.functions.aggregates import AGGREGATES, OVER_NO_ROWS
 from krindex.language.functions.bonds import BOND_TERMS
 from krindex.language.functions.signatures import WHOLE_RANGES, Function, is_fixed
@@ -24,6 +24,7 @@ FUNCTIONS = (
     *numbers.FUNCTIONS,
     *dates.FUNCTIONS,
     *ratings.FUNCTIONS,
+    *kinds.FUNCTIONS,
     *bonds.FUNCTIONS,
     *bands.FUNCTIONS,
 )
