@@ -104,7 +104,6 @@ def test_a_strip_enters_a_treasury_basket_only_as_a_treasury_and_with_a_warning(
     ("rule", "taken"),
     [
         ('kind == "여전채"', {"여전채"}),
-        ('kind in ["BANK"]', {"은행채"}),
         ('broad_kind(kind) == "BANK"', {"은행채", "금융채", "산금채", "중금채"}),
         ('broad_kind(kind) == "회사채"', {"회사채", "기타금융채", "여전채", "카드채", "캐피탈채"}),
     ],
@@ -112,6 +111,12 @@ def test_a_strip_enters_a_treasury_basket_only_as_a_treasury_and_with_a_warning(
 def test_a_rule_picks_one_class_or_its_broad_kind(spec, rule, taken):
     result = run(picking(spec, rule), market(EVERY))
     assert (ids(result), codes(result)) == (taken, [])
+
+
+def test_a_class_that_a_rule_may_mean_by_its_broad_kind_is_pointed_out(spec):
+    result = run(picking(spec, 'kind in ["BANK"]'), market(EVERY))
+    assert (ids(result), codes(result)) == ({"은행채"}, ["unknown-kind-or-sector"])
+    assert "산금채" in result.warnings[0] and "카드채" not in result.warnings[0]
 
 
 def test_a_class_that_a_rule_spells_another_way_is_pointed_out(spec):

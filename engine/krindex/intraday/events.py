@@ -132,16 +132,20 @@ class EventsSoFar:
 
     def __init__(self, events: DayEvents, watchlist: Watchlist) -> None:
         self._events, self._watchlist = events, watchlist
-        self._waiting = list(events.timed)
-        self._spreads = [event for event in events.timed if event.spread]
-        self._setting = [event for event in events.timed if event.sets_price]
+        self._waiting: list[TimedEvent] = []
+        self._spreads: list[TimedEvent] = []
+        self._setting: list[TimedEvent] = []
+        self.spreads_not_added: list[TimedEvent] = []  # to securities that move by their prices alone
+        for event in events.timed:
+            self.add(event)
         self._taken = events.earlier
         self.quotes = events.at_open.with_columns(since=pl.lit(BEFORE_THE_DAY, pl.Int64))
 
     def add(self, event: TimedEvent) -> None:
         self._waiting = sorted([*self._waiting, event], key=lambda waiting: waiting.at)
         if event.spread:
-            self._spreads.append(event)
+            by_price = self._watchlist.frame["by_price"][self._watchlist.slots[event.security]]
+            (self.spreads_not_added if by_price else self._spreads).append(event)
         if event.sets_price:
             self._setting.append(event)
 

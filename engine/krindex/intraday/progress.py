@@ -122,6 +122,8 @@ class MarketInProgress:
                 self._overruled.add(slot)
                 facts = {"id": ids[slot], "time": time_of_day(time), "price": price, "ytm": ytm * 100}
                 yield words.TICK_PRICE_NOT_USED("tables.ticks", **facts)
+        while self.events.spreads_not_added:
+            yield words.MOVES_BY_PRICE_ALONE("tables.prices", ids=self.events.spreads_not_added.pop().row["id"][0])
         if self._unsure.any():
             is_moved = _c("ytm") != self._watchlist.frame["close"].gather(grid["slot"])
             by_yield = _c("price").is_null() & _c("set_by").is_null() & self._unsure.gather(grid["slot"])

@@ -31,6 +31,15 @@ def broad_kind(kind: pl.Expr) -> pl.Expr:
     return kind.replace(BROAD_KINDS)
 
 
-def classes_beyond_doubt(named: Collection[str]) -> set[str]:
-    """A rule that names a class in one spelling would miss it in another, so those others are not taken as known."""
-    return {spelling for spellings in _CLASSES if set(spellings).isdisjoint(named) for spelling in spellings}
+def classes_beyond_doubt(named: Collection[str], by_broad_kind: bool) -> set[str]:
+    """A rule that names a class in one spelling would miss it in another, so those others are not taken as known.
+
+    Nor is a class that the rules may mean by a broad kind that they name, unless they choose `by_broad_kind`.
+    """
+    maybe_meant = () if by_broad_kind else [kind for kind in ("BANK", "CORPORATE", "REGIONAL") if kind in named]
+    return {
+        spelling
+        for spellings, kind in _CLASSES.items()
+        if set(spellings).isdisjoint(named) and kind not in maybe_meant
+        for spelling in spellings
+    }

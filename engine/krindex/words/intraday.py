@@ -59,7 +59,7 @@ FUTURE_OFF_CURVE = WarningWords(
 )
 MOVES_BY_PRICE_ALONE = WarningWords(
     "moves-by-price-alone",
-    "{ids} cannot follow the benchmark or the curve, since nothing turns its yield into a price; "
+    "{ids} cannot follow a benchmark, a curve or a spread, since nothing turns its yield into a price; "
     "give its `ytm` and `duration` at the close",
 )
 YIELD_NOT_TO_MATURITY = WarningWords(

@@ -72,6 +72,7 @@ def _unheard_of(column: str, spec: Methodology, dataset: Dataset, securities: Se
     values = dataset.once((securities, column), lambda: securities.ever(column)["value"].unique().sort().to_list())
     unknown = [value for value in values if not dataset.aliases.knows(column, value)]
     named = set(_texts_named(spec)) if unknown else set()
-    named |= classes_beyond_doubt(named) if column == "kind" else set()
+    if column == "kind" and unknown:
+        named |= classes_beyond_doubt(named, any(node.name == "broad_kind" for node in spec.nodes()))
     if unheard_of := [value for value in unknown if value not in named]:
         yield words.UNKNOWN_VALUES(*_SECURITY_TABLES, column=column, values=first_few(unheard_of, 8))

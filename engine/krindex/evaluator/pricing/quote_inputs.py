@@ -1,6 +1,6 @@
 """The columns that a price or a yield by formula is quoted in, such as a clean price or each evaluator's own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import polars as pl
@@ -14,6 +14,7 @@ from krindex.spec.column_rules import ColumnRule
 
 _ROWS_TO_TELL_BY = 50
 _LEAST_FALL = 0.2  # of the result, when its quotes are halved
+_LEAST_PART = 0.025  # of that fall, for one of them: more than accrued interest could be
 _SAME_SCALE = 1.25
 
 
@@ -21,24 +22,46 @@ def find_quoted_in(rule: ColumnRule, before: Known, cells: pl.DataFrame) -> dict
     """Each column that the formula's result moves in proportion to, with the result's usual ratio to it.
 
     That is measured, so that a spread or accrued interest is not taken for a quote, however the formula is spelt.
-    Columns of one scale are halved together, since each of five evaluators moves a mean but little.
     """
     securities, found = before.market.securities, {}
     inputs = [name for name in sorted(rule.reads) if securities.is_quote(name) and securities.is_daily(name)]
     for name in inputs if securities.is_quote(rule.name) else ():
         filled = (securities.daily(name, cells["row"]) > 0).arg_true()
         some = cells[filled.gather_every(len(filled) // _ROWS_TO_TELL_BY + 1)]
-        given = {other: securities.daily(other, some["row"]) for other in inputs}
-        peers = [other for other in inputs if 1 / _SAME_SCALE < _median(given[other] / given[name]) < _SAME_SCALE]
-        halved = supposing(some, {peer: given[peer] / 2 for peer in peers})
-        result, when_halved = (values_of(rule.name, rule.formula, before, rows) for rows in (some, halved))
-        if 1 - _median(when_halved / result) >= _LEAST_FALL:
-            found[name] = _median(result / given[name])
+        sample = _Sample(rule, before, some, {other: securities.daily(other, some["row"]) for other in inputs})
+        if sample.is_quoted_in(name):
+            found[name] = _median(sample.result() / sample.given[name])
     return found
 
 
+class _Sample(NamedTuple):
+    """Some cells of a column's formula, and the quotes that are `given` for them."""
+
+    rule: ColumnRule
+    before: Known
+    cells: pl.DataFrame
+    given: Mapping[str, pl.Series]
+
+    def result(self, *halved: str) -> pl.Series:
+        cells = supposing(self.cells, {name: self.given[name] / 2 for name in halved})
+        return values_of(self.rule.name, self.rule.formula, self.before, cells)
+
+    def is_quoted_in(self, name: str) -> bool:
+        """Columns of one scale are halved together, since each of five evaluators moves a mean but little.
+
+        One of them may not move a middle value at all until another has, so it is tried after each in turn.
+        """
+        given, whole = self.given, self.result()
+        is_alike = {other: (given[other] / given[name]).is_between(1 / _SAME_SCALE, _SAME_SCALE) for other in given}
+        peers = [other for other, rows in is_alike.items() if other != name and _median(rows) > 0]
+        if not _median(1 - self.result(name, *peers) / whole) >= _LEAST_FALL:
+            return False
+        in_turn = (peers[:count] for count in range(len(peers) + 1))
+        return any(_median((self.result(*some) - self.result(*some, name)) / whole) >= _LEAST_PART for some in in_turn)
+
+
 def _median(values: pl.Series) -> float:
-    median = values.fill_nan(None).median()
+    median = values.cast(pl.Float64).fill_nan(None).median()
     return median if isinstance(median, float) else float("nan")
 
 

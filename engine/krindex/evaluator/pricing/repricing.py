@@ -11,10 +11,11 @@ import polars as pl
 
 from krindex.evaluator.pricing.carry import Carry
 from krindex.evaluator.pricing.event_rules import distressed, event_rows
+from krindex.evaluator.pricing.payments import payments_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated
 from krindex.evaluator.values.known import Known
-from krindex.evaluator.values.pricing import MATURITY, Defaults, Exits, Marks, Payments, Pricing
+from krindex.evaluator.values.pricing import MATURITY, Defaults, Exits, Marks, Pricing
 from krindex.market import bonds
 from krindex.spec import model
 from krindex.spec.model import Until
@@ -34,12 +35,16 @@ def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
         return pricing
     defaults = Defaults(failed.with_columns(overdue=False).sort("security"))
     payments, exits = pricing.payments, pricing.exits
-    paid = payments.frame.filter(~defaults.cover(payments["day"], payments["security"]) | (_c("source") != "terms"))
+    is_stopped = defaults.cover(payments["day"], payments["security"]) & (payments["source"] == "terms")
+    paid = payments.frame.filter(~is_stopped)
+    # What the prices give later for a payment that was stopped is paid in full, since nothing of it has counted.
+    late = pricing.given.frame.join(payments.frame.filter(is_stopped), ["security", "due_date"], "semi")
+    late = late.with_columns(amount=pl.coalesce("cashflow", "redemption"), source=pl.lit("given"))
     due = exits.frame.filter(defaults.cover(exits["day"], exits["security"]), reason=MATURITY)
     unpaid = due.join(paid.filter(_c("principal") > 0), ["security", "day"], "anti")
     return replace(
         pricing,
-        payments=Payments(paid, payments.queries),
+        payments=payments_of([paid.join(late, ["security", "day"], "anti"), late], [payments.queries.frame]),
         exits=Exits(exits.frame.join(unpaid, ["security", "day", "reason"], "anti", maintain_order="left")),
         defaults=Defaults(defaults.frame.with_columns(overdue=_c("security").is_in(unpaid["security"].implode()))),
     )
@@ -127,7 +132,11 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     is_own_day, overrides = _c("is_own_day"), _c("until") == Until.NEXT_EVENT.value
     stands = overrides | (is_own_day & (_c("until") == Until.NEXT_CLOSE.value))
     days = days.with_columns(close=pl.when(~stands).then("close"))
-    is_written_off = overrides & pricing.defaults.cover(days["day"], days["security"])
+    is_in_default = pl.lit(pricing.defaults.cover(days["day"], days["security"]))
+    # A suspension is over once the security has closes again, and its ticks then count.
+    has_resumed = (_c("close").is_not_null() & ~is_own_day).shift(fill_value=False).over("security")
+    days = days.with_columns(binds=is_in_default | (_c("is_lasting") & ~has_resumed) | stands | is_own_day)
+    is_written_off = overrides & is_in_default
     is_priced_anew = _c("close").is_not_null() | (_c("day") == _c("event_day")) | is_written_off
     days = days.with_columns(last_close=_c("close").forward_fill().over("security"), is_priced_anew=is_priced_anew)
     days = days.with_columns(paid=_paid_since(_c("is_priced_anew")))
@@ -138,7 +147,6 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     )
     return days.with_columns(
         price=(price - _c("paid")).clip(0),
-        binds=_c("is_lasting") | stands | is_own_day,
         overrides=overrides,
     )
 

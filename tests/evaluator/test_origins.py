@@ -1,0 +1,229 @@
+"""Only what was observed is evidence, and a price that stands earns nothing twice. The base is Monday 2024-03-04."""
+
+import krindex
+import pytest
+
+from tests.conformance import plain
+from tests.helpers import codes, column, day, near, panel, rates
+
+TERMS = "id,issue_date,maturity,coupon,frequency"
+BOND = {"issue_date": day("2022-03-06"), "maturity": day("2027-03-06"), "coupon": 3.6, "frequency": 4}
+A = f"{TERMS}\nA,2022-03-06,2027-03-06,3.6,4"  # it accrues 90 over 91 days, and pays that on Wednesday
+PRICE = "baskets: {b: {face: 1}}\noutputs: {p: b.sum(price)}\n"
+LEVEL = "baskets: {b: {face: 1}}\noutputs: {y: {start: 100, formula: prev(y) * (1 + b.total_return)}}\n"
+TO_FRIDAY = {"end": "2024-03-08"}
+N = None
+
+
+def own(table="prices", **columns):
+    return f"tables: {{{table}: {{columns: {{{', '.join(f'{name}: {kind}' for name, kind in columns.items())}}}}}}}\n"
+
+
+def stays(price="last_price", until="next_close"):
+    return f"events: {{reprice: {{when: type != \"rating\", price: '{price}', until: '\"{until}\"'}}}}\n"
+
+
+def event(date, kind, **cells):
+    return f"id,date,time,type{''.join(f',{name}' for name in cells)}\n" + ",".join(
+        map(str, ("A", f"2024-03-{date:02}", "10:00", kind, *cells.values()))
+    )
+
+
+def at_yield(date, percent, **terms):
+    return plain.quote(BOND | terms, day(f"2024-03-{date:02}"), percent / 100)[0]
+
+
+# What is observed
+
+
+@pytest.mark.parametrize(
+    ("columns", "quotes", "ends_on_thursday"),
+    [
+        ("ytm: ktb + 1%", [N] * 5, False),
+        ("price: bond_price(ktb + 1%)", [N] * 5, False),
+        ("price: q ?? bond_price(ktb)", [9990, N, N, N, N], False),
+        ("price: q ?? bond_price(ktb)", [9990, N, N, 5000, 5000], True),
+        ("price: if q > 0 then q else bond_price(ktb)", [9990, 0, 0, 0, 0], False),
+        ("price: 'q ?? prev(q) ?? prev(q, 2)'", [9990, 9991, N, N, N], False),
+        ("price: 'max(q, bond_price(ktb))'", [9990, N, N, 5000, 5000], False),
+        ("price: 'min(q, bond_price(ktb))'", [9990, N, N, 5000, 5000], True),
+    ],
+)
+def test_only_an_observed_close_ends_a_defaults_price(evaluate, columns, quotes, ends_on_thursday):
+    body = "rates: {ktb: KTB}\n" + own(q="number") + f"columns: {{{columns}}}\n" + stays("3000") + PRICE
+    prices = panel(column="volume", A=[1] * 5).join(panel(column="q", A=quotes), ["date", "id"], "left")
+    result = evaluate(body, securities=A, prices=prices, rates=rates(KTB=[3] * 5), events=event(5, "default"))
+    assert column(result)[1:] == [3000, 3000, *[5000 if ends_on_thursday else 3000] * 2]
+
+
+def test_a_closed_day_is_no_later_close(evaluate):
+    body = "index_days: calendar\n" + stays("3000") + PRICE
+    prices = panel(A=[10000] * 5 + [4000])
+    result = evaluate(body, securities=A, prices=prices, events=event(8, "default"))
+    assert column(result)[4:] == [3000, 3000, 3000, 4000]
+
+
+@pytest.mark.parametrize(
+    ("master", "daily", "days_held"),
+    [("D,D", ["A,A", "A,A", "D,A"], 3), ("D,A", [",A"] * 3, 5), ("D,A", [",A", ",D", ",D"], 2)],
+)
+def test_a_rating_from_the_master_shows_no_default_through_a_formula(evaluate, master, daily, days_held):
+    body = "tables:\n  securities: {columns: {x: rating, z: rating}}\n  prices: {columns: {x: rating, z: rating}}\n"
+    body += "columns: {rating: 'worst_rating(x, z)'}\nevents: {in_prices: {default: rating == \"D\"}, leave: true}\n"
+    cells = [*daily, daily[-1], daily[-1]]
+    prices = "date,id,price,x,z\n" + "\n".join(f"2024-03-0{4 + n},A,9000,{row}" for n, row in enumerate(cells))
+    securities = f"{TERMS},x,z\nA,2022-01-06,2027-01-06,3.6,4,{master}"
+    result = evaluate(body + "baskets: {b: {face: 1}}\noutputs: {n: b.count()}", securities=securities, prices=prices)
+    assert sum(column(result)) == days_held
+
+
+def test_a_flag_that_is_only_in_the_master_shows_no_event(evaluate):
+    body = own("securities", failed="boolean") + "events: {in_prices: {default: failed}, leave: true}\n" + PRICE
+    result = evaluate(body, securities=f"{TERMS},failed\nA,2022-01-06,2027-01-06,3.6,4,Y", prices=panel(A=[9000] * 3))
+    assert (column(result), codes(result)) == ([9000] * 3, [])
+
+
+SHOWN = (
+    'events: {in_prices: {default: rating == "D", suspension: rating == "C"}, leave: true, write_off: 75%, yield: 5%}\n'
+)
+
+
+@pytest.mark.parametrize("price", ["{formula: q, fallback: [prev(price)]}", "q ?? bond_price(3%)"])
+def test_a_default_in_the_prices_is_written_off_unless_its_row_has_a_price(evaluate, price):
+    prices = "date,id,q,rating\n2024-03-04,A,10000,A\n2024-03-05,A,,D"
+    result = evaluate(own(q="number") + f"columns: {{price: {price}}}\n" + SHOWN + PRICE, securities=A, prices=prices)
+    assert column(result) == near([10000, at_yield(5, 5) / 4])
+
+
+def test_a_clean_price_of_zero_is_a_price_of_zero(evaluate):
+    body = own(q="number") + "columns: {price: 100 * q + 3 * accrued}\n" + SHOWN + PRICE
+    prices = "date,id,q,rating\n2024-03-04,A,99,A\n2024-03-05,A,0,"
+    assert column(evaluate(body, securities=A, prices=prices + "D"))[1] == 0
+    with pytest.raises(krindex.DataError, match="by the formula for `price`"):
+        evaluate(body, securities=A, prices=prices + "C")
+
+
+# A price that stands
+
+
+@pytest.mark.parametrize(
+    ("date", "price", "closes", "expected"),
+    [
+        (5, "last_price", [10090], [10090, 10090, 10000, 10000, 10000]),
+        (6, "last_price", [10090, 10091], [10090, 10091, 10001, 10001, 10001]),
+        (5, "9500", [10090], [10090, 9500, 9410, 9410, 9410]),
+        (6, "9500", [10090, 10091], [10090, 10091, 9500, 9500, 9500]),
+        (5, "last_price", [10090, N, N, 9900], [10090, 10090, 10000, 9900, 9900]),
+    ],
+)
+def test_a_suspended_bonds_price_falls_by_its_coupon(evaluate, date, price, closes, expected):
+    result = evaluate(
+        stays(price) + PRICE, TO_FRIDAY, securities=A, prices=panel(A=closes), events=event(date, "suspension")
+    )
+    assert column(result) == near(expected)
+
+
+def test_so_the_coupon_is_earned_once(evaluate):
+    tables = {"securities": A, "prices": panel(A=[10090]), "events": event(5, "suspension")}
+    assert column(evaluate(stays() + LEVEL, TO_FRIDAY, **tables)) == near([100] * 5)
+
+
+@pytest.mark.parametrize(("until", "after"), [("next_close", 2500), ("next_event", 3000)])
+def test_a_recovery_comes_out_of_a_defaults_price_but_not_out_of_a_write_off(evaluate, until, after):
+    prices = "date,id,price,cashflow\n2024-03-04,A,10090,\n2024-03-07,A,,500"
+    result = evaluate(stays("3000", until) + PRICE, TO_FRIDAY, securities=A, prices=prices, events=event(5, "default"))
+    assert column(result) == [10090, 3000, 3000, after, after]
+
+
+def test_a_defaulted_bond_accrues_nothing(evaluate):
+    body = own(q="number") + "columns: {price: 100 * q + accrued}\n" + stays(until="close")
+    body += "baskets: {b: {face: 1}}\noutputs: {p: b.sum(price), a: b.sum(accrued)}"
+    result = evaluate(body, securities=A, prices=panel(column="q", A=[99, 30, 30, 30, 30]), events=event(5, "default"))
+    assert column(result) == near([9900 + 90 * 89 / 91, 3000, 3000, 3000, 3000])
+    assert column(result, "a")[1:] == [0] * 4
+
+
+def test_a_spread_moves_a_bond_that_is_quoted_to_its_call_from_its_close(evaluate):
+    prices = "date,id,price,ytm\n2024-03-04,A,10000,6"
+    tables = {"securities": A, "prices": prices, "events": event(5, "rating", spread=0.1)}
+    result = evaluate(stays() + LEVEL, {"end": "2024-03-06"}, **tables)
+    assert column(result) == near(
+        [100, *(100 * worth / at_yield(4, 6) for worth in (at_yield(5, 6.1), at_yield(6, 6.1) + 90))]
+    )
+
+
+# Calls
+
+
+@pytest.mark.parametrize(
+    ("settlement", "date", "interest"),
+    [
+        ("T+0", 5, 90 * 90 / 91),
+        ("T+1", 5, 90 * 90 / 91),
+        ("T+1", 6, 90),
+        ("T+2", 7, 90 + 90 / 92),
+        ("T+3", 5, 90 * 90 / 91),
+        ("T+0", 9, 90 + 90 * 3 / 92),
+    ],
+)
+def test_interest_stops_on_the_date_of_a_call(evaluate, settlement, date, interest):
+    body = (
+        f"base: {{date: 2024-02-26}}\nsettlement: {settlement}\nevents: {{leave: false}}\nbaskets: {{b: {{face: 1}}}}\n"
+    )
+    prices = panel("2024-02-26", "ytm", A=[3.6] * 10).vstack(panel("2024-03-01", "ytm", A=[3.6]))
+    result = evaluate(
+        body + "outputs: {paid: b.sum(cashflow)}", securities=A, prices=prices, events=event(date, "redemption")
+    )
+    assert sum(column(result)) == pytest.approx(10000 + interest)
+
+
+# Floaters
+
+FLOATERS = f"{TERMS},margin\nA,2022-03-06,2027-03-06,,4,0.2\nB,2022-03-06,2027-03-06,3.6,4,"
+CD = "date,CD91\n2022-03-04,2\n2023-12-05,4.8\n2023-12-08,4.8\n" + "\n".join(
+    f"2024-03-{n:02},3.4" for n in (1, 4, 5, 6, 7, 8, 11)
+)
+
+
+def floating(coupon="at(cd, previous_business_day(period_start())) + margin"):
+    formula = f"if present(margin) then {coupon} else coupon"
+    return "rates: {cd: CD91}\n" + own("securities", margin="rate") + f"columns: {{coupon: '{formula}'}}\n"
+
+
+@pytest.mark.parametrize(
+    ("coupon", "floats"),
+    [
+        ("at(cd, previous_business_day(period_start())) + margin", True),
+        ("max(at(cd, previous_business_day(period_start())), 1%)", True),
+        ("at(cd, previous_business_day(issue_date)) + 1.6%", False),
+        ("(if date > 2025-01-01 then 5% else 3.6%)", False),
+    ],
+)
+def test_a_floaters_duration_runs_to_its_next_reset(evaluate, coupon, floats):
+    outputs = "baskets: {b: {face: 1}}\noutputs: {a: b.min(duration), z: b.max(duration)}"
+    prices = panel(column="ytm", A=[3.6] * 3, B=[3.6] * 3)
+    result = evaluate(floating(coupon) + outputs, securities=FLOATERS, prices=prices, rates=CD)
+    fixed = [plain.quote(BOND, day(f"2024-03-0{date}"), 0.036)[2] for date in (4, 5, 6)]
+    assert column(result, "z") == near(fixed)
+    assert column(result, "a") == near([2 / 365, 1 / 365, 92 / 365] if floats else fixed)
+
+
+@pytest.mark.parametrize("rules", [stays(), "events: {leave: true, write_off: 0, yield: prev(ytm) + spread}\n"])
+def test_a_spread_on_the_reset_day_costs_the_spread_alone(evaluate, rules):
+    tables = {"prices": panel(column="ytm", A=[5, 5]), "rates": CD, "events": event(6, "rating", spread=0.1)}
+    result = evaluate(
+        floating() + rules + LEVEL, {"end": "2024-03-06"}, securities=FLOATERS.rpartition("\n")[0], **tables
+    )
+    growth = column(result)[2] / column(result)[1]
+    assert growth == pytest.approx((at_yield(6, 3.7) + 125) / at_yield(5, 5, coupon=5))
+
+
+def test_a_period_that_starts_on_a_closed_day_accrues_its_own_rate(evaluate):
+    body = (
+        "index_days: calendar\naccrual: calendar\n"
+        + floating()
+        + "baskets: {b: {face: 1}}\noutputs: {a: b.sum(accrued)}"
+    )
+    securities = f"{TERMS},margin\nA,2022-03-09,2027-03-09,,4,0.2"
+    result = evaluate(body, securities=securities, prices=panel(column="ytm", A=[5] * 6), rates=CD)
+    assert column(result)[4:] == near([125 * 90 / 91, 0, 90 / 92, 180 / 92])
