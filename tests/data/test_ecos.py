@@ -1,11 +1,16 @@
 """`fetch ecos` against a local server that behaves as the service is described to."""
 
+import datetime as dt
 import json
 import logging
+import shutil
+import ssl
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import truststore
 from krindex.data.providers import ecos
 
 KEY = "SECRETKEY123"
@@ -16,10 +21,11 @@ FETCHED = "date,CD91\n2024-01-02,3.83\n2024-01-04,3.81\n2024-01-05,3.8\n2024-01-
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.paths.append(self.path)
+        self.server.times.append(self.server.clock.now)
         fault = self.server.faults.pop(0) if self.server.faults else None
         _, api, service, key, form, _, first, last, table, cycle, start, end, item = self.path.split("/")
         assert (api, service, form, table, cycle) == ("api", "StatisticSearch", "json", "817Y002", "D")
-        rows = [{"TIME": day, "DATA_VALUE": value} for day, value in VALUES.items() if start <= day <= end]
+        rows = [{"TIME": day, "DATA_VALUE": value} for day, value in self.server.values.items() if start <= day <= end]
         code = fault or (None if rows and item == ecos.ITEMS["CD91"] else "INFO-200")
         if key not in (KEY, "sample"):
             code = "INFO-100"
@@ -41,11 +47,22 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+class Clock:
+    """Time passes only in sleep."""
+
+    now = 0.0
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+
 @pytest.fixture
 def server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
         running.paths, running.faults, running.finished = [], [], threading.Event()
-        running.most_rows = 1000
+        running.most_rows, running.values, running.times, running.clock = 1000, VALUES, [], Clock()
+        monkeypatch.setattr(ecos, "sleep", running.clock.sleep)
+        monkeypatch.setattr(ecos, "monotonic", lambda: running.clock.now)
         threading.Thread(target=running.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("ECOS_API_URL", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("ECOS_API_KEY", KEY)
@@ -98,6 +115,7 @@ def test_an_update_keeps_the_rest_and_reports_revisions(fetch, server, write):
         ([None, "short"], "stops short", 2),
         ([None, "INFO-200"], "stops short", 2),
         ([404], "HTTP 404", 1),
+        ([429], "wait 30 minutes", 1),
     ],
 )
 def test_a_failure_leaves_the_old_file_whole(fetch, server, write, faults, says, calls):
@@ -147,4 +165,87 @@ def test_with_no_data_at_all_nothing_is_written_or_called_up_to_date(fetch, writ
         True,
         True,
         False,
+    )
+
+
+def days_to_january(count):
+    """A value for each of so many days, up to 2024-01-31."""
+    days = (dt.date(2024, 1, 31) - dt.timedelta(days=back) for back in reversed(range(count)))
+    return {f"{day:%Y%m%d}": f"3.{day:%m%d}" for day in days}
+
+
+def whole_file(values):
+    return "date,CD91\n" + "".join(f"{day[:4]}-{day[4:6]}-{day[6:]},{value}\n" for day, value in values.items())
+
+
+def test_no_three_minutes_hold_300_calls(fetch, server, tmp_path):
+    server.values = days_to_january(620)
+    server.faults += [None, 503]
+    assert fetch().exit_code == 0
+    assert len(server.times) == 311
+    assert min(later - earlier for earlier, later in zip(server.times, server.times[299:], strict=False)) > 180
+    assert (tmp_path / "rates.csv").read_text("utf-8-sig") == whole_file(server.values)
+
+
+@pytest.mark.parametrize("options", [(), ("--from", "2023-01-01")])
+def test_a_retry_goes_on_from_what_has_come(fetch, server, tmp_path, options):
+    """Twenty pages of two reach 12 January, and the retry takes two weeks again, as an update does."""
+    server.values = days_to_january(59)
+    server.faults += [*[None] * 20, "ERROR-602"]
+    assert fetch(*options).exit_code == 2
+    (kept,) = tmp_path.iterdir()
+    assert kept.name.startswith(".")
+    assert KEY not in kept.read_text()
+    kept.write_text(kept.read_text() + '{"first": "20')  # as when the command is killed
+    server.values["20240110"] = "3.5"
+    server.paths.clear()
+    assert fetch(*options).exit_code == 0
+    assert "/1/2/817Y002/D/20231229/" in server.paths[0]
+    assert [path.name for path in tmp_path.iterdir()] == ["rates.csv"]
+    assert (tmp_path / "rates.csv").read_text("utf-8-sig") == whole_file(server.values)
+
+
+@pytest.mark.parametrize(("first_options", "step"), [(("--from", "2023-12-20"), 1), ((), -1)])
+def test_pages_that_would_leave_a_hole_are_not_gone_on_from(fetch, server, tmp_path, first_options, step):
+    values = days_to_january(59)
+    server.values = dict(list(values.items())[::step])
+    server.faults += [*[None] * 12, "ERROR-602"]
+    assert fetch(*first_options).exit_code == 2
+    assert fetch().exit_code == 0
+    assert (tmp_path / "rates.csv").read_text("utf-8-sig") == whole_file(values)
+
+
+def test_a_retry_that_finds_nothing_does_not_write_half_a_series(fetch, server, tmp_path):
+    server.values = days_to_january(59)
+    server.faults += [*[None] * 20, "ERROR-602", "INFO-200"]
+    assert [fetch().exit_code, fetch().exit_code, (tmp_path / "rates.csv").exists()] == [2, 2, False]
+
+
+def test_industrial_finance_bonds_are_fetched_only_when_asked_for(cli, fetch, server):
+    cli("fetch", "ecos", "--to", "2024-01-31")
+    assert len({path.rpartition("/")[2] for path in server.paths} - {"010260000"}) == 9
+    assert not any(path.endswith("/010260000") for path in server.paths)
+    fetch("--series", "KDB1Y")
+    assert server.paths[-1].endswith("/010260000")
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="it needs openssl to make a certificate")
+@pytest.mark.parametrize("trusted_by", ["the system", "the variable", "nobody"])
+def test_a_firms_own_certificate(fetch, server, monkeypatch, tmp_path, trusted_by):
+    certificate, key = tmp_path / "firm.pem", tmp_path / "firm.key"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=firm -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*request.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    own = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    own.load_cert_chain(certificate, key)
+    accept = server.get_request
+    server.get_request = lambda: (own.wrap_socket((found := accept())[0], server_side=True), found[1])
+    system = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    monkeypatch.setattr(truststore, "SSLContext", lambda _: system)
+    if trusted_by == "the system":
+        system.load_verify_locations(certificate)
+    if trusted_by == "the variable":
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    result = fetch("--url", f"https://127.0.0.1:{server.server_port}")
+    assert (result.exit_code, "does not trust" in result.stderr) == (
+        (2, True) if trusted_by == "nobody" else (0, False)
     )

@@ -109,7 +109,7 @@ def fetch() -> None:
 
 @fetch.command()
 @click.option("--out", type=o.PATH, default="rates.csv", show_default=True, help="The file to create or update.")
-@click.option("--series", multiple=True, metavar="A,B", help="Which series. Default: all nine.")
+@click.option("--series", multiple=True, metavar="A,B", help="Which series. Default: all but KDB1Y.")
 @click.option("--from", "start", metavar="DATE", help="Default: where the file ends, or 2010.")
 @click.option("--to", "end", metavar="DATE", help="Default: today.")
 @click.option("--url", envvar="ECOS_API_URL", help="Another address for the service.")
@@ -120,19 +120,21 @@ def ecos(out: Path, series: tuple[str, ...], start: str | None, end: str | None,
     if not (key := os.environ.get("ECOS_API_KEY", "").strip()):
         raise UsageError(ecos_words.NO_KEY())
     files.check_target(out, endings=(".csv",))
-    names = list(dict.fromkeys(name.upper() for text in series for name in o.listed(text))) or list(ecos.ITEMS)
+    names = list(dict.fromkeys(name.upper() for text in series for name in o.listed(text))) or ecos.USUAL_SERIES
     first, last = optional_date(start, "--from"), optional_date(end, "--to") or dt.datetime.now(KOREAN_TIME).date()
     if first and first > last:
         raise UsageError(words.FROM_AFTER_TO(first=first, last=last))
     rows, findings = ecos.updated_rates(ecos.Client(key, url or ecos.URL), out, names, first, last)
     for finding in findings:
         terminal.tell(screen.warning_line(finding))
+    if rows:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        files.write_text(out, text.getvalue(), "utf-8-sig")
+    ecos.forget_pages(out, names)
     if not rows and not out.exists():
         raise DataError(ecos_words.NOTHING_TO_WRITE(path=out))
     if not rows:
         terminal.tell(ecos_words.LEFT_AS_IT_WAS(path=out))
         return
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    files.write_text(out, text.getvalue(), "utf-8-sig")
     terminal.tell(ecos_words.FILE_NOW_HAS(path=out, days=len(rows) - 1, last=rows[-1][0]))

@@ -15,11 +15,20 @@ NOT_OUR_LAYOUT = ErrorWords(
 NOTHING_TO_WRITE = ErrorWords(
     "nothing-downloaded", "ECOS has no data for any series, so {path} was not written", help="check --from and --to"
 )
+CERTIFICATES_UNREADABLE = ErrorWords(
+    "certificates-unreadable",
+    "cannot read the certificates in {path}: {reason}",
+    help="correct SSL_CERT_FILE or SSL_CERT_DIR, or unset them to use the system's certificates",
+)
 
 NO_DATA = WarningWords("ecos-no-data", "ECOS has no data for {series} from {first} to {last}")
 REVISED = WarningWords("value-revised", "{series} on {date} was revised from {old} to {new}")
 
-NOTHING_WRITTEN = Phrase("nothing was written")
+NOTHING_WRITTEN = Phrase("the rates file was not changed; the same command will go on from whatever has come")
+NOT_TRUSTED = Phrase(
+    "this computer does not trust the server's certificate; if your firm inspects its traffic, "
+    "have its certificate installed, or set SSL_CERT_FILE to it"
+)
 KEY_REFUSED = Phrase("ECOS refused the key: check ECOS_API_KEY")
 TOO_MANY_CALLS = Phrase("ECOS has had too many calls: wait 30 minutes")
 AFTER_TRIES = Phrase("{reason} ({count} tries)")
