@@ -244,3 +244,40 @@ def test_a_last_line_with_no_line_end(write, days, last, verdict):
 def test_a_file_that_stops_inside_a_letter(write, encoding):
     path = write("securities.csv", "id,issuer\nA1,국민은행".encode(encoding)[:-1])
     assert refusal(rows, path, "securities", "issuer")[0] == "file-cut-short"
+
+
+@pytest.mark.parametrize(
+    ("opening", "code"),
+    [
+        (b"\x9b DRMONE ", "file-protected"),
+        (b"SCDSA004", "file-protected"),
+        (b"<## NASCA DRM FILE ##>", "file-protected"),
+        (b"<DOCUMENT SAFER V2>", "file-protected"),
+        (b"of an unknown make", "unknown-file-format"),
+    ],
+)
+@pytest.mark.parametrize("blocks", [4, 500])
+def test_a_protected_file_is_called_so(write, opening, code, blocks):
+    found, text = refusal(values, write("rates.xlsx", opening + bytes(range(256)) * blocks), "CD91")
+    assert (found, "DRM" in text) == (code, True)
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        '<q date="2024-03-04" id="A" ytm="3"/><q date="2024-03-04" id="B" ytm="4"/>',
+        '<day date="2024-03-04"><q id="A" ytm="3"/><q id="B" ytm="4"/></day>',
+        '<q id="A"><p date="2024-03-04" ytm="3"/></q><q id="B"><p date="2024-03-04" ytm="4"/></q>',
+        '<ytm date="2024-03-04" id="A">3</ytm><ytm date="2024-03-04" id="B">4</ytm>',
+        '<q id="A" date="2024-03-04"><ytm>3</ytm></q><q id="B" date="2024-03-04"><ytm>4</ytm></q>',
+        '<q id="A" date="2024-03-04"><ytm type="n">3</ytm></q><q id="B" date="2024-03-04"><ytm type="n">4</ytm></q>',
+        '<made by="us"/><q id="1"><date>2024-03-04</date><isin>A</isin><ytm>3</ytm></q>'
+        '<q id="2"><date>2024-03-04</date><isin>B</isin><ytm>4</ytm></q>',
+        '<q><c id="date">2024-03-04</c><c id="id">A</c><c id="ytm">3</c></q>'
+        '<q><c id="date">2024-03-04</c><c id="id">B</c><c id="ytm">4</c></q>',
+    ],
+)
+def test_xml_records_with_attributes(write, records):
+    dataset = Dataset(write("prices.xml", f'<?xml version="1.0"?><all>{records}</all>'))
+    found = sound(dataset.table("prices", ["ytm"])).select(pl.col("date").cast(str), "id", "ytm").rows()
+    assert (found, codes(dataset)) == ([("2024-03-04", "A", 3), ("2024-03-04", "B", 4)], [])

@@ -119,3 +119,18 @@ def test_whose_holiday_a_row_is(write, spec, lines, closed, warned):
     rates = "date,CALL\n2024-03-04,3\n" + ("" if closed else "2024-03-05,3\n") + "2024-03-06,3\n"
     result = krindex.evaluate(spec("rates: {r: CALL}\noutputs: {r: r}"), write("data/rates.csv", rates).parent)
     assert (day("2024-03-05") not in result.levels["date"], result.findings["code"].to_list()) == (closed, warned)
+
+
+@pytest.mark.parametrize("option", [{"만기": ""}, {"만기": "term"}])
+def test_a_column_that_an_option_hides_is_not_just_called_absent(write, spec, option):
+    path = write("prices.csv", "date,id,price,만기\n2024-03-04,A,10000,2030-01-02\n")
+    index = spec("baskets: {b: {face: 1}}\noutputs: {days: b.sum(maturity - date)}")
+    text = refusal(krindex.evaluate, index, path, names=option)[1]
+    assert f'--name "만기={option["만기"]}"' in text
+    assert "leave it out" in text
+
+
+def test_a_series_that_an_option_hides_is_not_just_called_absent(write, spec):
+    path = write("rates.csv", "date,CD(91일),CALL\n2024-03-04,3,2\n")
+    index = spec("rates: {r: CD91}\noutputs: {r: r}")
+    assert refusal(krindex.evaluate, index, path, names={"CD(91일)": ""})[0] == "series-ignored"

@@ -216,3 +216,43 @@ def test_a_spec_or_aliases_saved_as_txt_get_a_hint(cli, write):
     assert ["there is `note.yaml.txt`" in cli("check", name).stderr for name in ("note", "note.yaml")] == [True, True]
     write("data/aliases.yaml.txt", "series: {CD91: [씨디]}")
     assert "rename it to aliases.yaml" in str(Dataset(write("data/rates.csv", "date,X\n").parent).notices[0])
+
+
+@pytest.mark.parametrize("word", ["끝", "- 이상 -", "이하여백", "END"])
+def test_a_closing_word_is_a_note(write, word):
+    assert rows(write("securities.csv", f"id,coupon\nA,3\n{word}\n"), "securities", "id") == [("A",)]
+    assert rows(write("events.csv", f"id,date,time,type\nA,2024-03-04,10:00,default\n{word}\n"), "events", "id") == [
+        ("A",)
+    ]
+
+
+@pytest.mark.parametrize("line", ["Z", "Z,,10:00,default", "Z,someday,10:00,default"])
+def test_an_unknown_id_in_a_row_without_a_date_is_refused_by_its_row(write, spec, line):
+    write("data/prices.csv", "date,id,price\n2024-03-04,A,10000\n")
+    folder = write("data/events.csv", f"id,date,time,type\nA,2024-03-04,10:00,default\n{line}\n").parent
+    index = spec("baskets: {b: {face: 1}}\noutputs: {n: b.count()}")
+    assert "events.csv, row 3" in refusal(krindex.evaluate, index, folder)[1]
+
+
+@pytest.mark.parametrize("mark", ["ND", "n.d.", "NC", "#N/A N/A", "..", "휴장"])
+def test_a_mark_for_no_number_is_missing(write, mark):
+    path = write("download.csv", f"date,theirs\n2024-03-01,{mark}\n2024-03-04,3.5\n")
+    assert values({"X": path}, "X") == [3.5]
+
+
+def test_a_mark_for_no_number_may_be_a_name(write):
+    assert rows(write("securities.csv", "id,issuer\nND,NC\n"), "securities", "id", "issuer") == [("ND", "NC")]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Description,First,Second\nUnit:,Percent:_Per_Year,Percent:_Per_Year\nMultiplier:,1,1\nCurrency:,NA,NA",
+        "Description,First,Second\nUnit:,Currency:_Per_USD,Currency:_Per_USD\nCurrency:,EUR,KRW\nKey:,a/P,a/Q",
+        "Currency,USD,EUR",
+        "Name:,First,Second\nRating:,AA,AAA",
+    ],
+)
+@pytest.mark.parametrize("corner", ["Period", "Date"])
+def test_lines_of_properties_are_not_the_headers(write, lines, corner):
+    assert values(write("download.csv", f"{lines}\n{corner},P,Q\n2024-03-04,3.5,4.5\n"), "Q") == [4.5]

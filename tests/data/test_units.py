@@ -222,3 +222,24 @@ def test_a_bare_multiplier_under_units_is_still_refused(spec, write):
     data = write("rates.csv", "date,nav,단위\n2024-03-04,100,1000000\n2024-03-05,100.1,1000000\n")
     with pytest.raises(krindex.DataError, match="cannot be read as unit"):
         krindex.evaluate(spec("series: {nav: nav}\noutputs: {y: nav}"), data)
+
+
+@pytest.mark.parametrize("brackets", ["\uff08\uff09", "\uff3b\uff3d", "\uff1c\uff1e", "\u3014\u3015", "(\uff09"])
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_unit_in_full_width_brackets(write, brackets, is_named):
+    header = "잔액" + "백만원".join(brackets)
+    path = write("securities.csv", f"id,{header}\nA,7\n")
+    assert rows(path, "securities", "outstanding", names={header: "outstanding"} if is_named else {}) == [(7e6,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "column"), [("억원 잔액", "outstanding"), ("잔액/억원/합", "outstanding"), ("bp_이율", "coupon")]
+)
+def test_naming_a_column_never_drops_a_unit_in_its_header(write, header, column):
+    path = write("securities.csv", f"id,{header}\nA,7\n")
+    assert refusal(rows, path, "securities", column, names={header: column})[0] == "unit-unclear"
+
+
+def test_an_amount_in_a_header_is_no_unit(write):
+    path = write("securities.csv", "id,100억원 이상 잔액\nA,7\n")
+    assert rows(path, "securities", "outstanding", names={"100억원 이상 잔액": "outstanding"}) == [(7,)]

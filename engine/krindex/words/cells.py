@@ -16,6 +16,7 @@ FREQUENCY_RANGE = Phrase("coupons a year are one of {frequencies}")
 
 NOT_A_DATE = Phrase("it is not a date; write it as 2024-01-02")
 NOT_A_DAY = Phrase("it is a month, a quarter or a year, and daily data is needed")
+DAY_OR_QUARTER = Phrase("every date ends in /4, so these may be quarters; if they are days, save them as 2024-01-04")
 NO_SUCH_DATE = Phrase("there is no such date")
 DATE_LIMIT = Phrase("dates run from {first} to {last}, which is the limit")
 UNCLEAR_ORDER = Phrase("the file does not show which part is the month; save dates as 2024-01-02")

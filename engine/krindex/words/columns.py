@@ -20,13 +20,18 @@ NO_COLUMN = ErrorWords(
 TWO_COLUMNS = ErrorWords("two-columns-alike", "{file}: both `{one}` and `{other}` are {column}")
 REPEATED_HEADER = ErrorWords(
     "repeated-header",
-    "{file} has {count} columns headed `{header}`, with different values, and each would be {series}",
-    help="give each column a header of its own",
+    "{file} has {count} series named `{header}`, with different values, and each would be {series}",
+    help="give each a name of its own",
 )
 UNNAMED_SERIES = ErrorWords(
     "unnamed-series",
     "{file} does not say which series its column `{header}` is",
     help='name it with --name "{header}={series}", or give the file as --data {series}=FILE',
+)
+SERIES_IGNORED = ErrorWords(
+    "series-ignored",
+    'no {series} was read, since --name "{header}=" ignores it in every file',
+    help="if that option is for another file, leave it out, and change the header in that file",
 )
 WHICH_COLUMN = ErrorWords(
     "several-value-columns",
@@ -46,6 +51,11 @@ NOT_DAILY = ErrorWords(
 UNKNOWN_UNIT = ErrorWords(
     "unit-not-understood",
     "{file}, column `{header}`: `{unit}` looks like its unit, but is none that krindex knows",
+    help="state the unit in the header, as in 발행잔액(억원) or 스프레드(bp)",
+)
+UNIT_UNCLEAR = ErrorWords(
+    "unit-unclear",
+    "{file}, column `{header}`: its header has {unit} in it, but does not plainly give that as its unit",
     help="state the unit in the header, as in 발행잔액(억원) or 스프레드(bp)",
 )
 WRONG_UNIT = ErrorWords(
@@ -73,6 +83,11 @@ DIFFERENT_VALUES = ErrorWords(
     "{table} has different values of `{column}` for {key}",
     help="keep the right one and remove the other",
 )
+ROWS_TOLD_APART = ErrorWords(
+    "rows-of-one-key",
+    "{place}: {table} takes one row for {key}, but has several, which differ in `{header}`: {values}",
+    help='keep the rows that you need; or add --name "{header}=series", and choose one by its name there',
+)
 
 COLUMN_NOT_READ = WarningWords(
     "column-not-read",
@@ -92,6 +107,11 @@ MAYBE_SEVERAL_SERIES = WarningWords(
 ROWS_IN_TWO_FILES = WarningWords(
     "rows-in-two-files", "{count:,} rows of {table} stand in more than one file, and each counts; the first is {place}"
 )
+ROW_REPEATED = WarningWords(
+    "row-repeated",
+    "{place} repeats an earlier row of {table}, for {key}, and counts only once{more}; "
+    "if they are lots of one holding, add them up in one row",
+)
 UNKNOWN_CALENDAR = WarningWords(
     "holiday-of-no-calendar", "{place}: `{name}` is no calendar, so its holidays are not used; {cure}"
 )
@@ -105,9 +125,20 @@ AT_TURNED_CELL = Phrase("{file}, column {number}, row `{header}`")
 VALUE_AT = Phrase("{place}: {value}")
 ITS_COLUMNS = Phrase("its columns: {headers}")
 MORE_IN_COLUMN = Phrase("and {count:,} more in this column")
+MORE_REPEATS = Phrase(" ({count:,} more rows are repeats)")
 MORE_KEYS = Phrase("and {count:,} more such keys")
 NAME_IT_OR = Phrase('if one of them is {column}, add --name "HEADER={column}"; {more}')
 CHOOSE_ONE = Phrase('choose with --name "{header}={column}"')
+IGNORED_BY_OPTION = Phrase('--name "{header}=" ignores a column of that name in every file, whatever its case')
+RENAMED_BY_OPTION = Phrase('--name "{header}={column}" renames a column of that name in every file, whatever its case')
+DROP_THE_OPTION = Phrase("if that option is for another file, leave it out, and change the header in that file")
+NAMED_IN_FULL = Phrase("in full, they are: {names}")
+CHOOSE_IN_FULL = Phrase('choose one by its full name, as in --name "{header}={series}"')
 REMOVE_ONE = Phrase("remove or rename one")
 DATE_IN_NAME = Phrase("for a file of one day, put the date in its name, as in prices_20240102.csv")
 DATES_DISAGREE = Phrase("its name and title give different dates: {dates}")
+ADD_UP_LOTS = Phrase("if they are lots of one holding, add them up in one row; if not, keep only the right one")
+
+
+def renaming(header: str, column: str) -> str:
+    return RENAMED_BY_OPTION(header=header, column=column) if column else IGNORED_BY_OPTION(header=header)

@@ -20,6 +20,16 @@ NOT_TEXT = ErrorWords(
     "{file}, line {line}: this is not UTF-8, UTF-16, CP949 or Latin-1 text",
     help='save it from Excel as "CSV UTF-8"',
 )
+PROTECTED = ErrorWords(
+    "file-protected",
+    "{file} is encrypted by document protection (DRM)",
+    help="have its protection removed in your firm's document security program, and give that copy",
+)
+UNKNOWN_FORMAT = ErrorWords(
+    "unknown-file-format",
+    "{file} is neither text nor a workbook; it may be under document protection (DRM), or damaged",
+    help="have any protection removed, and save it from Excel as xlsx or CSV",
+)
 GARBLED = ErrorWords(
     "garbled-text",
     "{file}, line {line}: some text is garbled",
@@ -86,6 +96,11 @@ HEADERS_ONLY = ErrorWords(
 
 FILE_NOT_READ = WarningWords("file-not-read", "{file} was not read: {reason}")
 FOLDER_NOT_READ = WarningWords("folder-not-read", "the folder {folder} was not read: {reason}")
+TABLE_IN_DOUBT = WarningWords(
+    "table-in-doubt",
+    "{file} is read as {table}, which leaves {headers} unused; name the file for its table, "
+    "or give it as --data TABLE=FILE",
+)
 NO_ROWS = WarningWords("file-without-rows", "{file} has headers only, and no row of data")
 SHORT_ROWS = WarningWords(
     "short-rows", "{file}: rows with fewer cells than headers were read as ending in empty ones: {rows}"

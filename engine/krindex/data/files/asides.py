@@ -14,6 +14,7 @@ from krindex.data.text.names import fold
 
 # How a remark opens or a caption ends. It only ever decides about a row that has no other sign of a key.
 _LABEL = re.compile(r"(?i)[※*#•]+\s|주\s*\d*\s*[:)]|(자료|출처|비고|단위|source|notes?|generated|exported)\s*[:)]|.*:$")
+_CLOSING = re.compile(r"(?i)\W*(끝|이\s*상|이하\s*(여백|빈칸)|end( of \w+)?|eof)\W*")
 _SUM = re.compile(r"총\s*[\d,]+\s*(종목|건|개)|[가-힣]+(합계|소계|총계|채계)")
 _DATE_WITHIN = re.compile(r"\d{2,4}[-./]\d\d?[-./]\d\d?|\d{8}")
 # What most cells of a key look like. Only the others need be looked at one by one.
@@ -91,10 +92,14 @@ class RowRule:
                 for_a_code and not re.search(r"\d\d|[A-Za-z]\d", opening)
             )
             return not has_number or is_keyless
+        if at_an_end and len(given) == 1 and _CLOSING.fullmatch(opening):
+            return True
         if has_number or self.width == 1:
             return False
         if len(given) == 1:
             return not any(self._is_name(cell, column) for column, cell in names.items())
+        if len(given) >= self.width and any(map(_is_day, given)):  # such as an event with a time, but no real date
+            return False
         # Words where the key should be. Between rows of data they may be another table's headers, which is an error.
         in_the_key = [cell_at(row, column) for column in self.days] or [
             cell for column, cell in names.items() if " " in cell and not self._is_name(cell, column)

@@ -24,7 +24,11 @@ ENDINGS = (
 SAMPLE_FROM_BYTES = 100_000
 _HEAD_BYTES = 32_768
 _TAIL_BYTES = 8_192
+_STRAY_CONTROL_BYTES = 8
 _XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+# How the wrappers of Korean document security open: Fasoo's two, SoftCamp's, NASCA and MarkAny's.
+_PROTECTED = (b"\x9b DRMONE", b"<!-- FasooSecureContainer", b"SCDSA0", b"<## NASCA DRM", b"<DOCUMENT SAFER")
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _JSON = re.compile(r'\s*(\{|\[\s*[{\["\]])')
 _MARKUP = re.compile(r"\s*<([?!]|[A-Za-z][\w:.-]*(\s[^<>]*)?>\s*<|(?i:html|table|body|meta|div|p|h\d|style|title)\b)")
 _MHTML = re.compile(rb"(?is)(\xef\xbb\xbf)?\s*([\w-]+:[^\n]*\n([ \t][^\n]*\n)*){0,9}?MIME-Version:")
@@ -32,7 +36,7 @@ _MHTML = re.compile(rb"(?is)(\xef\xbb\xbf)?\s*([\w-]+:[^\n]*\n([ \t][^\n]*\n)*){
 
 def _sample(file: BinaryIO, head: bytes, label: str) -> Grid | None:
     """The first and last lines of a long file, if it is delimited text. They show its layout."""
-    if head.startswith((_XLSX, _XLS)) or _MHTML.match(head[:2000]):
+    if head.startswith((_XLSX, _XLS, *_PROTECTED)) or _MHTML.match(head[:2000]):
         return None
     file.seek(max(len(head), (file.seek(0, io.SEEK_END) - _TAIL_BYTES) // 4 * 4))
     tail = file.read()
@@ -73,6 +77,8 @@ def _decoded(raw: bytes, label: str) -> str:
     try:
         text = decode(raw).lstrip("\ufeff")
     except UnicodeDecodeError as error:
+        if not wide_encoding(raw[:4096]) and len(_CONTROL_BYTES.findall(raw[:4096])) > _STRAY_CONTROL_BYTES:
+            raise DataError(words.UNKNOWN_FORMAT(file=label)) from None
         if stops_inside_a_character(error):
             raise DataError(words.CUT_SHORT(file=label)) from None
         raise DataError(words.NOT_TEXT(file=label, line=raw.count(b"\n", 0, error.start) + 1)) from None
@@ -111,6 +117,8 @@ def _read_markup(raw: bytes, text: str, label: str) -> list[Grid]:
 
 
 def read_bytes(raw: bytes, label: str, from_file: bool = False) -> list[Grid]:
+    if raw.startswith(_PROTECTED):
+        raise DataError(words.PROTECTED(file=label))
     if raw.startswith((_XLSX, _XLS)):
         return _read_workbook(raw, label)
     text = _decoded(raw, label)

@@ -19,6 +19,14 @@ def cannot_read(label: str, error: BaseException) -> Problem:
     return words.CANNOT_READ(file=label, reason=reason)
 
 
+def first_rows(frame: pl.LazyFrame, label: str, count: int) -> list[Row]:
+    try:
+        rows = frame.head(count).collect().rows()
+    except (*UNREADABLE, ValueError, OverflowError) as error:  # the last two, for a date that Python has not
+        raise DataError(cannot_read(label, error)) from None
+    return [["" if cell is None else str(cell) for cell in row] for row in rows]
+
+
 def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
     """The frame's columns are renamed "0", "1" and so on."""
     headers = frame.collect_schema().names()
@@ -26,11 +34,7 @@ def frame_sheet(label: str, frame: pl.LazyFrame) -> Sheet:
 
     @functools.cache
     def first() -> Row:
-        try:
-            rows = numbered.head(1).collect().rows()
-        except (*UNREADABLE, ValueError, OverflowError) as error:  # the last two, for a date that Python has not
-            raise DataError(cannot_read(label, error)) from None
-        return ["" if cell is None else str(cell) for row in rows for cell in row]
+        return next(iter(first_rows(numbered, label, 1)), [])
 
     return Sheet(label, headers, first, frame=numbered)
 

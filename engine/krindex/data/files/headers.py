@@ -11,6 +11,8 @@ from krindex.data.text import cells, units
 Known = Callable[[str], bool]  # whether a cell is a header or a series that we recognise
 _MOST_LEVELS = 3
 _TERM = re.compile(r"(?i)[\d.~-]+\s*(년|개월|월|일|주|[ymwd])\w{0,2}")
+# How a line opens that says one thing of every series, as `Currency:,USD,EUR` does.
+_PROPERTY = re.compile(r"(?i).*:|currency|통화|multiplier")
 
 
 @dataclass(frozen=True)
@@ -49,19 +51,31 @@ def _heads_dated_rows(rows: Sequence[Row], number: int, known: Known) -> bool:
     return is_date_header and not is_value(corner) and is_day_or_period(cell_at(below, start))
 
 
+def _lines_of_properties(rows: Sequence[Row]) -> list[int]:
+    """Over dated rows, the lines that give a property of each series. The last line above the dates is none."""
+    first = next((number for number, row in enumerate(rows) if is_day_or_period(cell_at(row, 0))), 0)
+    above = [number for number in range(first) if len(filled(rows[number])) > 1 and not is_row_of_units(rows[number])]
+    return [number for number in above[:-1] if _PROPERTY.fullmatch(rows[number][0])]
+
+
 def best_row(rows: Sequence[Row], known: Known) -> tuple[int, int] | None:
-    """The row of words with the most known headers, and how many it has. Of equals, the fuller and then the first."""
-    best: tuple[int, int, int] | None = None
+    """The row of words with the most known headers, and how many it has.
+
+    Of equals, it is the fuller, then one below all lines of properties, and then the first.
+    """
+    best: tuple[int, int, bool, int] | None = None
+    properties = _lines_of_properties(rows)
     for number, row in enumerate(rows):
         words = filled(row)[:200]
         if not words or any(map(cells.looks_like_date, words)):
             continue
         if any(is_value(cell) and not known(cell) for cell in words) and not _heads_dated_rows(rows, number, known):
             continue
-        score = len(set(filter(known, words))), len(words), -number
+        names = set(filter(known, words[1:] if number in properties else words))
+        score = len(names), len(words), number > max(properties, default=-1), -number
         if (score[0] or len(row) > 1) and (best is None or score > best) and not is_row_of_units(row):
             best = score
-    return (-best[2], best[0]) if best else None
+    return (-best[-1], best[0]) if best else None
 
 
 def _written_out(rows: Sequence[Row], number: int, merges: Sequence[Merge], width: int) -> Row:

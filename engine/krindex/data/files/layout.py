@@ -89,6 +89,19 @@ def _row_of_dates(head: Sequence[Row]) -> int | None:
     return across if below and not any(cells.looks_like_date(cell) for row in below for cell in row[:20]) else None
 
 
+def _full_names(names: Row, descriptions: Sequence[Row]) -> Row:
+    """Each name that repeats, followed by the cells of `descriptions` in which those of that name differ."""
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        places.setdefault(fold(name), []).append(index)
+    full = [""] * len(names)
+    for name, alike in places.items():
+        telling = [row for row in descriptions if len({cell_at(row, index) for index in alike}) > 1]
+        for index in alike if name and telling else ():
+            full[index] = " ".join(filled([names[index], *(cell_at(row, index) for row in telling)]))
+    return full
+
+
 def _transposed(grid: Grid, head: Sequence[Row], top: int, aliases: Aliases) -> Sheet:
     """A table with a row for each series, turned so that it has a column for each."""
     dates, first = head[top], _dates_start_at(head[top])
@@ -109,13 +122,15 @@ def _transposed(grid: Grid, head: Sequence[Row], top: int, aliases: Aliases) -> 
             above[number] = Aside.EMPTY
     body = [list(row) for row in zip_longest(dates[first:], *(row[first:] for row in series.values()), fillvalue="")]
     whole_names = (" ".join(filled(row[names : unit if unit and unit > names else first])) for row in series.values())
+    labels = [[row[index] for row in series.values()] for index in range(first)]
     return Sheet(
         grid.label,
-        ["date", *(row[names] for row in series.values())],
+        ["date", *labels[names]],
         lambda: _first_of_data(body),
         grid.name,
         titles=titles,
         levels=[["", *whole_names]],
+        full_names=["", *_full_names(labels[names], labels)],
         units=[] if unit is None else ["", *(row[unit] for row in series.values())],
         above=above,
         body=body,
@@ -129,6 +144,13 @@ def _is_more_header(row: Row, known: Known, aliases: Aliases) -> bool:
     """A further row of headers, as ECOS stacks them: names that we know, or 원자료 for every series."""
     says_nothing = len(row) > 1 and all(fold(cell) in aliases.unnamed for cell in row[1:])
     return says_nothing or all(known(cell) and not headers.is_value(cell) for cell in filled(row))
+
+
+def _tells_series_apart(row: Row, names: Row, head: Sequence[Row]) -> bool:
+    """Whether a row of words over dated rows divides series of one name, as ECOS's 측정항목 does."""
+    is_words = not re.search(r"\d|^$", row[0]) and not any(map(headers.is_value, row))
+    is_dated = any(headers.is_day_or_period(cell_at(other, 0)) for other in head)
+    return is_words and is_dated and len(filled(row)) == len(filled(names)) and any(_full_names(names, [row]))
 
 
 def _is_one_text(row: Row) -> bool:
@@ -167,10 +189,10 @@ def _upright(grid: Grid, head: Sequence[Row], found: Headers, known: Known, alia
         is_note = len(filled(row)) == 1 and bool(row[0] or "단위" in filled(row)[0])
         if headers.is_row_of_units(row) and not is_note:
             unit_row = number
-        elif not _is_more_header(row, known, aliases):
+        elif not _is_more_header(row, known, aliases) and not _tells_series_apart(row, found.names, head):
             break
         start = number + 1
-    body = _unmerged(grid, start)
+    body, labels = _unmerged(grid, start), [row for row in titles if _names_the_columns(row, found)]
     sheet = Sheet(
         grid.label,
         found.names,
@@ -178,7 +200,8 @@ def _upright(grid: Grid, head: Sequence[Row], found: Headers, known: Known, alia
         grid.name,
         titles=_titles(grid, titles),
         levels=found.levels,
-        labels=[row for row in titles if _names_the_columns(row, found)],
+        labels=labels,
+        full_names=_full_names(found.names, [*labels, *head[found.bottom + 1 : start]]),
         above=_above(head, range(found.top, start)),
         body=body,
         first_row=start + 1,

@@ -105,14 +105,64 @@ def local_name(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
-def read_xml_records(root: "Element", text: str, label: str) -> list[Grid]:
-    """Each list of like elements that hold nothing but values, such as ECOS's <row>."""
-    tables: list[NamedRows] = []
+def _attributes(element: "Element") -> dict[str, Any]:
+    """Those in a namespace, such as xsi:nil, are the format's own and no data."""
+    return {name: value for name, value in element.items() if not name.startswith("{")}
+
+
+def _fields(element: "Element") -> dict[str, Any] | None:
+    """The values in an element's children, if it holds nothing else. <Col id="date"> goes by its id or name."""
+    if not len(element) or any(map(len, element)):
+        return None
+    if len({field.tag for field in element}) > 1 or not all(map(_attributes, element)):
+        return {local_name(field.tag): field.text for field in element}
+    if all(list(_attributes(field)) in (["id"], ["name"]) for field in element):
+        return _no_repeats([(field.get("id") or field.get("name", ""), field.text) for field in element])
+    return None
+
+
+def _with_attributes(elements: list["Element"]) -> list[dict[str, Any]]:
+    """Records of child elements, each with its own attributes but those that only count the rows."""
+    given = list(map(_attributes, elements))
+
+    def counts_rows(name: str) -> bool:
+        numbers = [re.sub(r"(?i)^r(ow)?_?", "", attributes.get(name, "")) for attributes in given]
+        return any(numbers == list(map(str, range(first, first + len(given)))) for first in (0, 1))
+
+    counters = set(filter(counts_rows, given[0]))
+    records = [_fields(element) or {} for element in elements]
+    return [
+        record | {name: value for name, value in attributes.items() if name not in counters and name not in record}
+        for record, attributes in zip(records, given, strict=True)
+    ]
+
+
+def _lists_of_elements(root: "Element") -> Iterator[NamedRows]:
+    """Each list of like elements whose children hold nothing but values, such as ECOS's <row>."""
     for parent in root.iter():
-        records: dict[str, list[dict[str, Any]]] = {}
+        lists: dict[str, list[Element]] = {}
         for element in parent:
-            if len(element) and not any(map(len, element)):
-                record = {local_name(field.tag): field.text for field in element}
-                records.setdefault(local_name(element.tag), []).append(record)
-        tables += [(name, _from_records(found)) for name, found in records.items() if name.lower() != "header"]
-    return _grids(tables, text, label)
+            if _fields(element) and local_name(element.tag).lower() != "header":
+                lists.setdefault(local_name(element.tag), []).append(element)
+        yield from ((name, _from_records(_with_attributes(elements))) for name, elements in lists.items())
+
+
+def _lists_of_attributes(root: "Element") -> list[NamedRows]:
+    """Each list of like elements that have their values as attributes. A group's attributes hold for all in it."""
+    lists: dict[str, list[dict[str, Any]]] = {}
+    waiting: list[tuple[Element, dict[str, Any]]] = [(element, {}) for element in root]
+    for element, of_groups in waiting:
+        name, own = local_name(element.tag), _attributes(element)
+        if len(element) and not _fields(element):
+            waiting += [(child, of_groups | own) for child in element]
+        elif own and not len(element) and name.lower() != "header":
+            text = {name: element.text} if (element.text or "").strip() else {}
+            lists.setdefault(name, []).append(of_groups | own | text)
+    return [(name, _from_records(records)) for name, records in lists.items()]
+
+
+def read_xml_records(root: "Element", text: str, label: str) -> list[Grid]:
+    """Attributes beside a list of elements mostly describe it, so they are a table only if they are the longer list."""
+    tables = list(_lists_of_elements(root))
+    longest = max((len(rows) for _, rows in tables), default=0)
+    return _grids([*tables, *(found for found in _lists_of_attributes(root) if len(found[1]) > longest)], text, label)

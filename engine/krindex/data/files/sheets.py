@@ -61,6 +61,7 @@ class Sheet:
     titles: Sequence[Row] = ()
     levels: Sequence[Row] = ()  # other readings of headers that take several rows
     labels: Sequence[Row] = ()  # titles that have a word for each column, such as a publisher's symbols
+    full_names: Row = field(default_factory=list)  # of the headers that repeat, with what tells them apart
     units: Row = field(default_factory=list)
     above: Mapping[int, Aside] = field(default_factory=dict)  # the file's rows that are not in the body, from 1
     body: list[Row] = field(default_factory=list)

@@ -9,7 +9,8 @@ from krindex.data.files import formats, frames
 from krindex.data.files.layout import arrange
 from krindex.data.files.sheets import Grid, Sheet
 from krindex.data.store import sources
-from krindex.data.store.sources import Recogniser, Source
+from krindex.data.store.recognition import Recogniser
+from krindex.data.store.sources import Source
 from krindex.data.tables.accounts import FileAccount, accounts_of
 from krindex.data.tables.parts import Filing, Part
 from krindex.data.text.aliases import Aliases
@@ -144,6 +145,8 @@ class Catalogue:
             return None
         part = Part(sheet, Filing(self._tables[table], self._aliases, self._reopen, series), path)
         is_recognised = part.roles.claims or any(map(self._aliases.is_known_series, sheet.headers))
+        if is_recognised and not named and not series:
+            self.notices += self._recogniser.doubts(sheet, table)
         return part if is_recognised or (named and alone) else None
 
     def _file(self, contents: Sequence[Grid | Sheet], table: str, path: Path | None, series: str = "") -> None:
@@ -171,8 +174,8 @@ class Catalogue:
             )
         for part in parts:
             self._parts.setdefault(part.table.name, []).append(part)
-        # Ticks and events have the same headers, so only a name says that the next such file is of the same table.
-        if path and len(contents) == 1 and not series and (table or parts[0].table.name not in ("ticks", "events")):
+        is_one_sheet = path and len(contents) == 1 and not series
+        if is_one_sheet and (table or not self._recogniser.is_told_by_rows(parts[0].sheet, parts[0].table.name)):
             self._recent[table] = [parts[0], *self._recent.get(table, [])[: _RECENT_LAYOUTS - 1]]
 
     def parts(self, table: str) -> list[Part]:

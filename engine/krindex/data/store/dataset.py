@@ -17,6 +17,7 @@ from krindex.data.tables import rates
 from krindex.data.tables.accounts import FileAccount
 from krindex.data.tables.merging import merge
 from krindex.data.tables.parts import Part, Piece
+from krindex.data.tables.repeats import check_lots
 from krindex.data.text.aliases import Aliases, AliasFile
 from krindex.errors import Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
@@ -58,6 +59,7 @@ class Dataset:
         self.notices: list[Finding] = self._catalogue.notices
         self._retyped: list[Dataset] = []
         self._derived: dict[Hashable, Any] = {}
+        self._monthly: set[str] = set()  # the series that were asked for by month
         self._read: dict[tuple[str, frozenset[str]], Piece] = {}
 
     def typed_as(self, tables: Mapping[str, Table]) -> "Dataset":
@@ -161,7 +163,13 @@ class Dataset:
         key = name, frozenset(wanted)
         if key not in self._read:
             parts = self.parts(name)
-            self._read[key] = self._gathered(table, parts, lambda part, problems: part.read(wanted, problems))
+
+            def read(part: Part, problems: list[Problem]) -> list[Piece]:
+                piece = part.read(wanted, problems)
+                check_lots(part, piece)
+                return [piece]
+
+            self._read[key] = self._gathered(table, parts, read)
             self._notice(name, (doubt for part in parts for doubt in part.doubts(wanted)))
         return self._read[key]
 
@@ -170,6 +178,7 @@ class Dataset:
 
         Those that are `monthly` may come from a file whose dates are months.
         """
+        self._monthly.update(monthly)
         key = "rates", frozenset((*names, *(f"{name} by month" for name in monthly)))
         if key not in self._read:
             wanted = {self.aliases.series_key(name): name for name in sorted(names)}
@@ -191,8 +200,16 @@ class Dataset:
 
     def unnamed_series(self, series: str = "SERIES") -> list[Problem]:
         """Why a `series` that the data lacks may be in one of its files after all."""
-        problems = (rates.not_daily(part) or rates.unnamed_problem(part, series) for part in self.parts("rates"))
-        return [problem for problem in problems if problem]
+
+        def why(part: Part) -> Problem | None:
+            # A file by month is rightly so if the series is monthly, or if it has given another that is.
+            may_be_monthly = series in self._monthly or part.usage.columns
+            return (None if may_be_monthly else rates.not_daily(part)) or rates.unnamed_problem(part, series)
+
+        ignored = [
+            column_words.SERIES_IGNORED(header=name, series=series) for name in self.aliases.options_ignoring(series)
+        ]
+        return ignored or list(filter(None, map(why, self.parts("rates"))))
 
     def frames(self) -> dict[str, list[pl.DataFrame]]:
         """What has been read so far, as data for a Dataset on another machine."""

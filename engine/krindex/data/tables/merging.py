@@ -1,7 +1,7 @@
 """Several pieces of one table as one, with two different values for one key reported."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import Any
@@ -13,7 +13,7 @@ from krindex.data.tables.parts import Piece
 from krindex.errors import Problem
 from krindex.language import numeric
 from krindex.language.tree import show
-from krindex.market.tables import Table
+from krindex.market.tables import STANDARD_TABLES, Table
 from krindex.messages import Finding
 from krindex.words import columns as words
 
@@ -63,13 +63,28 @@ def _shown(value: Any) -> str:
     return show(value).strip('"')
 
 
+def shown_key(table: Table, row: Mapping[str, Any]) -> str:
+    return ", ".join(_shown(row[name]) for name in table.key)
+
+
+def file_numbers(heights: Sequence[int]) -> pl.Series:
+    """For each row, which file it is in, given the rows that each file has."""
+    numbers = pl.int_range(len(heights)).repeat_by(pl.Series(heights, dtype=pl.UInt32)).explode().drop_nulls()
+    return pl.select(numbers).to_series()
+
+
+def lot_sizes(table: Table, frame: pl.DataFrame) -> list[str]:
+    """The columns in which two rows of one key may be meant to add up."""
+    may_hold = "id" in table.key and (table.name == "holdings" or table.name not in STANDARD_TABLES)
+    return [name for name in ("face", "amount") if may_hold and frame.schema.get(name) == pl.Float64]
+
+
 def _in_several_files(table: Table, whole: Piece, heights: Sequence[int]) -> list[Finding]:
     """With no key, a row that stands in two files counts twice, as when one day was downloaded again."""
     if len(heights) < 2:
         return []
-    files = pl.int_range(len(heights)).repeat_by(pl.Series(heights)).explode().drop_nulls()
     shared = pl.col(" file").n_unique().over(whole.frame.columns) > 1
-    rows = whole.frame.with_columns(files.alias(" file")).select(shared).to_series().arg_true()
+    rows = whole.frame.with_columns(file_numbers(heights).alias(" file")).select(shared).to_series().arg_true()
     if rows.is_empty():
         return []
     about = f"tables.{table.name}"
@@ -88,8 +103,10 @@ def _clashes(table: Table, key: Sequence[str], whole: Piece) -> Iterator[Problem
             notes = [words.VALUE_AT(place=whole.place(row), value=_shown(value)) for row, value in given[:SHOWN]]
             if count == SHOWN < wrong.height:
                 notes.append(words.MORE_KEYS(count=wrong.height - SHOWN))
-            shown_key = ", ".join(_shown(found[part]) for part in table.key)
-            yield words.DIFFERENT_VALUES(notes=notes, table=table.name, column=column, key=shown_key)
+            cure = words.ADD_UP_LOTS() if column in lot_sizes(table, frame) else ""
+            yield words.DIFFERENT_VALUES(
+                notes=notes, help=cure, table=table.name, column=column, key=shown_key(table, found)
+            )
 
 
 def _one_row_a_key(key: Sequence[str], whole: Piece) -> Piece:
@@ -100,13 +117,22 @@ def _one_row_a_key(key: Sequence[str], whole: Piece) -> Piece:
     return Piece(merged.drop(" row"), lambda row: whole.place(rows[row]))
 
 
+def _keyed(whole: Piece, unkeyed: Sequence[str]) -> Piece:
+    """Without the rows that lack a part of their key, and without the ids that only those had."""
+    whole = whole.without(whole.frame.select(pl.any_horizontal(pl.col(unkeyed).is_null())).to_series())
+    if "id" not in whole.frame.columns:
+        return whole
+    ids = whole.frame["id"].cast(pl.String)
+    return replace(whole, frame=whole.frame.with_columns(ids.cast(pl.Enum(ids.drop_nulls().unique().sort()))))
+
+
 def merge(table: Table, pieces: Sequence[Piece], file_heights: Sequence[int]) -> tuple[Piece, list[Finding]]:
     """`file_heights` are the rows that each file gave, in order."""
     whole = _stacked(pieces)
     if not table.key:
         return whole, _in_several_files(table, whole, file_heights)
     if unkeyed := [name for name in table.key if whole.frame[name].has_nulls()]:  # they have been reported
-        whole = whole.without(whole.frame.select(pl.any_horizontal(pl.col(unkeyed).is_null())).to_series())
+        whole = _keyed(whole, unkeyed)
     frame, key = whole.frame, table.key
     if table.name == "holidays" and "calendar" in frame.columns:
         key = (*key, "calendar")  # an empty cell there is no gap to fill: it means every calendar

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,7 @@ class Column:
     date_order: str = ""
     unit_index: int | None = None  # the column that gives each row's unit
     by_month: bool = False  # its dates are months, each read as its first day
+    other_dates: Callable[[], Iterable[cells.DateColumn]] = tuple  # its file's, which may show the order of its own
 
     @property
     def measure(self) -> Measure:
@@ -78,9 +79,13 @@ def _withdrawal_parser(aliases: Aliases) -> Parser:
 def _date_parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser:
     if column.by_month:
         return first_of_month
-    order = column.date_order or cells.date_order(distinct, consecutive=column.name == "date")
+    consecutive = column.name == "date"
+    order = column.date_order or cells.date_order(cells.DateColumn(distinct, consecutive), column.other_dates)
+    may_be_quarters = consecutive and cells.may_be_quarters(distinct)
 
     def parse(cell: str) -> dt.date:
+        if may_be_quarters:
+            raise ValueError(words.DAY_OR_QUARTER())
         if column.name == "maturity" and not cell[0].isdigit() and fold(cell) in aliases.perpetual:
             return dt.date.max
         return cells.date(cell, order, column.last_date)
@@ -140,12 +145,15 @@ def _parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser
 def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) -> Parser:
     """`distinct` are all of a column's cells, which together may show the order of a date's parts."""
     parse = _parser(column, aliases, distinct)
+    # As a frequency, 없음 could as well mean no coupons.
+    is_number = column.type in ("number", "rate") and column.measure is not Measure.FREQUENCY
+    is_missing = cells.is_missing_number if is_number else cells.is_missing
 
     def parse_unless_missing(cell: str) -> Any:
         if cell.startswith(cells.UNCALCULATED):
             raise ValueError(words.NOT_A_NUMBER())
         if "\ufffd" in cell:
             raise ValueError(words.GARBLED())
-        return None if cells.is_missing(cell) else parse(cell)
+        return None if is_missing(cell) else parse(cell)
 
     return parse_unless_missing

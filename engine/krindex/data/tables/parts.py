@@ -12,7 +12,7 @@ import polars as pl
 from krindex.data.files.batches import Batch
 from krindex.data.files.bodies import Block, Body, FrameBody, GridBody, Origin, Places, Wanted
 from krindex.data.files.shared_layout import Layout, Member, NotCleanError
-from krindex.data.files.sheets import Sheet
+from krindex.data.files.sheets import Sheet, cell_at
 from krindex.data.tables.columns import ColumnReader
 from krindex.data.tables.file_dates import stated_dates
 from krindex.data.tables.parsers import Column
@@ -37,6 +37,7 @@ class Piece:
     place: Callable[[int], str]
     problems: tuple[Problem, ...] = ()
     in_order: bool = False  # by date and then id, with no repeats
+    source_rows: pl.Series | None = None  # where each row stands in its part, if only some were read
 
     def without(self, unwanted: pl.Series) -> "Piece":
         if not unwanted.any():
@@ -167,7 +168,11 @@ class Part:
         sheet = self.sheet
         headers = ", ".join(sheet.header(index) for index, header in enumerate(sheet.headers[:30]) if header)
         cure = words.NAME_IT_OR(column=name, more=more) if more else ""
-        notes = [words.ITS_COLUMNS(headers=headers)]
+        notes: list[str] = [words.ITS_COLUMNS(headers=headers)]
+        for theirs, ours in self.aliases.options_hiding(name, self.table):
+            notes.append(words.renaming(theirs, ours))
+            if fold(theirs) in (fold(text) for header in sheet.headers for text in (header, split_header(header)[0])):
+                cure = words.DROP_THE_OPTION()
         return DataError(words.NO_COLUMN(notes=notes, help=cure, file=sheet.label, table=self.table.name, column=name))
 
     def doubts(self, wanted: Collection[str]) -> list[Finding]:
@@ -192,13 +197,30 @@ class Part:
         self.usage.doubts += [scale.doubt] if scale.doubt else []
         return scale
 
+    def texts(self, index: int) -> pl.Series:
+        return self.block([Wanted(index, "text")]).columns[0].cast(pl.String)
+
+    def distinct_cells(self, index: int) -> list[str]:
+        return [cells.clean(cell) for cell in self.texts(index).drop_nulls().unique(maintain_order=True)]
+
+    def _dates_beside(self, index: int) -> Iterator[cells.DateColumn]:
+        """The file's other columns of dates, needed or not. A batch gives none: each file shows its own order."""
+        if self.is_batch:
+            return
+        first = self.sheet.first()
+        names = {claims[0][1]: name for name, claims in self.roles.claims.items() if self.table.columns[name] == "date"}
+        unnamed = (other for other in self.roles.unrecognised() if cells.looks_like_date(cell_at(first, other)))
+        for other in {*names, *unnamed} - {index}:
+            yield cells.DateColumn(self.distinct_cells(other), consecutive=names.get(other) == "date")
+
     def column(self, name: str) -> Column:
         index, kind = self.roles.index(name), self.table.columns[name]
         header = self.sheet.headers[index]
         if kind not in ("number", "rate"):
             partner = self.aliases.month_first.get(fold(header))
             month_first = partner in set(map(fold, self.sheet.headers))
-            return Column(index, self.table.name, name, kind, date_order="mdy" if month_first else "")
+            order, others = "mdy" if month_first else "", functools.partial(self._dates_beside, index)
+            return Column(index, self.table.name, name, kind, date_order=order, other_dates=others)
         measure, unit = measure_of(self.table.name, name, kind), split_header(header)[1]
         if measure is Measure.OWN and fold(header) == fold(name) and unit and unit.kind is Kind.RATE and unit.power:
             return Column(index, self.table.name, name, kind)  # the spec's own `spread_bp` is in basis points
@@ -277,7 +299,7 @@ class Part:
             self.usage.columns.setdefault(column.index, column.name)
         self.usage.columns |= dict.fromkeys(unit_columns, "unit")
         self.usage.cell_units |= reader.cell_units
-        piece = Piece(pl.DataFrame([*typed, *given[len(unit_columns) :]]), place)
+        piece = Piece(pl.DataFrame([*typed, *given[len(unit_columns) :]]), place, source_rows=rows)
         if self.table.name == "ticks" and reader.wrong_rows:  # a recorded feed's bad lines are skipped
             self.usage.skipped_rows = reader.wrong_rows
             piece = piece.without(pl.int_range(piece.frame.height, eager=True).is_in(reader.wrong_rows))
@@ -294,10 +316,10 @@ class Part:
         """A recorded feed has heartbeats, which have only a date and a time."""
         return name == "date" if self.table.name == "ticks" else name in (*NEVER_EMPTY, *self.table.key)
 
-    def read(self, wanted: Collection[str], problems: list[Problem]) -> list[Piece]:
+    def read(self, wanted: Collection[str], problems: list[Problem]) -> Piece:
         for name in (*self.table.key, *(name for name in NEVER_EMPTY if name in self.table.columns)):
             if name not in self.provides():
                 raise self.lacks(name)
         names = [name for name in wanted if name in self.roles]
         piece, _ = self.typed([self.column(name) for name in names], problems)
-        return [Piece(piece.frame.rename({str(position): name for position, name in enumerate(names)}), piece.place)]
+        return Piece(piece.frame.rename({str(position): name for position, name in enumerate(names)}), piece.place)

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from krindex.data.files.bodies import Wanted
 from krindex.data.files.sheets import cell_at
 from krindex.data.tables.parsers import Column
 from krindex.data.tables.parts import Part, Piece
+from krindex.data.tables.repeats import refuse_mixed_series
 from krindex.data.tables.scales import Measure
 from krindex.data.text import cells
-from krindex.data.text.names import fold
+from krindex.data.text.names import fold, fold_series
 from krindex.data.text.units import Kind, split_header
 from krindex.errors import DataError, Problem
 from krindex.words import columns as words
@@ -26,7 +26,7 @@ _TELLING_ROWS = 20
 def _is_text(part: Part, index: int) -> bool:
     """Whether a column holds words or dates, by its first row."""
     cell = cell_at(part.sheet.first(), index)
-    return not cells.is_missing(cell) and (not cells.looks_numeric(cell) or cells.looks_like_date(cell))
+    return not cells.is_missing_number(cell) and (not cells.looks_numeric(cell) or cells.looks_like_date(cell))
 
 
 def wide_names(part: Part) -> dict[int, str]:
@@ -45,16 +45,15 @@ def wide_names(part: Part) -> dict[int, str]:
     return names
 
 
-def _distinct(part: Part, index: int) -> pl.Series:
-    return part.block([Wanted(index, "text")]).columns[0].cast(pl.String).drop_nulls().unique(maintain_order=True)
-
-
 def series_names(part: Part) -> list[str]:
     """The series that a sheet holds, by its own names."""
     if not part.roles.is_long():
         return list(wide_names(part).values())
-    pieces = part.attempt(lambda leaf: [Piece(_distinct(leaf, leaf.roles.index("series")).to_frame(), str)], bool)
-    return [cells.clean(name) for piece in pieces for name in piece.frame.to_series()]
+
+    def names(leaf: Part) -> list[Piece]:
+        return [Piece(pl.DataFrame({"name": leaf.distinct_cells(leaf.roles.index("series"))}), str)]
+
+    return [name for piece in part.attempt(names, bool) for name in piece.frame["name"]]
 
 
 def not_daily(part: Part) -> Problem | None:
@@ -80,7 +79,7 @@ def unnamed_problem(part: Part, series: str = "SERIES") -> Problem | None:
         return words.UNNAMED_SERIES(file=sheet.label, header=sheet.header(unnamed[0]), series=series)
     named = part.aliases.series_key(part.filing.series)
     if part.filing.series and named not in map(part.aliases.series_key, names.values()):
-        headers = first_few(map(sheet.header, names), 10)
+        headers = first_few((cell_at(sheet.full_names, index) or sheet.header(index) for index in names), 10)
         return words.WHICH_COLUMN(file=sheet.label, series=part.filing.series, headers=headers)
     return None
 
@@ -94,7 +93,9 @@ def _long(part: Part, wanted: Mapping[str, str], monthly: Collection[str], probl
     piece, _ = part.typed(columns, problems, series=lambda name: key(name) in wanted)
     frame = piece.frame.rename({str(position): column.name for position, column in enumerate(columns)})
     names = {name: wanted[key(name)] for name in frame["series"].drop_nulls().unique()}
-    return [Piece(frame.select("date", pl.col("series").replace(names), "value"), piece.place)]
+    piece = replace(piece, frame=frame.select("date", pl.col("series").replace(names), "value"))
+    refuse_mixed_series(part, piece)
+    return [piece]
 
 
 def _columns_of(part: Part, key: str, names: Mapping[int, str]) -> list[int]:
@@ -103,6 +104,14 @@ def _columns_of(part: Part, key: str, names: Mapping[int, str]) -> list[int]:
     headed = [index for index, name in names.items() if name and aliases.series_key(name) == key]
     if len(headed) == 1:
         return headed
+    in_full = {index: name for index in names if (name := cell_at(part.sheet.full_names, index))}
+    chosen = [
+        index
+        for index, name in in_full.items()
+        if key == (aliases.series_key(name) if fold(name) in aliases.names else fold_series(name))
+    ]
+    if len(chosen) == 1:
+        return chosen
     open_to_it = headed or [index for index, name in names.items() if not (name and aliases.is_known_series(name))]
     labelled = [index for index in open_to_it if key in map(aliases.series_key, part.sheet.other_names(index))]
     if len(labelled) > 1:  # CD(91일) over 금리 and 전일대비
@@ -126,7 +135,7 @@ def _check_one_series(part: Part, series: str, names: Mapping[int, str]) -> None
         header = part.sheet.header(index)
         if cells.looks_like_date(cell_at(part.sheet.first(), index)):
             continue
-        found = [cells.clean(cell) for cell in _distinct(part, index)]
+        found = part.distinct_cells(index)
         keys = set(map(part.aliases.series_key, found))
         file, shown = part.sheet.label, first_few(found)
         if len(keys) > 1 and part.aliases.series_key(series) in keys:
@@ -141,7 +150,12 @@ def _refuse_repeated_header(part: Part, series: str, columns: Mapping[int, pl.Se
     for index, other in others:
         if fold(part.sheet.headers[index]) == fold(part.sheet.headers[first]) and (values != other).any():
             file, header = part.sheet.label, part.sheet.header(first)
-            raise DataError(words.REPEATED_HEADER(file=file, count=len(columns), header=header, series=series))
+            problem = words.REPEATED_HEADER(file=file, count=len(columns), header=header, series=series)
+            full = [cell_at(part.sheet.full_names, index) for index in columns]
+            if all(full) and len(set(full)) == len(full):
+                notes = (words.NAMED_IN_FULL(names=first_few((f"`{name}`" for name in full), 10)),)
+                problem = replace(problem, notes=notes, help=words.CHOOSE_IN_FULL(header=full[0], series=series))
+            raise DataError(problem)
 
 
 def _wide(part: Part, wanted: Mapping[str, str], monthly: Collection[str], problems: list[Problem]) -> list[Piece]:

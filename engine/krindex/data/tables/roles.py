@@ -9,7 +9,7 @@ from krindex.data.files.layout import cleaned
 from krindex.data.files.sheets import Sheet, cell_at, filled
 from krindex.data.text import units
 from krindex.data.text.aliases import COUPON_MONTHS, Aliases, Match
-from krindex.data.text.names import fold, likely_name
+from krindex.data.text.names import fold, likely_name, narrowed
 from krindex.errors import DataError
 from krindex.market.tables import QUOTES, WITHDRAWN, Table
 from krindex.messages import Finding
@@ -134,7 +134,7 @@ class Roles:
         optional = [name for name in absent if name in QUOTES or self._table.name in ("events", "ticks")]
         for index in set(self.unrecognised()) - set(self.unit_columns.values()):
             header = self._sheet.header(index)
-            bare = self._aliases.column(re.sub(r"\s*[(\[].*", "", header), self._table)
+            bare = self._aliases.column(re.sub(r"\s*[(\[].*", "", narrowed(header)), self._table)
             meant = bare.column if bare and bare.column in absent else likely_name(header, absent, 0.8)
             meant = meant or next((name for name in optional if self._aliases.hints_at(header, name)), "")
             if meant and not units.is_unit_label(header):

@@ -11,7 +11,7 @@ from enum import Enum, auto
 
 from krindex.data.files.sheets import Row, Sheet, cell_at
 from krindex.data.text import cells, units
-from krindex.data.text.names import fold
+from krindex.data.text.names import fold, narrowed
 from krindex.data.text.units import Kind, Statement, Unit
 from krindex.errors import DataError
 from krindex.market.tables import STANDARD_TABLES, ColumnType
@@ -137,7 +137,8 @@ class Scales:
         names = sheet.other_names(index) if measure is Measure.SERIES else sheet.header_levels(index)
         found = [(units.split_header(text)[1], Source.HEADER) for text in (sheet.headers[index], *names)]
         found += [(units.parse(text), Source.HEADER) for text in sheet.header_levels(index) if not text[0].isdigit()]
-        if measure is Measure.AMOUNT and (letter := re.search(r"(?i)[(\[]([kmb]|0{3}s?)[)\]]", sheet.headers[index])):
+        letter = re.search(r"(?i)[(\[]([kmb]|0{3}s?)[)\]]", narrowed(sheet.headers[index]))
+        if measure is Measure.AMOUNT and letter:
             found.append((Unit(letter[1], Kind.UNKNOWN_MONEY), Source.HEADER))
         if not cells.is_missing(given := cell_at(sheet.units, index)) and not units.is_unit_label(given):
             unit = units.listed(given)[0].unit
@@ -209,5 +210,11 @@ class Scales:
 
     def of(self, index: int, name: str, measure: Measure, is_rate: bool = False) -> Scale:
         """A series that `is_rate` takes no other kind of unit from a title."""
-        own = self._own(index, name, measure)
-        return own or self._from_titles(index, name, Measure.RATE if is_rate else measure, is_rate or name in _YIELDS)
+        if own := self._own(index, name, measure):
+            return own
+        scale = self._from_titles(index, name, Measure.RATE if is_rate else measure, is_rate or name in _YIELDS)
+        file, header = self._sheet.label, self._sheet.header(index)
+        is_ours_to_scale = measure in (Measure.AMOUNT, Measure.RATE) and fold(header) != fold(name)
+        if is_ours_to_scale and (unit := units.within(header)) and power_of(unit, measure) not in (None, scale.power):
+            raise DataError(words.UNIT_UNCLEAR(file=file, header=header, unit=unit.text))
+        return scale

@@ -84,6 +84,12 @@ def _without_unit(name: str) -> str:
     return name if unit and unit.kind in (Kind.FOREIGN_MONEY, Kind.COUNT) else bare
 
 
+def _column_names(table: Table) -> dict[str, str]:
+    """What a header may stand for in a table, by its folded name."""
+    names = (*table.columns, COUPON_MONTHS) if "frequency" in table.columns else table.columns
+    return {fold(name): name for name in names}
+
+
 class Aliases:
     """`names` maps a file's own header or series name to ours, or to "" to ignore it, and outranks the files."""
 
@@ -94,7 +100,8 @@ class Aliases:
         def listed(section: str) -> set[str]:
             return {fold(word.text) for root in roots for word in root[section].elements()}
 
-        self.names = _renamings(names or {})
+        self._options = dict(names or {})
+        self.names = _renamings(self._options)
         self.tables = _inverted(root["tables"] for root in roots)
         self.unnamed, self.summary = listed("unnamed"), listed("summary")
         self.unit_columns, self.perpetual = listed("unit_columns"), listed("perpetual")
@@ -129,11 +136,22 @@ class Aliases:
 
     def column(self, header: str, table: Table) -> Role | None:
         """The column of `table` that a header stands for."""
-        columns = {fold(name): name for name in table.columns}
-        if "frequency" in table.columns:
-            columns[fold(COUPON_MONTHS)] = COUPON_MONTHS
+        columns = _column_names(table)
         if (chosen := self.named(header)) is not None:
             return Role(columns[fold(chosen)], Match.OPTION) if fold(chosen) in columns else None
+        return self._usual_column(header, table, columns)
+
+    def options_hiding(self, column: str, table: Table) -> list[tuple[str, str]]:
+        """The entries of `names` that ignore or rename a header which would otherwise be `column`."""
+        names, columns = (column, COUPON_MONTHS) if column == "frequency" else (column,), _column_names(table)
+        return [
+            (theirs, ours)
+            for theirs, ours in self._options.items()
+            if (role := self._usual_column(theirs, table, columns)) and role.column in names
+            if columns.get(fold(ours)) not in names
+        ]
+
+    def _usual_column(self, header: str, table: Table, columns: Mapping[str, str]) -> Role | None:
         if role := self._role(fold(header), table, columns):
             return role
         bare, unit = split_header(header)
@@ -151,6 +169,12 @@ class Aliases:
         name = name if fold(name) in self._series else _without_unit(name)
         matches = (ours for pattern, ours in self._patterns.items() if fnmatch.fnmatchcase(fold(name), pattern))
         return self._series.get(fold(name)) or next(matches, name)
+
+    def options_ignoring(self, series: str) -> list[str]:
+        """The headers that `names` ignores, and that would otherwise be `series`."""
+        usual = Aliases(self.files)
+        ignored = (theirs for theirs, ours in self._options.items() if not ours)
+        return [theirs for theirs in ignored if usual.series_key(theirs) == usual.series_key(series)]
 
     def series_key(self, name: str) -> str:
         """What the spellings of one series have in common."""

@@ -4,10 +4,12 @@ import datetime as dt
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from krindex.data.text import units
+from krindex.data.text.months import MONTH_NAMES, YEAR, full_year, looks_like_month
 from krindex.data.text.names import plain
 from krindex.market.calendars import FIRST_DATE, LAST_DATE
 from krindex.market.ratings import MOODYS, ON_BOTH_SCALES, ONLY_MOODYS, SPELLINGS
@@ -18,11 +20,12 @@ KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
 UNCALCULATED = "\ufdd0"
 _MISSING = frozenset(("", "-", "--", ".", "\u2013", "\u2014", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "nat"))
 _MISSING |= {"null", "none", "\\n", "n/e"}
+# These stand for no value only where a number is due. Elsewhere, one may be an id or an issuer.
+_NO_NUMBER = frozenset(("nd", "n.d.", "n/d", "nc", "n.a", "#n/a n/a", "..", "...", "\u2026", "휴장", "휴일", "없음"))
 _UNRATED = frozenset(("NR", "무등급", "미평가", "없음"))
 _WITHDRAWN = frozenset(("WR", "WD", "WITHDRAWN", "취소", "소멸", "철회", "등급취소", "등급소멸", "등급철회"))
 _RATINGS = {spelling.upper(): rating for spelling, rating in SPELLINGS.items()}
 _ONLY_MOODYS = frozenset(map(str.upper, ONLY_MOODYS)) - {"AAA"}
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _LAST_SERIAL = (dt.date.max - _EXCEL_EPOCH).days
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\x1a"))
@@ -33,12 +36,8 @@ _WEEKDAY = re.compile(
 _CLOCK = re.compile(r"(?:(?<=\d)t|\s+)((?:오전|오후|am|pm)?\s*\d{1,2}:\d{2}.*)$")
 _PARTS = re.compile(r"(\d{1,4})\s*[-./년 ]\s*(\d{1,2})\s*[-./월 ]\s*(\d{1,4})\s*[.일]?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_YEAR, _MONTH_NAME = r"(?:19[5-9]\d|20\d\d)", f"(?:{'|'.join(_MONTHS)})[a-z]*"
-_PERIOD = re.compile(
-    rf"{_YEAR}(?:0[1-9]|1[0-2]|\s*[-./년m ]\s*(?:0?[1-9]|1[0-2])\s*[.월]?|[-./년 ]*(?:q[1-4]|[1-4](?:q|/4|분기))|년)?"
-    rf"|(?:0?[1-9]|1[0-2])[-/]{_YEAR}|\d\d년\s*\d\d?월"
-    rf"|{_MONTH_NAME}[-./ ]+(?:\d\d|{_YEAR})|(?:\d\d|{_YEAR})[-./ ]+{_MONTH_NAME}"
-)
+_QUARTER_OR_YEAR = re.compile(rf"{YEAR}(?:[-./년 ]*(?:q[1-4]|[1-4](?:q|/4|분기))|년)?")
+_FOURTH_OR_QUARTER = re.compile(rf"{YEAR}/[1-4]/4")
 _TIME = re.compile(
     r"(오전|오후|am|pm)?\s*(\d{1,2})\s*[:시]\s*(?:(\d{1,2})\s*[:분]?\s*(?:(\d{1,2})(?:\.(\d{1,9}))?\s*초?)?)?\s*(am|pm)?"
 )
@@ -57,6 +56,10 @@ def clean(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_missing_number(cell: str) -> bool:
+    return is_missing(cell) or cell.lower() in _NO_NUMBER
 
 
 def quantity(cell: str) -> tuple[Decimal, units.Unit | None]:
@@ -111,23 +114,20 @@ def _ordered_parts(text: str) -> tuple[str, ...]:
     return match.groups() if match and len(match[1]) <= 2 and "년" not in text else ()
 
 
-def _built(year: str | int, month: str | int, day: str | int) -> dt.date:
-    century = 0
-    if isinstance(year, str) and len(year) == 2:
-        century = 2000 if int(year) < 80 else 1900
+def _built(year: str, month: str | int, day: str | int) -> dt.date:
     try:
-        return dt.date(century + int(year), int(month), int(day))
+        return dt.date(full_year(year), int(month), int(day))
     except ValueError:
         raise ValueError(words.NO_SUCH_DATE()) from None
 
 
 def _with_month_name(text: str) -> dt.date:
     parts = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    months, digits = [part for part in parts if part[:3] in _MONTHS], [part for part in parts if part.isdigit()]
+    months, digits = [part for part in parts if part[:3] in MONTH_NAMES], [part for part in parts if part.isdigit()]
     if len(parts) != 3 or len(months) != 1 or len(digits) != 2 or max(map(len, digits)) > 4:
         raise ValueError(words.NOT_A_DATE())
     day, year = digits[::-1] if len(digits[0]) == 4 else digits
-    return _built(year, _MONTHS.index(months[0][:3]) + 1, day)
+    return _built(year, MONTH_NAMES.index(months[0][:3]) + 1, day)
 
 
 def _any_date(cell: str, order: str) -> dt.date:
@@ -158,29 +158,59 @@ def date(cell: str, order: str = "", last: dt.date = LAST_DATE) -> dt.date:
     return found
 
 
-def date_order(column: Iterable[str], consecutive: bool) -> str:
-    """The one order of year, month and day that a column's dates allow, or "".
+class DateColumn(NamedTuple):
+    """`consecutive` says that they are days of observation, which lie close together, and not a security's terms."""
 
-    `consecutive` says that they are days of observation, which lie close together, and not a security's terms.
-    """
-    unsettled = [cell for cell in column if not _ISO_DATE.fullmatch(cell) and _ordered_parts(_split(cell)[0])]
-    if all(map(looks_like_period, unsettled)):  # 201001 to 201012 are the months of 2010
-        return ""
+    cells: Sequence[str]
+    consecutive: bool
+
+
+def _unsettled(cells: Iterable[str]) -> list[str]:
+    return [cell for cell in cells if not _ISO_DATE.fullmatch(cell) and _ordered_parts(_split(cell)[0])]
+
+
+def _form(cell: str) -> str:
+    """What dates that are written alike share: their separators, and the length of their year."""
+    return re.sub(r"\d\d?", "0", _split(cell)[0])
+
+
+def _readings(unsettled: Sequence[str], consecutive: bool) -> dict[str, tuple[dt.date, ...]]:
+    """The dates under each order that they allow."""
     readings = {}
     for order in ("ymd", "mdy", "dmy"):
         try:
-            readings[order] = [date(cell, order, dt.date.max) for cell in unsettled]
+            readings[order] = tuple(date(cell, order, dt.date.max) for cell in unsettled)
         except ValueError:
             continue
-    if len({tuple(days) for days in readings.values()}) == 1:
-        return next(iter(readings))
     # 24.01.02 is how Koreans shorten a date. It is taken so only if any other reading scatters the days over years.
-    spans = {order: (max(days) - min(days)).days for order, days in readings.items()}
-    if consecutive and len(unsettled) > 2 and "ymd" in spans:
+    if consecutive and len(unsettled) > 2 and "ymd" in readings:
+        spans = {order: (max(days) - min(days)).days for order, days in readings.items()}
         year_first = spans.pop("ymd")
         if all(span > 10 * year_first for span in spans.values()):
-            return "ymd"
-    return ""
+            return {"ymd": readings["ymd"]}
+    return readings
+
+
+def date_order(column: DateColumn, others: Callable[[], Iterable[DateColumn]] = tuple) -> str:
+    """The one order of year, month and day that a column's dates allow, or "".
+
+    Where they allow several, the file's `others` decide, by their dates that are written alike.
+    """
+    unsettled = _unsettled(column.cells)
+    if all(map(looks_like_period, unsettled)):  # 201001 to 201012 are the months of 2010
+        return ""
+    readings = _readings(unsettled, column.consecutive)
+    if len(set(readings.values())) > 1 and len(forms := set(map(_form, unsettled))) == 1:
+        for other in others():
+            allowed = _readings([cell for cell in _unsettled(other.cells) if _form(cell) in forms], other.consecutive)
+            readings = {order: days for order, days in readings.items() if order in allowed}
+    return next(iter(readings)) if len(set(readings.values())) == 1 else ""
+
+
+def may_be_quarters(column: Iterable[str]) -> bool:
+    """2024/3/4 is the 4th of March. But with only its like beside it, it may be the third of four quarters."""
+    given = [cell for cell in column if not is_missing(cell)]
+    return len(given) > 1 and all(map(_FOURTH_OR_QUARTER.fullmatch, given))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -204,7 +234,8 @@ def looks_like_serial_date(cell: str) -> bool:
 
 def looks_like_period(cell: str) -> bool:
     """Whether a cell names a month, a quarter or a year: 2020-01, 202001, 2020년 1월, Dec-22, 2020Q1, 2020."""
-    return bool(_PERIOD.fullmatch(plain(cell)))
+    text = plain(cell)
+    return looks_like_month(text) or bool(_QUARTER_OR_YEAR.fullmatch(text) and not _FOURTH_OR_QUARTER.fullmatch(text))
 
 
 def time(cell: str) -> dt.time:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from krindex.errors import closest
 
 _DASHES = str.maketrans("\u2212\u2010\u2011\u2013\u2014", "-----")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
 _RATING = r"(?<![a-z])(?:a[123]|a{1,3}|b{1,3}|c{1,3})"
 # A hyphen is a sign after a rating (AA-), at the end of a word, or before a number that stands alone (-10).
 # Anywhere else it only joins words, as in issue-date or CD-91.
@@ -18,6 +19,11 @@ _IGNORED = re.compile(rf"[^\w*+%~.<>{_MINUS}]|_|\.(?!\d)|[<>](?!=?\s*\d)|(?<!\d)
 _GRADE_OR_TERM = re.compile(rf"{_RATING}(?![a-z])[-+0]?|\d+(?:\.\d+)?")
 _TERM = re.compile(r"(\d+(?:\.\d+)?)\s*(y|년|m|개월|월|w|주|d|일)")
 _TERM_LETTERS = {"년": "y", "개월": "m", "월": "m", "주": "w", "일": "d"}
+
+
+def narrowed(text: str) -> str:
+    """With plain brackets, signs and letters in place of the full-width ones of a Korean keyboard."""
+    return text.translate(_FULL_WIDTH)
 
 
 def plain(text: str) -> str:

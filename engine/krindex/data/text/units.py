@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from krindex.data.text.names import plain
+from krindex.data.text.names import narrowed, plain
 
 
 class Kind(Enum):
@@ -69,7 +69,7 @@ _AMOUNT = re.compile(
 )
 _PERCENT = (
     r"(?:연|연리|연율|연이율|년)?(?:%|퍼센트|percent(?:ages?)?|pct)"
-    r"(?:p|pt|포인트|points?|p\.?a\.?|perannum|/년)?"
+    r"(?:p|pt|포인트|points?|p\.?a\.?|per(?:annum|year)|/년)?"
 )
 _FIXED_UNITS = (
     (_PERCENT, Kind.RATE, 0),
@@ -80,12 +80,13 @@ _FIXED_UNITS = (
     (r"년|y|yrs?|years?", Kind.YEARS, 0),
     (r"개월|월|months?", Kind.MONTHS, 0),
     (r"회|배|일[별간]?|daily|days?|p|pts?|points?|포인트|지수|index|kst|없음|withoutunits?|.*=10*", Kind.COUNT, 0),
+    (r"currencyper[a-z]{3}", Kind.COUNT, 0),  # an exchange rate
 )
 _LIKE_MONEY = re.compile(
     r"[\d.]*(?:[십백천]*억|[십백천]만)\D{0,2}|[\d.]*[십백천만억조]+원"
     r"|[\d.]*\D{0,4}(?:thousand|[mb]illion|trillion|lakh|crore|mio)\D{0,8}"
 )
-_OPENS, _CLOSES = r"(\[<{【〈《「", r")\]>}】〉》」"
+_OPENS, _CLOSES = r"(\[<{【〈《「『\u3014", r")\]>}】〉》」』\u3015"
 _BRACKETED = re.compile(rf"[{_OPENS}]([^{_OPENS}{_CLOSES}]*)[{_CLOSES}]")
 _THE_WORD = r"단\s?위|(?<![a-z])units?(?![a-z])"
 _UNIT_WORD = re.compile(_THE_WORD)
@@ -104,12 +105,16 @@ _IN_A_SENTENCE = re.compile(
     r"|[\d,]+[십백천만억조]+ ?원(?= ?단위))"
 )
 _IN_ENGLISH = re.compile(r"()\b(in [a-z ]+)\W*$")
+# After a digit it is an amount, as in 잔액 100억원 이상.
+_UNIT_WITHIN = re.compile(
+    r"(?<![\d십백천만억조])(?<!\d )(?:[십백천]*[천만억조] ?원|(?<![a-z])(?:[mb]illions?|thousands?|bps?)(?![a-z]))"
+)
 _UNIT_AT_END = re.compile(r"(.+?)(?:[\s_]+([^\s_]+)|(%|(?<![\d십백천만억조])[십백천]*[천만억조]원))\s*", re.DOTALL)
 
 
 def _squeezed(text: str) -> str:
     text = re.sub(r"^\W*in\s|(?<=\d),(?=\d{3})|기준\W*$|입니다\W*$|임\W*$", "", _UNIT_WORD.sub("", plain(text)))
-    return re.sub(rf"[\s:{_OPENS}{_CLOSES}]", "", text)
+    return re.sub(rf"[\s:{_OPENS}{_CLOSES}]|(?<=[:a-z])_(?=[a-z])", "", text)
 
 
 def _amount(text: str, squeezed: str) -> Unit | None:
@@ -208,6 +213,17 @@ def stated_in(rows: Iterable[Sequence[str]]) -> list[Statement]:
 @functools.lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, Unit | None]:
     """A header without its unit, and that unit: `발행잔액(억원)`, `(억원)발행잔액`, `spread_bp`, `회사채(3년, bp)`."""
+    name, unit = _split_header(narrowed(header))
+    return (name, unit) if unit else (header, None)
+
+
+def within(header: str) -> Unit | None:
+    """A multiple of won, or basis points, somewhere in a header that `split_header` finds no unit in."""
+    found = _UNIT_WITHIN.search(plain(header))
+    return parse(found[0]) if found else None
+
+
+def _split_header(header: str) -> tuple[str, Unit | None]:
     brackets = list(_BRACKETED.finditer(header))
     for bracket in reversed(brackets):
         name = (header[: bracket.start()] + header[bracket.end() :]).strip(" _\n")
