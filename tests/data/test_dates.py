@@ -42,6 +42,11 @@ def test_a_monthly_series_under_another_name_is_not_wanted_by_day(write, spec, h
     assert (found, header in text, "by day" in text) == (code, True, False)
 
 
+@pytest.mark.parametrize("text", ["항목,단위,Feb-24\nX,원,1\n", "기준월,2024/03\ndate,X\n2024/02,1\n"])
+def test_a_download_of_one_month(write, text):
+    assert dates(write("download.csv", text), ["X"]) == ["2024-02-01"]
+
+
 def test_a_monthly_file_is_not_blamed_for_a_daily_series(write, spec):
     path = write("download.csv", "date,CPI\n2024-01,101\n2024-02,102\n")
     index = spec("rates: {r: CD91}\nseries: {x: {series: CPI, every: month}}\noutputs: {y: 'r + at(x, date - 1M)'}")

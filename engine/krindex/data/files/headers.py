@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from krindex.data.files.sheets import Merge, Row, cell_at, filled
 from krindex.data.text import cells, units
+from krindex.data.text.months import looks_like_month
 
 Known = Callable[[str], bool]  # whether a cell is a header or a series that we recognise
 _MOST_LEVELS = 3
@@ -31,6 +32,11 @@ def is_value(cell: str) -> bool:
 
 def is_day_or_period(cell: str) -> bool:
     return cells.looks_like_date(cell) or cells.looks_like_serial_date(cell) or cells.looks_like_period(cell)
+
+
+def is_day_or_month(cell: str) -> bool:
+    """Beyond doubt: a year, or a month such as 202403, could as well be a number or a code."""
+    return cells.looks_like_date(cell) or (looks_like_month(cell) and not cells.looks_numeric(cell))
 
 
 def is_row_of_units(row: Row) -> bool:

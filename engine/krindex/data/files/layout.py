@@ -80,9 +80,22 @@ def _dates_start_at(row: Row) -> int:
     return first if len(rest) > 1 and alike else 0
 
 
+def _lone_month_at(head: Sequence[Row], number: int) -> int:
+    """The column of a month that ends a row and stands over nothing but numbers, or 0."""
+    last, below = len(head[number]) - 1, [row for row in head[number + 1 :] if len(filled(row)) > 1]
+    if last < 1 or not headers.is_day_or_month(head[number][last]):
+        return 0
+    are_series = all(cells.looks_numeric(cell_at(row, last)) and not headers.is_day_or_period(row[0]) for row in below)
+    return last if below and are_series else 0
+
+
+def _first_date(head: Sequence[Row], number: int) -> int:
+    return _dates_start_at(head[number]) or _lone_month_at(head, number)
+
+
 def _row_of_dates(head: Sequence[Row]) -> int | None:
     """The row that has the dates across, if the rows under it have none."""
-    across = next((number for number, row in enumerate(head) if _dates_start_at(row)), None)
+    across = next((number for number in range(len(head)) if _first_date(head, number)), None)
     if across is None:
         return None
     below = [row for row in head[across + 1 : across + 20] if any(row)]
@@ -104,7 +117,7 @@ def _full_names(names: Row, descriptions: Sequence[Row]) -> Row:
 
 def _transposed(grid: Grid, head: Sequence[Row], top: int, aliases: Aliases) -> Sheet:
     """A table with a row for each series, turned so that it has a column for each."""
-    dates, first = head[top], _dates_start_at(head[top])
+    dates, first = head[top], _first_date(head, top)
     roles = [aliases.column(cell, STANDARD_TABLES["rates"]) for cell in dates[:first]]
     names = next((index for index, role in enumerate(roles) if role and role.column == "series"), 0)
     unit = next((index for index, cell in enumerate(dates[:first]) if fold(cell) in aliases.unit_columns), None)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from krindex.data.files.frames import first_rows
+from krindex.data.files.headers import is_day_or_month, is_day_or_period
 from krindex.data.files.layout import cleaned
 from krindex.data.files.sheets import Row, Sheet, cell_at, filled
 from krindex.data.text import cells
@@ -19,6 +20,7 @@ from krindex.errors import UsageError, closest, did_you_mean
 from krindex.market.tables import CLOSED_VALUES, QUOTES, STANDARD_TABLES, Table
 from krindex.messages import Finding
 from krindex.words import reading as words
+from krindex.words.common import first_few
 
 _MOST_HOLIDAY_COLUMNS = 4
 _TELLING_ROWS = 200
@@ -40,6 +42,10 @@ def _may_be_a_number(cell: str) -> bool:
         return True
     is_a_holiday = cell.endswith("절")  # 3·1절
     return bool(re.match(r"\W*\d", cell)) and not cells.looks_like_date(cell) and not is_a_holiday
+
+
+def _mostly_events(types: Sequence[str]) -> bool:
+    return 2 * sum(value in _EVENT_TYPES for value in types) > len(types) and not _ONLY_EVENTS.isdisjoint(types)
 
 
 class Recogniser:
@@ -133,10 +139,7 @@ class Recogniser:
             return False
         types = [events["type"]] if "type" in events else []
         indices = types if self._has_numbers_for_prices(sheet) else self._not_in_prices(sheet)
-        return any(
-            2 * sum(value in _EVENT_TYPES for value in values) > len(values) and not _ONLY_EVENTS.isdisjoint(values)
-            for values in self._as_types(sheet, indices)
-        )
+        return any(map(_mostly_events, self._as_types(sheet, indices)))
 
     def _lists_trades(self, sheet: Sheet) -> bool:
         trades = self._columns(sheet, "trades")
@@ -171,13 +174,21 @@ class Recogniser:
         return table in ("ticks", "events") or (is_bare and bool(self._not_in_prices(sheet)))
 
     def _lost_as_rates(self, sheet: Sheet) -> list[int]:
-        """The columns of a sheet whose every header is a column of one of the spec's own tables."""
+        """Dates that were taken for series; or a sheet's columns, if all are of one of the spec's own tables."""
+        across = [index for index, header in enumerate(sheet.headers) if is_day_or_month(header)]
+        if across and not any(map(is_day_or_period, sheet.first()[: across[0]])):
+            return across
+        if self._names_a_series(sheet):
+            return []
         whole = (columns for _, columns in self._users_tables(sheet) if len(columns) == len(filled(sheet.headers)))
         return [index for name, index in next(whole, {}).items() if name != "date"]
 
     def _lost_as_prices(self, sheet: Sheet) -> list[int]:
         """The columns that a sheet seems to be about, and that `prices` would not read."""
         unread, events = self._not_in_prices(sheet), self._columns(sheet, "events")
+        types = dict(zip(unread, self._as_types(sheet, unread), strict=True))
+        if self._has_numbers_for_prices(sheet):
+            return [index for index in unread if _mostly_events(types[index])]
         if set(self._columns(sheet, "prices")) <= {"date", "id", "name"}:
             return unread
         if "type" in events and self._aliases.knows("kind", cell_at(sheet.first(), events["type"])):
@@ -185,17 +196,16 @@ class Recogniser:
         telling = {events[name] for name in ("time", "type", "write_off") if name in events}
         for table, columns in self._users_tables(sheet):
             telling.update(columns.values() if "id" in table.key else ())
-        types = zip(unread, self._as_types(sheet, unread), strict=True)
-        return [index for index, values in types if index in telling or not _ONLY_EVENTS.isdisjoint(values)]
+        return [index for index in unread if index in telling or not _ONLY_EVENTS.isdisjoint(types[index])]
 
     def doubts(self, sheet: Sheet, table: str) -> list[Finding]:
         """Why a sheet that was not named for a table may not be the one that it was taken for."""
         lost = []
-        if table == "rates" and not self._names_a_series(sheet):
+        if table == "rates":
             lost = self._lost_as_rates(sheet)
-        elif table == "prices" and not self._has_numbers_for_prices(sheet):
+        elif table == "prices":
             lost = self._lost_as_prices(sheet)
-        headers = ", ".join(f"`{sheet.header(index)}`" for index in lost if sheet.header(index))
+        headers = first_few(f"`{sheet.header(index)}`" for index in lost if sheet.header(index))
         return [words.TABLE_IN_DOUBT(file=sheet.label, table=table, headers=headers)] if headers else []
 
     def check_name(self, name: str, table: str) -> None:
