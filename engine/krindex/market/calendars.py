@@ -5,6 +5,7 @@ import functools
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -26,15 +27,34 @@ def _known(dates: pl.Series) -> pl.Series:
     return pl.select(within_limits(pl.lit(dates))).to_series()
 
 
+def calendar_code(name: str, source: HolidaySource) -> str:
+    """The one code of the calendar that a name is, in any case and spacing; "" if it is none."""
+    bare = "".join(name.split())
+    if len(members := holiday_lists.members(bare)) > 1:
+        codes = sorted(calendar_code(member, source) for member in members)
+        return holiday_lists.JOINT.join(codes) if all(codes) else ""
+    if not any(map(source.is_calendar, (bare, bare.upper(), bare.lower()))):
+        return ""
+    return holiday_lists.code_of(source.calendar_meant(bare) or bare.upper())
+
+
+class Amendment(NamedTuple):
+    """A day that the user opened or closed wherever the calendar with this `code` is used."""
+
+    code: str
+    day: dt.date
+    is_open: bool
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """A named calendar, with days that the user closed or opened. A run's own has the `others` that the run names."""
+    """A named calendar, with days that the user closed or opened. It hands its `amendments` on to those it names."""
 
     name: str = "KR"
     closed: frozenset[dt.date] = frozenset()
     opened: frozenset[dt.date] = frozenset()
     source: HolidaySource = field(default_factory=current_source, repr=False)
-    others: tuple["Calendar", ...] = ()
+    amendments: frozenset[Amendment] = field(default=frozenset(), repr=False)
     _years: dict[int, list[dt.date]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -47,9 +67,28 @@ class Calendar:
         return replace(self, closed=(self.closed - opened) | closed, opened=(self.opened - closed) | opened)
 
     def named(self, name: str) -> "Calendar":
-        """The calendar that an input or a formula means by a name."""
-        known = (calendar for calendar in (self, *self.others) if calendar.name == name)
-        return next(known, None) or Calendar(name, source=self.source)
+        """The calendar that an input, a formula or a security means by a name."""
+        return self if name == self.name else _amended(name, self.source, self.amendments)
+
+    def amended(self, amendments: frozenset[Amendment]) -> "Calendar":
+        """A joint calendar follows those of its members too. A day that one opens stays closed if another is closed."""
+        if not amendments:
+            return self
+        calendar = replace(self, amendments=amendments)
+        members = calendar._members()
+        changed = {day for member in members for day in member.closed | member.opened}
+        opened = {day for day in changed if all(member.is_open(day) for member in members)}
+        code = calendar_code(self.name, self.source)
+        own = [amendment for amendment in amendments if amendment.code == code]
+        return calendar.changed(changed - opened, opened).changed(
+            closed=(amendment.day for amendment in own if not amendment.is_open),
+            opened=(amendment.day for amendment in own if amendment.is_open),
+        )
+
+    def _members(self) -> list["Calendar"]:
+        """The calendars that a joint one is made of. Any other has none."""
+        names = holiday_lists.members(self.name)
+        return list(map(self.named, names)) if len(names) > 1 else []
 
     def _year(self, year: int) -> list[dt.date]:
         if year not in self._years:
@@ -109,9 +148,10 @@ class Calendar:
     def are_wholly_closed(self, dates: pl.Series) -> pl.Series:
         """The days on which no data is expected. A joint calendar has data whenever one of its markets is open."""
         is_closed = ~self.are_open(dates)
-        if len(names := holiday_lists.members(self.name)) > 1 and is_closed.any():
-            for name in names:
-                is_closed &= ~Calendar(name, closed=self.closed, source=self.source).are_open(dates)
+        members = self._members() if is_closed.any() else []
+        closed_for_all = self.closed.difference(*(member.closed for member in members))
+        for member in members:
+            is_closed &= ~member.changed(closed_for_all).are_open(dates)
         return is_closed
 
     def adjust_each(self, dates: pl.Series, convention: str) -> pl.Series:
@@ -130,6 +170,11 @@ class Calendar:
         margin = DAY * margin_days
         first, last = max(first, FIRST_DATE + margin) - margin, min(last, LAST_DATE - margin) + margin
         return _column(self, first, last)
+
+
+@functools.lru_cache(maxsize=32)
+def _amended(name: str, source: HolidaySource, amendments: frozenset[Amendment]) -> Calendar:
+    return Calendar(name, source=source).amended(amendments)
 
 
 @functools.lru_cache(maxsize=16)

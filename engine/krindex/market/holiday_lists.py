@@ -10,7 +10,7 @@ from krindex.errors import closest
 
 WEEKDAYS, EVERY_DAY = "weekdays", "every_day"
 JOINT = "+"  # KR+US is open on the days that both are
-_SATURDAY = 5
+_SATURDAY, _DAY = 5, dt.timedelta(days=1)
 _LONGEST_CODE = 4
 
 # Markets' usual names, for calendars that the holidays package knows by a code.
@@ -24,6 +24,14 @@ _MARKET_NAMES = {
     "NASDAQ": "XNAS",
     "KOSPI": "XKRX",
     "KOSDAQ": "XKRX",
+}
+# Banks close on days that are no public holiday, such as 1 May in Korea. The package mostly files those under `bank`.
+_BANK_HOLIDAYS = "bank"
+_BANK_HOLIDAYS_ELSEWHERE = {
+    "CA": "government",
+    "HK": "optional",  # the general holidays
+    "ID": "government",  # the days of joint leave
+    "SE": "de_facto",  # its `bank` days are early closes
 }
 # A city or a currency may mean its banks' days or its exchange's, so these are suggested and never taken.
 _LIKELY_MEANT = {
@@ -56,9 +64,15 @@ def _holidays(name: str, year: int | None = None) -> Any:
     if not any(code in names for names in _registered()):
         raise NotImplementedError(name)
     entity = getattr(holidays, code)
-    # Banks close on days that are no public holiday, such as 1 May in Korea.
-    categories = [category for category in ("public", "bank") if category in entity().supported_categories]
+    wanted = "public", _BANK_HOLIDAYS_ELSEWHERE.get(code_of(code), _BANK_HOLIDAYS)
+    categories = [category for category in wanted if category in entity().supported_categories]
     return entity(subdiv=region or None, years=year, categories=categories or None)
+
+
+def code_of(name: str) -> str:
+    """The package's own code for a country or a market that has several names."""
+    name = _MARKET_NAMES.get(name, name)
+    return next((names[1] for names in _registered() if name in names), name)
 
 
 def members(name: str) -> list[str]:
@@ -78,8 +92,18 @@ def open_days(name: str, year: int) -> frozenset[dt.date]:
         return frozenset(day for day in days if day.weekday() < _SATURDAY)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # `known_years` answers for the years that the package warns of
-        closed = _holidays(name, year)
-    return frozenset(day for day in days if day.weekday() not in closed.weekend and day not in closed)
+        listed = _holidays(name, year)
+    working = frozenset(day for day in days if not _is_weekend(day, listed) and day not in listed)
+    # A country may work a weekend day in return for a bridge day. Its exchange stays closed.
+    made_up = () if hasattr(listed, "market") else listed.weekend_workdays
+    return working | {day for day in made_up if day.year == year}
+
+
+def _is_weekend(day: dt.date, listed: Any) -> bool:
+    """Where the law rests on Sunday alone, money and securities do not settle on Saturday either."""
+    if day.weekday() == _SATURDAY and not listed.is_weekend(day - _DAY) and listed.is_weekend(day + _DAY):
+        return True
+    return bool(listed.is_weekend(day))
 
 
 def is_calendar(name: str) -> bool:

@@ -19,6 +19,8 @@ _UNIT = re.compile(r"(%|bp)\s*$")
 _UNIT_SIZES = {"%": 0.01, "bp": 0.0001}
 # A bare number is out of scale beyond this many times the default. One under 2% never is.
 _USUAL_MULTIPLE, _ALWAYS_IN_SCALE = 20, 0.02
+# A batch file drops a percent sign. At ten times the default, the number with its sign is as near to that as without.
+_AS_NEAR_WITH_PERCENT, _LEAST_WITH_PERCENT = 10, 0.01
 
 Ordered = float | dt.date | dt.time | Period
 
@@ -77,7 +79,9 @@ class Scale:
         largest = max(_USUAL_MULTIPLE * self.usual, _ALWAYS_IN_SCALE)
         if self.usual <= 1:
             largest = min(largest, 1)
-        if abs(value) <= largest:
+        lost_from = max(_AS_NEAR_WITH_PERCENT * self.usual, _LEAST_WITH_PERCENT)
+        has_lost_its_sign = self.unit == "%" and self.usual > 0 and not exceeds(lost_from, abs(value))
+        if abs(value) <= largest and not has_lost_its_sign:
             return None
         cure = words.WRITE_PERCENT(written=raw) if self.unit == "%" else words.WRITE_BASIS_POINTS(written=raw)
         return words.BARE_NUMBER(name=name, written=raw, percent=show(value * 100), cure=cure)

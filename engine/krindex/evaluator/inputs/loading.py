@@ -3,7 +3,6 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import reduce
 
 import polars as pl
@@ -45,7 +44,7 @@ def load(plan: Plan, dataset: Dataset, live: bool = False) -> Market:
         except DataError as error:
             problems.extend(error.problems)
 
-    calendar = named_calendar = replace(spec.calendar, others=tuple(map(spec.calendar.named, spec.other_calendars())))
+    calendar = named_calendar = spec.calendar
     with gathering_problems():
         if dataset.parts("holidays"):
             tables["holidays"] = dataset.table("holidays", ("open", "calendar"))

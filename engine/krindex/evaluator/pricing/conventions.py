@@ -13,7 +13,6 @@ from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import OwnSettlements, Timeline
 from krindex.language.tree import Node
 from krindex.market import bonds
-from krindex.market.calendars import Calendar
 from krindex.market.conventions import CHOICES, CONVENTIONS, OF_ARITHMETIC, choice_meant
 from krindex.market.settlement import settlement_dates, through_closed_days
 from krindex.market.tables import DTYPES
@@ -106,7 +105,7 @@ def _with_own_settlements(conventions: pl.DataFrame, spec: Methodology, timeline
         return timeline
 
     def dates(rule: str, calendar: str | None) -> pl.Series:
-        settled = settlement_dates(timeline.market_dates, rule, Calendar(calendar) if calendar else timeline.calendar)
+        settled = settlement_dates(timeline.market_dates, rule, timeline.calendar.named(calendar or spec.calendar.name))
         return through_closed_days(settled, timeline.dates, rule) if spec.accrues_every_day else settled
 
     numbered = wanted.join(rules.with_row_index(), wanted.columns, "left", nulls_equal=True, maintain_order="left")

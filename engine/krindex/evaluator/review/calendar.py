@@ -18,7 +18,8 @@ def review_calendar(days_read: DaysRead, known: Known) -> Iterator[Finding]:
     last = min(timeline.end_date, timeline.last_close)
     if known.spec.fixings:
         yield from _fixings_against_calendar(first, last, known)
-    for calendar in known.market.calendars:
+    own = known.market.calendar
+    for calendar in (own, *map(own.named, known.spec.other_calendars())):
         yield from _unknown_years(calendar, first, timeline.settlement_dates[timeline.end], known)
 
 

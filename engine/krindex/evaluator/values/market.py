@@ -115,11 +115,6 @@ class Market:
     findings: tuple[Finding, ...]
 
     @property
-    def calendars(self) -> tuple[Calendar, ...]:
-        """The spec's own, and then those that its inputs and formulas name, each with the user's changes."""
-        return self.calendar, *self.calendar.others
-
-    @property
     def securities(self) -> Securities:
         assert self.known_securities is not None, "the plan reads no securities"
         return self.known_securities

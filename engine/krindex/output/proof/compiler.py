@@ -21,7 +21,6 @@ from krindex.output.proof.terms import Term, lenient, literal
 from krindex.output.proof.views import Build, View, agree, fixed, formulas
 from krindex.words import proof as words
 
-_MOST_CHARACTERS = 6_000  # of Excel's 8,192, before the sheets are named and the inputs guarded
 _MOST_ROWS = 1_000_000
 _MOST_EARLIER_ROWS = 100_000  # that one aggregate may add for days other than the one that is proved
 _MOST_ROWS_COMPARED = 5_000
@@ -148,13 +147,10 @@ def _placed(view: View, node: Node) -> Term:
 
 def _call(view: View, node: Node) -> Term:
     try:
-        term = calls.call(view, node)
-        if len(term.longest) <= _MOST_CHARACTERS:
-            return term
+        return calls.call(view, node)
     except calls.NoFormulaError:
-        pass
-    content = fixed(view.values(node), words.NO_FORMULA_IN_EXCEL())
-    return Term.of_inputs(view.add(Heading(node.text, node.type), lambda _: content))
+        content = fixed(view.values(node), words.NO_FORMULA_IN_EXCEL())
+        return Term.of_inputs(view.add(Heading(node.text, node.type), lambda _: content))
 
 
 def _named_constant(view: View, node: Node) -> Term:

@@ -35,13 +35,17 @@ class Heading:
 
 @dataclass(frozen=True)
 class Content:
-    """Some cells. `notes` say where each came from; in a grid, cells with one `origin` share a column for that."""
+    """Some cells. `notes` say where each came from; in a grid, cells with one `origin` share a column for that.
+
+    Cells that stand for formulas have `#N/A` where a value is missing, since no formula that reads them guards a blank.
+    """
 
     role: Role
     values: Sequence[Any]
     formulas: Sequence[str] | None = None
     notes: Sequence[str] | None = None
     origin: str = ""
+    stands_for_formulas: bool = False
 
 
 @dataclass

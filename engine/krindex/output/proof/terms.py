@@ -5,6 +5,7 @@ A missing value is an error, #N/A, which spreads through Excel's arithmetic as a
 
 import datetime as dt
 import functools
+import re
 import string
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,9 @@ from enum import IntEnum
 from typing import Any
 
 MISSING = "NA()"
-# Excel allows 8,192 characters and 64 levels. A part that passes these has a cell of its own long before that.
+_MOST_CHARACTERS, _MOST_LEVELS, _MOST_ARGUMENTS = 8_192, 64, 255  # Excel calls a workbook that passes one damaged
+_PUNCTUATION = re.compile(r""""[^"]*"|'[^']*'|[(),]""")
+# A part that passes these has a cell of its own.
 _READABLE_LENGTH, _READABLE_BRACKETS, _REPEATABLE_LENGTH = 300, 16, 32
 
 
@@ -66,6 +69,25 @@ class Term:
     @property
     def is_long(self) -> bool:
         return len(self.longest) > _READABLE_LENGTH or self.longest.count("(") > _READABLE_BRACKETS
+
+
+def fits_excel(formula: str) -> bool:
+    """Whether a formula, with its sheets' names, is within Excel's limits."""
+    if len(formula) > _MOST_CHARACTERS:
+        return False
+    if formula.count("(") <= _MOST_LEVELS and formula.count(",") < _MOST_ARGUMENTS:
+        return True
+    arguments = [1]  # of each bracket that is open
+    for mark in _PUNCTUATION.findall(formula):
+        if mark == "(":
+            arguments.append(1)
+        elif mark == ")":
+            arguments.pop()
+        elif mark == ",":
+            arguments[-1] += 1
+        if len(arguments) - 1 > _MOST_LEVELS or arguments[-1] > _MOST_ARGUMENTS:
+            return False
+    return True
 
 
 def _guarded(text: str, inputs: tuple[str, ...]) -> str:

@@ -4,7 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import xlsxwriter
@@ -25,6 +25,7 @@ from krindex.output.proof.sheets import (
     Role,
     Sheet,
 )
+from krindex.output.proof.terms import MISSING, fits_excel
 from krindex.words import proof as words
 
 _MARK = re.compile("\x01([0-9]+)\x02")
@@ -110,20 +111,29 @@ class _Writer:
         else:
             self.page.write_string(row, column, text, format)
 
-    def _with_sheet_names(self, formulas: Sequence[str]) -> list[str]:
-        text = "\n".join(formulas).replace(self.sheet.mark, "")
-        return _MARK.sub(lambda mark: f"'{self.names[int(mark[1])]}'!", text).split("\n")
+    def _as_written(self, content: Content) -> Content:
+        """Formulas with their sheets' names. Only then is it known whether Excel takes them, or just their values."""
+        if content.formulas is None:
+            return content
+        text = "\n".join(content.formulas).replace(self.sheet.mark, "")
+        formulas = _MARK.sub(lambda mark: f"'{self.names[int(mark[1])]}'!", text).split("\n")
+        if all(map(fits_excel, formulas)):
+            return replace(content, formulas=formulas)
+        notes = [words.NO_FORMULA_IN_EXCEL()] * len(formulas)
+        return Content(Role.VALUE, content.values, notes=notes, stands_for_formulas=True)
 
     def cells(self, rows: Sequence[int], column: int, heading: Heading, content: Content, **look: Any) -> None:
         look = {"num_format": styles.number_format(heading, content.role, content.values), **look}
         format, page = self.format(**styles.BY_ROLE[content.role], **look), self.page
         values = styles.in_excel(content.values, heading.type)
         if content.formulas is not None:
-            for row, formula, value in zip(rows, self._with_sheet_names(content.formulas), values, strict=True):
+            for row, formula, value in zip(rows, content.formulas, values, strict=True):
                 page.write_formula(row, column, formula, format, _saved(value))
             return
         for row, value in zip(rows, values, strict=True):
-            if value is None:
+            if value is None and content.stands_for_formulas:
+                page.write_formula(row, column, MISSING, format, _saved(value))
+            elif value is None:
                 page.write_blank(row, column, None, format)
             elif isinstance(value, str):
                 self.text(row, column, value, format)
@@ -154,11 +164,12 @@ class _Writer:
         wrapped = {"text_wrap": True, "align": "left", "valign": "top"}
         for row, line in enumerate(sheet.lines, sheet.first_row):
             assert line.content is not None
-            indent, note = min(line.depth, _DEEPEST_INDENT), next(_notes(line.content), "")
+            content = self._as_written(line.content)
+            indent, note = min(line.depth, _DEEPEST_INDENT), next(_notes(content), "")
             self.text(row, 0, line.heading.title, self.format(indent=indent, bold=is_first and not indent, **wrapped))
             self.cells([row], 1, _DATE, Content(Role.LABEL, [line.date]), valign="top", align="left")
-            self.cells([row], VALUE_COLUMN, line.heading, line.content, valign="top", align="right")
-            formula = line.heading.formula if line.content.role is Role.FORMULA else ""
+            self.cells([row], VALUE_COLUMN, line.heading, content, valign="top", align="right")
+            formula = line.heading.formula if content.role is Role.FORMULA else ""
             if formula:
                 self.text(row, VALUE_COLUMN + 1, formula, self.format(indent=1, **wrapped))
             texts = (
@@ -177,7 +188,7 @@ class _Writer:
         row = FIRST_ROW
         for output in self.cover.outputs:
             self.text(row, 0, output.heading.title, self.format(bold=True))
-            self.cells([row], VALUE_COLUMN, output.heading, output.value, bold=True, align="right")
+            self.cells([row], VALUE_COLUMN, output.heading, self._as_written(output.value), bold=True, align="right")
             self.text(row, VALUE_COLUMN + 1, output.heading.formula, self.format(indent=1))
             self.text(row, VALUE_COLUMN + 2, output.note, self.format(**styles.NOTE, indent=1))
             cell = xl_rowcol_to_cell(row, VALUE_COLUMN, row_abs=True, col_abs=True)
@@ -185,7 +196,8 @@ class _Writer:
             row += 1
             if output.rounded:
                 self.text(row, 0, words.AS_ROUNDED(), self.format(indent=1))
-                self.cells([row], VALUE_COLUMN, output.heading, output.rounded, num_format=output.rounded_format)
+                rounded = self._as_written(output.rounded)
+                self.cells([row], VALUE_COLUMN, output.heading, rounded, num_format=output.rounded_format)
                 row += 1
         self._headings(row + 1, [words.WORKINGS(), "", "", "", ""])
 
@@ -207,7 +219,8 @@ class _Writer:
         for column in sheet.columns:
             heading = column.heading
             self._column_heading(column.number, heading, _width(heading, column.parts[0][1]))
-            for rows, content in column.parts:
+            for rows, marked in column.parts:
+                content = self._as_written(marked)
                 self.cells(rows, column.number, heading, content)
                 if content.notes:
                     _add_notes(sources, content.origin, heading.title, dict(zip(rows, _notes(content), strict=True)))
