@@ -159,8 +159,8 @@ test.__test__ = False  # type: ignore[attr-defined]  # so that pytest does not c
 
 
 def compare(
-    a: Result | str | Path | Any,
-    b: Result | str | Path | Any,
+    a: Result | IntradayResult | str | Path | Any,
+    b: Result | IntradayResult | str | Path | Any,
     *,
     tolerance: float = 0.0,
     output: str | None = None,
@@ -168,22 +168,28 @@ def compare(
     start: Date | None = None,
     end: Date | None = None,
     names: Names = None,
+    date: Date | None = None,
 ) -> "Comparison":
-    """Compare two results, or a result and published levels in a file or frame. `tolerance` is in index points."""
+    """Compare two results, or a result and published levels in a file or frame. `tolerance` is in index points.
+
+    A replay is compared by time, and so are files of intraday levels, of which `date` picks one day.
+    """
     from krindex.analysis.comparison.sides import Side, compare_sides
 
     if not 0 <= tolerance < math.inf:
         raise UsageError(words.BAD_TOLERANCE(tolerance=tolerance))
-    sides = [
-        Side(side._run.spec.id + _settings(side._run), side._run, side._own_levels)
-        if isinstance(side, Result)
-        else Side(
-            str(side) if isinstance(side, str | Path) else "the frame", dataset=Dataset({"rates": side}, names=names)
-        )
-        for side in (a, b)
-    ]
+
+    def side(given: Any) -> Side:
+        if isinstance(given, Result):
+            return Side(given._run.spec.id + _settings(given._run), given._run, given._own_levels)
+        if isinstance(given, IntradayResult):
+            run = replace(given._run, findings=given._findings)
+            return Side(run.spec.id + _settings(run), run, given.levels)
+        label = str(given) if isinstance(given, str | Path) else "the frame"
+        return Side(label, dataset=Dataset({"rates": given}, names=names), file=(given, names))
+
     period = optional_date(start, words.THE_START_DATE()), optional_date(end, words.THE_END_DATE())
-    return compare_sides(sides[0], sides[1], tolerance, output, column, period)
+    return compare_sides(side(a), side(b), tolerance, output, column, period, optional_date(date, words.THE_DATE()))
 
 
 def _settings(run: pipeline.Calculation) -> str:

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, replace
 
 from tests.interpreter.arithmetic import PAR, Terms
-from tests.interpreter.calendars import Calendar
+from tests.interpreter.dates import named_calendar
 from tests.interpreter.formulas import Place
 from tests.interpreter.values import DAY, add_months
 
@@ -114,7 +114,7 @@ def settlement(security, day):
     index, calendar = security.index, security.convention("settlement_calendar")
     if security.convention("settlement"):
         index.meet("own settlement")
-    return index.days.settlement(day, security.convention("settlement"), Calendar(calendar) if calendar else None)
+    return index.days.settlement(day, security.convention("settlement"), calendar and named_calendar(index, calendar))
 
 
 def column_by_formula(security, name, day, settling=None):

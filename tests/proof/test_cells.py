@@ -11,6 +11,7 @@ import pytest
 from krindex.language.functions import AGGREGATES, FUNCTIONS, OPERATORS
 from krindex.output.proof import calls
 from krindex.output.proof.names import defined_names, sheet_names
+from krindex.output.proof.terms import fits_excel
 from krindex.translation import speaking
 
 from tests.helpers import day
@@ -80,6 +81,32 @@ def test_long_and_deep_formulas_stay_within_excels_limits(proved):
     assert_excel_opens(path)
     assert office.named(path) == pytest.approx({"out_0": 4, "out_1": 80 * 0.04005, "out_2": 0.0371})
     assert "Value: Excel has no formula for it" in office.cells(path).values()
+
+
+@pytest.mark.parametrize(("points", "is_live"), [(8, True), (28, False)])
+def test_a_formula_that_sheets_names_make_too_long_is_a_value(proved, points, is_live):
+    parameters = ", ".join(f"x{point}: {point}, y{point}: {2 * point}" for point in range(points))
+    curve = ", ".join(f"x{point}, y{point}" for point in range(points))
+    text = f"parameters: {{{parameters}}}\nbaskets: {{bonds: {{face: 1}}}}\noutputs:\n"
+    path = proved(text + cases.outputs(f"bonds.max(interpolate(3 * face, {curve}))"), **cases.BY_YIELD)
+    assert_excel_opens(path)
+    assert office.named(path) == {"out_0": 6}
+    assert ("Value: Excel has no formula for it" not in office.cells(path).values()) is is_live
+
+
+@pytest.mark.parametrize(
+    ("formula", "fits"),
+    [
+        ("ABS(" * 64 + "1" + ")" * 64, True),
+        ("ABS(" * 65 + "1" + ")" * 65, False),
+        ("COUNTA(" + "A1," * 254 + "A1)", True),
+        ("COUNTA(" + "A1," * 255 + "A1)", False),
+        ('LEN("' + "(," * 100 + '")+' + "+".join(["MIN(1,2)"] * 300), True),
+    ],
+    ids=range(5),
+)
+def test_excels_limits_on_levels_and_arguments(formula, fits):
+    assert fits_excel(formula) is fits
 
 
 def test_an_input_is_one_cell_in_its_files_unit_with_its_row(proved):

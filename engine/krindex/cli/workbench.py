@@ -178,6 +178,7 @@ def _shared_out(specs: Sequence[str], settings: dict[str, str]) -> list[dict[str
 @click.option("--set-b", multiple=True, callback=o.pairs, metavar="NAME=VALUE", help="Set a parameter for B alone.")
 @click.option("--data-b", multiple=True, metavar="PATH", help="B's data, in place of --data.")
 @click.option("--column", metavar="HEADER", help="The file's column of levels.")
+@click.option("--date", metavar="DATE", help="Compare this day's intraday levels, by time.")
 @o.output
 @o.shape
 @o.shared
@@ -188,6 +189,7 @@ def compare(
     set_b: dict[str, str],
     data_b: tuple[str, ...],
     column: str | None,
+    date: str | None,
     output: str | None,
     shape: str,
     given: o.Shared,
@@ -198,6 +200,7 @@ def compare(
     --data-b.
     """
     sides: list[Any] = [a, b]
+    day = None if date is None else given.day(date)
     specs = [n for n, side in enumerate(sides) if _is_spec(side)]
     if (set_b or data_b) and 1 not in specs:
         raise UsageError(words.B_NOT_A_SPEC())
@@ -205,10 +208,11 @@ def compare(
         raise UsageError(words.DATA_B_ALONE())
     for n, parameters in zip(specs, _shared_out([sides[n] for n in specs], given.parameters), strict=True):
         own = replace(given, parameters=parameters | (set_b if n else {}), data=data_b if n and data_b else given.data)
-        sides[n] = api.evaluate(sides[n], **own.keywords())
-    found = api.compare(
-        *sides, tolerance=tolerance, output=output, column=column, start=given.start, end=given.end, names=given.names
-    )
+        keywords = own.keywords()
+        end = keywords.pop("end")
+        sides[n] = api.replay(sides[n], day, **keywords) if day else api.evaluate(sides[n], end=end, **keywords)
+    days: dict[str, Any] = {"start": given.start, "end": given.end, "date": day}
+    found = api.compare(*sides, tolerance=tolerance, output=output, column=column, names=given.names, **days)
     of_runs = (finding for n in specs for finding in sides[n]._findings.distinct)
     given.announce(found.simulated, list(dict.fromkeys([*of_runs, *found.file_findings])))
     _answer(found, shape)

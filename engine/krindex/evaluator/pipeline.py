@@ -2,7 +2,7 @@
 
 1. `plan` turns the formulas into steps, and works out which series, tables and columns they read.
 2. `load` reads and validates those.
-3. `find_span` and `lay_out` give the days, up to the last that every input supports.
+3. `find_span` and `lay_out` give the days, up to the last that every input supports as far as it is read.
 4. Each inner index is run in the same way, as far as it is read.
 5. The steps are taken in order. Each is a function of what is `Known`, and adds its result to that:
    feeds and tables go onto the days; exits and payments are found for every security; a basket is chosen, sized and
@@ -29,6 +29,7 @@ from krindex.evaluator.baskets.settled import kept_choices, with_settled
 from krindex.evaluator.baskets.sizing import chosen_rows, listed_targets, size
 from krindex.evaluator.baskets.splitting import narrow, split_positions
 from krindex.evaluator.baskets.turnover import find_turnover
+from krindex.evaluator.extent import as_far_as_read, inner_restart
 from krindex.evaluator.formulas.daily import calculate_daily
 from krindex.evaluator.formulas.recurrences import solve_daily, solve_on_holdings
 from krindex.evaluator.formulas.scopes import Days, MissingValueError
@@ -36,7 +37,13 @@ from krindex.evaluator.inputs.feeds import resolve_feed
 from krindex.evaluator.inputs.loading import load
 from krindex.evaluator.inputs.own_timetable import resolve_by_timetable
 from krindex.evaluator.inputs.tables import place_table
-from krindex.evaluator.inputs.timeline import check_prices_start_in_time, find_span, lay_out
+from krindex.evaluator.inputs.timeline import (
+    check_prices_start_in_time,
+    find_span,
+    first_supported,
+    lay_out,
+)
+from krindex.evaluator.outlook import Outlook
 from krindex.evaluator.planning.days_read import find_days_read
 from krindex.evaluator.planning.steps import plan
 from krindex.evaluator.pricing.column_formulas import calculate_columns
@@ -54,6 +61,7 @@ from krindex.evaluator.values.market import Coverage, Market
 from krindex.evaluator.values.plan import Job, Plan, Step
 from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import Options, Span, Timeline
+from krindex.language.dependencies import Read
 from krindex.language.tree import Node
 from krindex.spec.model import Basket, Methodology
 from krindex.words import evaluator as evaluator_words
@@ -137,21 +145,38 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
         market = replace(market, calendar=options.kept.calendar(market.calendar))
     inner, coverage = {}, list(market.coverage)
     for name, reach in steps.needs.feeds.items():
-        if index := spec.feeds[name].index:
-            feed, first_read = spec.feeds[name], reach.first - spec.feeds[name].lag
-            restart = options.base_date
-            if restart and feed.has_own_timetable:
-                earliest = market.calendar.add(restart, min(reach.first, 0))
-                restart = feed.timetable(market.calendar).period_read(earliest, feed.lag)
-            elif restart and first_read < 0:
-                restart = market.calendar.add(market.calendar.preceding(restart), first_read)
-            kept = options.kept.inner(name) if options.kept else None
-            inner_options = Options(options.end, restart, member=feed.member, described=options.described, kept=kept)
-            inner[name] = prepare(index, dataset.typed_as(index.all_tables()), inner_options)
-            first, last = inner[name].span.base_date, inner[name].span.end_date
-            coverage.append(Coverage(index.id, first, last, 0, None).read_by(feed, reach, market.calendar))
-    span = find_span(spec, market.calendar, coverage, options)
-    return Prepared(steps, dataset, options, market, tuple(coverage), span, inner)
+        if (feed := spec.feeds[name]).index:
+            inner[name] = run = _prepare_inner(name, steps, market, dataset, options)
+            is_endless = not (run.span.last_supported or run.spec.end_date or run.options.end)
+            own = Coverage(run.spec.id, run.span.base_date, run.span.end_date, 0, None, stands=is_endless)
+            coverage.append(replace(own, reads=frozenset([Read("feed", name)])).read_by(feed, reach, market.calendar))
+    limiting = as_far_as_read(coverage, steps, market, options)
+    return Prepared(
+        steps, dataset, options, market, limiting, find_span(spec, market.calendar, limiting, options), inner
+    )
+
+
+def _prepare_inner(name: str, steps: Plan, market: Market, dataset: Dataset, options: Options) -> Prepared:
+    feed, kept = steps.spec.feeds[name], options.kept.inner(name) if options.kept else None
+
+    def prepared(base: dt.date | None, end: dt.date | None) -> Prepared:
+        assert feed.index is not None
+        own = Options(end, base, member=feed.member, described=options.described, kept=kept)
+        return prepare(feed.index, dataset.typed_as(feed.index.all_tables()), own)
+
+    if options.base_date is None:
+        return prepared(None, options.end)
+    restart, is_read = inner_restart(name, steps, market, options, lambda day: _data_starts(prepared(day, day)))
+    return prepared(restart, options.end or (None if is_read else restart))
+
+
+def _data_starts(run: Prepared) -> dt.date:
+    """The run cannot start earlier. An input that is read selectively may need less history than it could reach."""
+    firsts = (
+        given.first if given.reach and given.reach.is_selective else first_supported(given, run.market.calendar)
+        for given in run.market.coverage
+    )
+    return max([dt.date.min, *filter(None, firsts), *map(_data_starts, run.inner.values())])
 
 
 def calculate(run: Prepared) -> Calculation:
@@ -165,7 +190,7 @@ def calculate(run: Prepared) -> Calculation:
     remarks = [
         *review_parameters(spec, run.dataset.simulated, run.market.parameters),
         *run.dataset.notices,
-        *review_inputs(find_days_read(run.plan, known.timeline, known.dates_asked), known),
+        *review_inputs(find_days_read(run.plan, known.timeline, known.dates_asked, Outlook(known)), known),
     ]
     remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
     findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
@@ -184,10 +209,10 @@ def take_steps(run: Prepared) -> Iterator[tuple[Step, Known]]:
 def _before_any_step(run: Prepared) -> tuple[Known, dict[str, Evaluation]]:
     timeline = lay_out(run.plan, run.market, run.span, run.coverage, run.options.live)
     check_prices_start_in_time(run.plan, run.market, timeline, run.span)
-    days_read = find_days_read(run.plan, timeline).feeds if run.inner else {}
-    inner = {name: _evaluate_inner(name, run, timeline, days_read[name]) for name in run.inner}
     base_level = run.options.base_level or run.spec.base_level
-    return Known(run.plan, run.market, timeline, run.span, base_level, run.coverage, run.options), inner
+    known = Known(run.plan, run.market, timeline, run.span, base_level, run.coverage, run.options)
+    days_read = find_days_read(run.plan, timeline, foresight=Outlook(known)).feeds if run.inner else {}
+    return known, {name: _evaluate_inner(name, run, timeline, days_read[name]) for name in run.inner}
 
 
 def close(run: Calculation) -> Evaluation:
@@ -271,8 +296,11 @@ def _evaluate_inner(name: str, outer: Prepared, timeline: Timeline, days_read: D
     run, lag, last_day = outer.inner[name], outer.spec.feeds[name].lag, max(days_read.last, 0)
     last_read = timeline.calendar.add(timeline.market_date_of(last_day), -lag) if lag else timeline.date_of(last_day)
     if (feed := outer.spec.feeds[name]).has_own_timetable:
-        last_read = feed.timetable(timeline.calendar).period_read(timeline.date_of(last_day), lag)
-    limits: list[dt.date | None] = [run.span.end_date, last_read, timeline.last_close]
+        last_read = feed.timetable(timeline.calendar).period_read(
+            max(days_read.only or [timeline.date_of(last_day)]), lag
+        )
+    own_end = run.span.end_date if run.span.last_supported or run.spec.end_date else run.options.end
+    limits: list[dt.date | None] = [own_end, last_read, timeline.last_close]
     if outer.options.pro_forma:
         limits.append(run.span.last_supported)
     end = max(min(filter(None, limits)), run.span.base_date)

@@ -45,6 +45,8 @@ class DaySpan(Protocol):
     def before(self, days: int) -> Self: ...
     def in_windows(self, length: int | Period | UpTo) -> Self: ...
     def at_dates(self, node: Node) -> Self: ...
+    def unless(self, test: Node, outcome: bool) -> Self: ...
+    def where_missing(self, node: Node) -> Self: ...
     def since_base(self) -> Self: ...
     def since_first(self, formula: Formula) -> Self: ...
     def at_start(self, formula: Formula) -> Self: ...
@@ -59,16 +61,18 @@ class Reach:
     """The days on which something is read: from `first` days after the base date, to `lag` days before the end.
 
     The last is also at least `months` calendar months before the end's. One that `is_open` may start on any day.
+    One that `is_selective` may be read on far fewer days, which only a calendar can tell.
     """
 
     first: int
     lag: float
     months: int = 0
     is_open: bool = False
+    is_selective: bool = False
 
     def widest(self, other: "Reach") -> "Reach":
         first, lag, months = min(self.first, other.first), min(self.lag, other.lag), min(self.months, other.months)
-        return Reach(first, lag, months, self.is_open or other.is_open)
+        return Reach(first, lag, months, self.is_open or other.is_open, self.is_selective or other.is_selective)
 
     def before(self, days: int) -> "Reach":
         return replace(self, first=self.first - days, lag=self.lag + days)
@@ -85,23 +89,30 @@ class Reach:
         assert isinstance(bounds, DateBounds)
         first = min(self.first - bounds.before_today, -bounds.before_base)
         reach = replace(self, is_open=True) if math.isinf(first) else replace(self, first=int(first))
+        reach = replace(reach, is_selective=True)
         if node.kind == "window":
             return reach
         return replace(reach, lag=self.lag + node.is_earlier, months=self.months + int(max(-bounds.months[1], 0)))
 
+    def unless(self, test: Node, outcome: bool) -> "Reach":
+        return replace(self, is_selective=True)
+
+    def where_missing(self, node: Node) -> "Reach":
+        return replace(self, is_selective=True)
+
     def since_base(self) -> "Reach":
-        return Reach(1, self.lag, self.months)
+        return replace(self, first=1, is_open=False)
 
     def since_first(self, formula: Formula) -> "Reach":
         """How late a formula starts is not known before the base date is."""
-        return self
+        return replace(self, is_selective=True)
 
     def at_start(self, formula: Formula) -> "Reach":
         """A daily formula starts once. A holding's starts whenever it enters."""
         return Reach(0, 0 if formula.rows else math.inf)
 
     def choosing(self, cutoff: int) -> "Reach":
-        return Reach(1 - cutoff, self.lag + cutoff, self.months)
+        return replace(self, first=1 - cutoff, lag=self.lag + cutoff, is_open=False)
 
 
 @dataclass(frozen=True)
@@ -175,6 +186,18 @@ def find_recurrences(
     return {key: members for key, members in circles.items() if key[1] != GROUP and formulas[key].start}
 
 
+def _days_of_arguments(node: Node, days: Days) -> list[Days]:
+    """An argument is not read on a day on which another makes it needless."""
+    match (node.name if node.kind == "call" else ""), node.args:
+        case "if", (test, _, _):
+            return [days, days.unless(test, False), days.unless(test, True)]
+        case "and" | "or", (left, right):
+            return [days.unless(other, node.name == "or") for other in (right, left)]
+        case "??", (value, _):
+            return [days, days.where_missing(value)]
+    return [days] * len(node.gathered)
+
+
 def find_reach(
     roots: Iterable[tuple[Node, Days]], formulas: Mapping[Key, Formula], groups: Mapping[str, Group]
 ) -> dict[Read, Days]:
@@ -220,5 +243,5 @@ def find_reach(
             widens(Read("builtin", "date"), days)  # even a count of days needs those days to be laid out
         elif node.kind == "window":
             days = days.in_windows(node.back)
-        waiting += [(arg, days) for arg in node.gathered]
+        waiting += zip(node.gathered, _days_of_arguments(node, days), strict=True)
     return found

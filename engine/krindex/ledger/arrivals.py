@@ -5,22 +5,25 @@ publisher can say that a value will never come, or a later value in the same fil
 """
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from krindex.data.text.names import fold_series
 from krindex.errors import DataError, UsageError, did_you_mean
-from krindex.evaluator.inputs.timeline import last_supported
+from krindex.evaluator.inputs.timeline import last_supported, last_surely_supported
 from krindex.evaluator.pipeline import Prepared
 from krindex.evaluator.values.market import Coverage
 from krindex.ledger.merging import Skipped
-from krindex.market.calendars import DAY
+from krindex.market.calendars import DAY, LAST_DATE
 from krindex.words import ledger as words
 
 
 @dataclass(frozen=True)
 class Limit:
-    """An input whose own data, which ends on `last`, supports the index up to the day `supported`."""
+    """An input whose own data, which ends on `last`, supports the index up to the day `supported`.
+
+    That is `LAST_DATE` if no later day reads past its data.
+    """
 
     name: str
     last: dt.date
@@ -42,10 +45,14 @@ def find_limits(run: Prepared, ends: Mapping[str, dt.date]) -> list[Limit]:
     """Those of an inner index's inputs too. `ends` takes some inputs to end earlier than they do."""
 
     def supported(given: Coverage, last: dt.date) -> dt.date | None:
-        return last_supported(replace(given, last=last), run.market.calendar, run.spec.every_day)
+        calendar, every_day = run.market.calendar, run.spec.every_day
+        if last_surely_supported(given, calendar, every_day) is None:
+            return None
+        day = last_supported(replace(given, last=last), calendar, every_day) if last < LAST_DATE else None
+        return day or LAST_DATE
 
     def limits() -> Iterator[Limit]:
-        for given in run.market.coverage:
+        for given in run.coverage[: len(run.market.coverage)]:
             last = ends.get(given.name, given.last)
             if day := supported(given, last):
                 yield Limit(given.name, last, day)
@@ -58,7 +65,11 @@ def find_limits(run: Prepared, ends: Mapping[str, dt.date]) -> list[Limit]:
 
 
 def next_index_day(run: Prepared, day: dt.date) -> dt.date:
-    return day + DAY if run.spec.every_day else run.market.calendar.add(day, 1)
+    return day + DAY if run.spec.every_day or day >= LAST_DATE else run.market.calendar.add(day, 1)
+
+
+def _first_limit(limits: Iterable[Limit]) -> dt.date | None:
+    return min((limit.supported for limit in limits if limit.supported < LAST_DATE), default=None)
 
 
 def _lacking(limits: Sequence[Limit], run: Prepared, end: dt.date) -> list[Limit]:
@@ -87,7 +98,7 @@ def quiet_tables(
     row_sets = {rows.table for spec in run.spec.family() for rows in spec.row_sets.values()} - {"prices"}
     limits = find_limits(run, {})
     quiet = {limit.name for limit in limits} & row_sets & set(headers_only)
-    end = asked or min((limit.supported for limit in limits if limit.name not in quiet), default=None)
+    end = asked or _first_limit(limit for limit in limits if limit.name not in quiet)
     if published_to is None or end is None:
         return set()
     calendar = run.market.calendar
@@ -124,8 +135,8 @@ def find_arrived(
 
 def _end_without(run: Prepared, other_limits: Sequence[Limit]) -> dt.date:
     """As far as the other inputs go, or else the substitutes. With neither, one day past the excused input's last."""
-    if other_limits:
-        return min(limit.supported for limit in other_limits)
+    if end := _first_limit(other_limits):
+        return end
     return max([next_index_day(run, run.span.end_date), *(given.last for given in run.coverage)])
 
 

@@ -1,4 +1,7 @@
-"""Two series of levels side by side: where they part, by how much, and in what tell-tale way."""
+"""Two series of levels side by side: where they part, by how much, and in what tell-tale way.
+
+Levels are matched by a column `date`. For intraday levels it holds the time too, or the time alone.
+"""
 
 import datetime as dt
 import math
@@ -21,7 +24,7 @@ _BASKET_LINES = {"only_in_a": words.ONLY_IN_A, "only_in_b": words.ONLY_IN_B, "re
 
 @dataclass(frozen=True)
 class Difference:
-    date: dt.date
+    date: dt.date | None
     a: float
     b: float
     difference: float
@@ -30,9 +33,31 @@ class Difference:
         return words.DIFFERENCE(difference=self.difference, date=self.date, a=self.a, b=self.b)
 
 
+@dataclass(frozen=True)
+class IntradayDifference(Difference):
+    """It has no `date` if neither side says one."""
+
+    time: dt.time
+
+    def __str__(self) -> str:
+        moment = f"{self.date or ''} {self.time}".strip()
+        return words.DIFFERENCE_AT(difference=self.difference, time=moment, a=self.a, b=self.b)
+
+
+def _difference(when: dt.date | dt.time, a: float, b: float, difference: float) -> Difference:
+    if isinstance(when, dt.datetime):
+        return IntradayDifference(when.date(), a, b, difference, when.time())
+    if isinstance(when, dt.time):
+        return IntradayDifference(None, a, b, difference, when)
+    return Difference(when, a, b, difference)
+
+
 @dataclass
 class SeriesComparison:
-    """A difference is A less B, in index points. Tracking error is yearly, as a fraction."""
+    """A difference is A less B, in index points. Tracking error is yearly, as a fraction.
+
+    For intraday levels, `days` and `days_different` count times, and there is no tracking error.
+    """
 
     output: str
     days: int
@@ -53,10 +78,12 @@ class SeriesComparison:
         yield from (words.PATTERN(pattern=pattern) for pattern in self.patterns)
 
     def lines(self, tolerance: float) -> Iterator[str]:
-        if self.first:
-            yield words.DIFFERS(output=self.output, different=self.days_different, days=self.days, tolerance=tolerance)
+        facts = {"output": self.output, "tolerance": tolerance}
+        if isinstance(self.last, IntradayDifference):
+            differs, agrees, facts = words.DIFFERS_AT, words.AGREES_AT, facts | {"times": self.days}
         else:
-            yield words.AGREES(output=self.output, days=self.days, tolerance=tolerance)
+            differs, agrees, facts = words.DIFFERS, words.AGREES, facts | {"days": self.days}
+        yield differs(different=self.days_different, **facts) if self.first else agrees(**facts)
         yield from (f"  {line}" for line in self._details())
 
 
@@ -124,23 +151,25 @@ def pair(a: pl.DataFrame, b: pl.DataFrame) -> pl.DataFrame:
 
 
 def compare_series(
-    name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float, is_level: bool
+    name: str, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar | None, tolerance: float, is_level: bool
 ) -> SeriesComparison:
-    """`a` and `b` are frames of `date` and `level` with some dates in common."""
+    """`a` and `b` are frames of `date` and `level` with some dates in common. By time, there is no `calendar`."""
     both = pair(a, b)
     size = _c("difference").abs()
     different = both.filter(size > tolerance + SLACK * _c("a").abs().clip(1))
-    business_days = pl.Series(calendar.business_days(both["date"][0], both["date"][-1]), dtype=pl.Date)
-    index_days = pl.concat([business_days, a["date"], b["date"]]).unique().sort()
+    tracking = None
+    if calendar and is_level:
+        business_days = pl.Series(calendar.business_days(both["date"][0], both["date"][-1]), dtype=pl.Date)
+        tracking = tracking_error(both, pl.concat([business_days, a["date"], b["date"]]).unique().sort())
     pattern = find_pattern(both, a, b, calendar, tolerance) if different.height and is_level else ""
     return SeriesComparison(
         output=name,
         days=both.height,
         days_different=different.height,
-        first=Difference(*different.row(0)) if different.height else None,
-        largest=Difference(*both.row(both.select(size.arg_max()).item())),
-        last=Difference(*both.row(-1)),
-        tracking_error=tracking_error(both, index_days) if is_level else None,
+        first=_difference(*different.row(0)) if different.height else None,
+        largest=_difference(*both.row(both.select(size.arg_max()).item())),
+        last=_difference(*both.row(-1)),
+        tracking_error=tracking,
         patterns=[pattern] if pattern else [],
     )
 

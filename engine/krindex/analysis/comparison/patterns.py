@@ -55,13 +55,18 @@ def _weekends(both: pl.DataFrame, calendar: Calendar, noise: float) -> str:
     return ""
 
 
-def find_pattern(both: pl.DataFrame, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar, tolerance: float) -> str:
-    """`a` and `b` are each side's `date` and `level` on all of its days. With no pattern, ""."""
+def find_pattern(
+    both: pl.DataFrame, a: pl.DataFrame, b: pl.DataFrame, calendar: Calendar | None, tolerance: float
+) -> str:
+    """`a` and `b` are each side's `date` and `level` on all of its days. With no pattern, "".
+
+    Levels by time have no `calendar`.
+    """
     if both.height < _FEWEST_DAYS:
         return ""
     largest = both.select(_a.abs().max()).item()
     noise = max(tolerance, _resolution(both["a"]), _resolution(both["b"])) * (1 + 1e-6) + SLACK * largest
-    if pattern := _constant_ratio(both, noise):
+    if (pattern := _constant_ratio(both, noise)) or calendar is None:
         return pattern
     if _is_a_day_late(a, b, calendar, noise):
         return words.A_DAY_LATE(early="A", late="B")

@@ -119,7 +119,7 @@ class Figures:
     def _against(self, other: Side, column: str | None) -> Relative:
         if self._output is None or not self._is_level:
             raise UsageError(words.NO_LEVEL_TO_SET_AGAINST(index=self._run.spec.id))
-        if other.run is None or other.levels is None:
+        if not isinstance(other.run, Evaluation) or other.levels is None:
             found = relative_to(self._levels, levels_in_file(other, self._output, column), other.label)
             return replace(found, findings=tuple(other.dataset.notices if other.dataset else ()))
         theirs = Figures(other.run, other.levels)

@@ -20,7 +20,7 @@ from krindex.evaluator.inputs.shown_events import find_shown_events
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.market import Coverage, Market, Outage, Series, ShownEvents
 from krindex.evaluator.values.plan import Plan
-from krindex.language.dependencies import Reach
+from krindex.language.dependencies import Reach, Read
 from krindex.messages import Finding, Problem
 from krindex.words import evaluator as words
 
@@ -110,11 +110,14 @@ def _lacking_columns(plan: Plan, dataset: Dataset, name: str) -> list[Problem]:
 def _table_coverage(plan: Plan, name: str, piece: Piece) -> Iterator[Coverage]:
     if "date" not in piece.frame.columns or not (span := date_range(piece.frame["date"])):
         return
-    needs = plan.needs
-    uses = [needs.groups[group] for group in plan.row_sets if plan.spec.row_sets[group].table == name]
+    needs, is_carried = plan.needs, plan.spec.tables[name].carried
+    row_sets = [group for group in plan.row_sets if plan.spec.row_sets[group].table == name]
+    uses = [needs.groups[group] for group in row_sets]
     looked_up = needs.lookups.get(name)
-    if looked_up and not plan.spec.tables[name].carried:
+    if looked_up and not is_carried:
         uses.append(looked_up)
-    # A list that is looked up, or that a basket holds, stands until the next one. So it does not end the run.
+    # A list that is carried, or that a basket holds, stands until the next one. So it does not end the run.
     reach = reduce(Reach.widest, uses) if uses else Reach(looked_up.first if looked_up else 0, math.inf)
-    yield Coverage(name, *span, piece.frame.height, reach)
+    reads = [Read("group", group) for group in row_sets]
+    reads += [Read("lookup", column, name) for column in ("listed", *needs.columns[name])]
+    yield Coverage(name, *span, piece.frame.height, reach, reads=frozenset(reads), stands=is_carried)

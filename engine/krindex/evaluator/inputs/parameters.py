@@ -8,6 +8,7 @@ from krindex.data.store.dataset import Dataset
 from krindex.errors import DataError
 from krindex.evaluator.values.market import Coverage
 from krindex.evaluator.values.plan import Plan
+from krindex.language.dependencies import Read
 from krindex.words import evaluator as words
 
 
@@ -32,7 +33,6 @@ def read_parameters(plan: Plan, dataset: Dataset) -> dict[str, pl.DataFrame]:
 
 
 def parameter_coverage(plan: Plan, given: dict[str, pl.DataFrame]) -> Iterator[Coverage]:
-    tables = {plan.spec.parameters[name].table: name for name in given}
-    for table, name in tables.items():
-        dates = given[name]["date"]
-        yield Coverage(table, dates[0], dates[-1], len(dates), plan.needs.parameters[name])
+    for name, rows in given.items():
+        table, dates, reads = plan.spec.parameters[name].table, rows["date"], frozenset([Read("dated", name)])
+        yield Coverage(table, dates[0], dates[-1], len(dates), plan.needs.parameters[name], reads=reads)

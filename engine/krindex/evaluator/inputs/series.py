@@ -11,6 +11,7 @@ from krindex.evaluator.inputs.own_timetable import two_values_in_a_month
 from krindex.evaluator.values.columns import date_range
 from krindex.evaluator.values.market import Coverage, Series
 from krindex.evaluator.values.plan import Plan
+from krindex.language.dependencies import Read
 from krindex.market.calendars import Calendar
 from krindex.messages import Problem
 from krindex.spec.model import Feed
@@ -51,7 +52,7 @@ def series_coverage(plan: Plan, series: Mapping[str, Series], calendar: Calendar
         for position, (series_name, _) in enumerate(_chain(feed, series)):
             dates = series[series_name]["date"]
             bounds_run = position == 0 and not feed.index
-            given = Coverage(series_name, dates[0], dates[-1], len(dates), None)
+            given = Coverage(series_name, dates[0], dates[-1], len(dates), None, reads=frozenset([Read("feed", name)]))
             yield given.read_by(feed, reach, calendar) if bounds_run else given
 
 

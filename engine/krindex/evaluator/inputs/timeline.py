@@ -3,7 +3,7 @@
 import datetime as dt
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -30,7 +30,19 @@ def first_supported(given: Coverage, calendar: Calendar) -> dt.date | None:
 
 
 def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.date | None:
-    """The last index day that an input's own data supports."""
+    """The last index day that an input's own data supports; None if it ends no run."""
+    surely = last_surely_supported(given, calendar, every_day)
+    if surely is None or given.stands:
+        return None
+    if given.last_day is None:
+        return surely
+    # A holiday has the data of the business day before it.
+    served = given.dates_served[1] if given.timetable else calendar.add(given.last, given.lag + 1) - DAY
+    return given.last_day(served, surely)
+
+
+def last_surely_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.date | None:
+    """The same, were the input read on every day that its `reach` allows."""
     if given.reach is None or math.isinf(given.reach.lag):
         return None
     last_served = given.dates_served[1]
@@ -46,23 +58,35 @@ def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.d
     return max(last, by_months if every_day else calendar.preceding(by_months))
 
 
-def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage], options: Options) -> Span:
-    earliest = max(filter(None, (first_supported(given, calendar) for given in coverage)), default=None)
-    ends = [(last, given.name) for given in coverage if (last := last_supported(given, calendar, spec.every_day))]
-    latest, ended_by = min(ends, default=(None, ""))
+def _earliest_base(coverage: Sequence[Coverage], calendar: Calendar) -> dt.date | None:
+    return max(filter(None, (first_supported(given, calendar) for given in coverage)), default=None)
 
+
+def find_base(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage], options: Options) -> dt.date:
     base = options.base_date or spec.base_date
     if base is None and options.live and options.end and not spec.recurrences:
         base = calendar.add(options.end, -1)
-    base = base or earliest
+    if base := base or _earliest_base(coverage, calendar):
+        return base
+    raise UsageError(words.NO_START_OR_END())
+
+
+def find_span(spec: Methodology, calendar: Calendar, coverage: Sequence[Coverage], options: Options) -> Span:
+    """If no input ends the run, it goes as far as the data of any does."""
+
+    def ends(last_day: Callable[[Coverage, Calendar, bool], dt.date | None]) -> list[tuple[dt.date, str]]:
+        return [(last, given.name) for given in coverage if (last := last_day(given, calendar, spec.every_day))]
+
+    base, limits = find_base(spec, calendar, coverage, options), ends(last_supported)
+    latest, ended_by = min(limits) if limits else max(ends(last_surely_supported), default=(None, ""))
     end = min(filter(None, (options.end or latest, spec.end_date)), default=None)
-    if base is None or end is None:
+    if end is None:
         raise UsageError(words.NO_START_OR_END())
     if end < base:
         if options.end or end == spec.end_date:
             raise UsageError(words.ENDS_BEFORE_BASE(index=spec.id, end=end, base=base))
         raise DataError(words.DATA_ENDS_BEFORE_BASE(name=ended_by, end=end, base=base))
-    return Span(base, end, earliest, latest, ended_by)
+    return Span(base, end, _earliest_base(coverage, calendar), latest if limits else None, ended_by)
 
 
 def lay_out(plan: Plan, market: Market, span: Span, coverage: Sequence[Coverage], live: bool) -> Timeline:

@@ -33,6 +33,13 @@ def plan(spec: Methodology, extra: Iterable[Node] = ()) -> Plan:
     return Plan(spec, needs, tuple(graph.in_order()), extra)
 
 
+def steps_for(of_run: Plan, node: Node) -> list[Step]:
+    """The steps that one formula needs."""
+    graph = _Graph(of_run.spec, of_run.needs)
+    graph.add(graph.steps_under([node]))
+    return list(graph.in_order())
+
+
 def _key(step: Step) -> StepKey:
     return step.job, step.nodes[0].identity if step.nodes else step.name
 

@@ -44,9 +44,14 @@ class _FirstValues:
         return _FirstValues(self._securities, security)
 
 
-def with_conventions(rule: Conventions, known: Known) -> Known:
+def each_security(known: Known) -> Rows:
+    """A row for each security, for formulas that are the same on every day."""
     securities = known.market.securities
-    rows = Rows(Days(known), repeated(0, securities.count, INDEX), _FirstValues(securities, counting(securities.count)))
+    return Rows(Days(known), repeated(0, securities.count, INDEX), _FirstValues(securities, counting(securities.count)))
+
+
+def with_conventions(rule: Conventions, known: Known) -> Known:
+    securities, rows = known.market.securities, each_security(known)
     columns = {}
     for name, kind in CONVENTIONS.items():
         formula = rule.by_name.get(name)

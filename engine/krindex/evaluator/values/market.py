@@ -12,7 +12,7 @@ from krindex.data.tables.parts import Piece
 from krindex.evaluator.values.columns import INDEX, find_in, nulls
 from krindex.evaluator.values.framed import Framed, Schema
 from krindex.evaluator.values.securities import Securities
-from krindex.language.dependencies import Reach
+from krindex.language.dependencies import Reach, Read
 from krindex.market.calendars import Calendar
 from krindex.market.tables import Table
 from krindex.market.timetables import Timetable
@@ -24,7 +24,9 @@ from krindex.spec.model import Feed
 class Coverage:
     """The dates of an input's own data. With no `reach`, it does not bound the run.
 
-    One with a `timetable` of its own is read `lag` of its own days or months earlier, beyond what `reach` says.
+    It is read `lag` days or months earlier. `reach` includes that, unless it has a `timetable` of its own. Formulas
+    know it by their `reads`. One that `stands` serves every later day too. Where `reach` is selective, `last_day` gives
+    the last day that reads it no further than a date, from a day that surely does; None if no day reads further.
     """
 
     name: str
@@ -34,11 +36,14 @@ class Coverage:
     reach: Reach | None
     timetable: Timetable | None = None
     lag: int = 0
+    reads: frozenset[Read] = frozenset()
+    stands: bool = False
+    last_day: Callable[[dt.date, dt.date], dt.date | None] | None = None
 
     def read_by(self, feed: Feed, reach: Reach, calendar: Calendar) -> "Coverage":
         if feed.has_own_timetable:
             return replace(self, reach=reach, timetable=feed.timetable(calendar), lag=feed.lag)
-        return replace(self, reach=reach.before(feed.lag))
+        return replace(self, reach=reach.before(feed.lag), lag=feed.lag)
 
     @property
     def dates_served(self) -> tuple[dt.date, dt.date]:
