@@ -84,6 +84,14 @@ def test_a_series_that_ended_before_the_base_date_is_missed_only_if_it_is_read(e
     assert refusal(caught) == "data-ends-before-base"
 
 
+def test_where_every_day_is_an_index_day_prev_counts_closed_days(evaluate):
+    result = evaluate(
+        "index_days: calendar\nseries: {old: OLD}\noutputs: {x: 'prev(old, 4)'}",
+        rates=series(OLD=("2024-02-01", "2024-03-07")),
+    )
+    assert (last_day(result), column(result)[-1]) == ("2024-03-11", 7)
+
+
 def test_a_late_output_needs_nothing_before_it_starts(evaluate):
     result = evaluate(INPUTS + "outputs: {x: new, y: {from: 2024-03-18, formula: old}}", rates=OLD_AND_NEW)
     assert last_day(result) == "2024-03-15"

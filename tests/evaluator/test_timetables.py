@@ -151,7 +151,7 @@ def monthly(formula, more="", base="2024-06-03"):
         (monthly("cpi", "lag: 2"), "0830", {"0628": 104, "0701": 105, "0830": 106}),
         (monthly("at(cpi, month_start(date) - 3M)"), "0930", {"0603": 103, "0731": 104, "0902": 106}),
         (monthly("at(cpi / 2, month_start(date))"), "0628", {"0603": 53}),  # 1 June is a Saturday
-        (monthly("at(cpi, date - 14D - 1M)"), "0731", {"0614": 104, "0617": 105, "0715": 106}),
+        (monthly("at(cpi, date - 14D - 1M)"), "0814", {"0614": 104, "0617": 105, "0715": 106}),
     ],
 )
 def test_a_monthly_value_is_filed_under_any_day_of_its_month(evaluate, body, last_day, expected):

@@ -77,10 +77,15 @@ def as_far_as_read(coverage: Sequence[Coverage], plan: Plan, market: Market, opt
     base = find_base(plan.spec, market.calendar, coverage, options)
     lasts = (last_surely_supported(given, market.calendar, plan.spec.every_day) for given in coverage)
     ahead = _RunsAhead(plan, market, options, base, max(filter(None, (base, options.end, *lasts))) + _PAST_ALL_DATA)
+
+    def needs_calendar(given: Coverage) -> bool:
+        reach = given.reach
+        return bool(
+            given.reads and reach and (reach.is_selective or (plan.spec.every_day and reach.lag > given.lag + 1))
+        )
+
     return tuple(
-        replace(given, last_day=partial(ahead.last_day, given.reads))
-        if given.reads and given.reach and given.reach.is_selective
-        else given
+        replace(given, last_day=partial(ahead.last_day, given.reads)) if needs_calendar(given) else given
         for given in coverage
     )
 

@@ -38,6 +38,8 @@ def last_supported(given: Coverage, calendar: Calendar, every_day: bool) -> dt.d
         return surely
     # A holiday has the data of the business day before it.
     served = given.dates_served[1] if given.timetable else calendar.add(given.last, given.lag + 1) - DAY
+    if every_day and given.reach and not (given.timetable or given.reach.months):  # `prev` counts closed days too
+        surely = min(surely, served + DAY * int(given.reach.lag - given.lag))
     return given.last_day(served, surely)
 
 

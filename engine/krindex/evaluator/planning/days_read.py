@@ -62,6 +62,8 @@ class _Days:
         return replace(self, first=first, last=last, only=frozenset(dates))
 
     def widest(self, other: "_Days") -> "_Days":
+        if frozenset() in (self.only, other.only):  # one of them is not read at all
+            return self if other.only == frozenset() else other
         only = None if self.only is None and other.only is None else frozenset((*self.dates, *other.dates))
         return replace(
             self,
@@ -102,7 +104,7 @@ class _Days:
 
     def _without(self, is_needless: pl.Series | None) -> "_Days":
         """A range stays one: it loses only the days at its two ends."""
-        if is_needless is None:
+        if is_needless is None or not is_needless.any():
             return self
         dates = self.dates
         kept = dates.filter(~is_needless.gather(self.timeline.day_standing_for(dates)).fill_null(False))
