@@ -13,7 +13,6 @@ from krindex.evaluator.values.securities import Securities
 from krindex.evaluator.values.timeline import OwnSettlements, Timeline
 from krindex.language.tree import Node
 from krindex.market import bonds
-from krindex.market.calendars import Calendar
 from krindex.market.conventions import CHOICES, CONVENTIONS, OF_ARITHMETIC, choice_meant
 from krindex.market.settlement import settlement_dates, through_closed_days
 from krindex.market.tables import DTYPES
@@ -45,9 +44,14 @@ class _FirstValues:
         return _FirstValues(self._securities, security)
 
 
-def with_conventions(rule: Conventions, known: Known) -> Known:
+def each_security(known: Known) -> Rows:
+    """A row for each security, for formulas that are the same on every day."""
     securities = known.market.securities
-    rows = Rows(Days(known), repeated(0, securities.count, INDEX), _FirstValues(securities, counting(securities.count)))
+    return Rows(Days(known), repeated(0, securities.count, INDEX), _FirstValues(securities, counting(securities.count)))
+
+
+def with_conventions(rule: Conventions, known: Known) -> Known:
+    securities, rows = known.market.securities, each_security(known)
     columns = {}
     for name, kind in CONVENTIONS.items():
         formula = rule.by_name.get(name)
@@ -106,7 +110,7 @@ def _with_own_settlements(conventions: pl.DataFrame, spec: Methodology, timeline
         return timeline
 
     def dates(rule: str, calendar: str | None) -> pl.Series:
-        settled = settlement_dates(timeline.market_dates, rule, Calendar(calendar) if calendar else timeline.calendar)
+        settled = settlement_dates(timeline.market_dates, rule, timeline.calendar.named(calendar or spec.calendar.name))
         return through_closed_days(settled, timeline.dates, rule) if spec.accrues_every_day else settled
 
     numbered = wanted.join(rules.with_row_index(), wanted.columns, "left", nulls_equal=True, maintain_order="left")
