@@ -69,7 +69,7 @@ def _codes(given: pl.Series) -> pl.Series:
 def _given(security: pl.Series, day: pl.Series, known: Known) -> pl.Series:
     """A currency that `prices` first gives on a later day was the security's before that too."""
     securities = known.market.securities
-    given = securities.as_of(CURRENCY, security, known.timeline.latest_closes.gather(day))
+    given = securities.as_of(CURRENCY, security, known.timeline.market_dates.gather(day))
     return given.fill_null(securities.first(CURRENCY).gather(security))
 
 
@@ -83,7 +83,7 @@ def _currencies_of(group: str, known: Known) -> pl.DataFrame:
         rows = known.row_sets[group].frame.filter("passes").select("security", "day", last_day="day").drop_nulls()
     by_security = rows.filter(_c("day") <= _c("last_day")).group_by("security", maintain_order=True)
     stays = by_security.agg(_c("day").min(), _c("last_day").max().clip(upper_bound=timeline.height - 1))
-    first, last = (timeline.latest_closes.gather(stays[day]) for day in ("day", "last_day"))
+    first, last = (timeline.market_dates.gather(stays[day]) for day in ("day", "last_day"))
     changes = securities.changes(CURRENCY).join(stays.with_columns(first=first, last=last), "security")
     changes = changes.filter(_c("date").is_between("first", "last")).sort("date", "security")
     at_entry = stays.select("security", value=_given(stays["security"], stays["day"], known))

@@ -13,7 +13,6 @@ from krindex.evaluator.review.prices import ABOUT, FirstRow
 from krindex.evaluator.values.columns import INDEX, only_where
 from krindex.evaluator.values.known import Known
 from krindex.market import bonds
-from krindex.market.calendars import Calendar
 from krindex.market.settlement import DISTINCT_SETTLEMENTS, settlement_dates
 from krindex.messages import Finding, Problem
 from krindex.words import review as review_words
@@ -63,7 +62,7 @@ class _Coupons:
         """By day."""
         timeline, conventions = self.known.timeline, self.known.pricing.securities.conventions
         own = None if conventions is None else conventions["settlement_calendar"][self.paying.security[0]]
-        return settlement_dates(timeline.market_dates, rule, Calendar(own) if own else timeline.calendar)
+        return settlement_dates(timeline.market_dates, rule, timeline.calendar.named(own) if own else timeline.calendar)
 
     def counted_by(self, rule: str) -> pl.Series:
         """The place at which a rule would count each coupon."""
