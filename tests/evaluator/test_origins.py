@@ -227,3 +227,39 @@ def test_a_period_that_starts_on_a_closed_day_accrues_its_own_rate(evaluate):
     securities = f"{TERMS},margin\nA,2022-03-09,2027-03-09,,4,0.2"
     result = evaluate(body, securities=securities, prices=panel(column="ytm", A=[5] * 6), rates=CD)
     assert column(result)[4:] == near([125 * 90 / 91, 0, 90 / 92, 180 / 92])
+
+
+# Events and the columns that follow them
+
+
+@pytest.mark.parametrize("rules", [stays("price"), "events: {leave: true}\n"])
+def test_a_column_that_is_made_from_the_price_sees_an_events_price(evaluate, rules):
+    body = own(twice="number") + "columns: {twice: 2 * price, duration: 1000 / price}\n" + rules
+    body += "baskets: {b: {face: 1}}\noutputs: {t: b.sum(twice), d: b.sum(duration)}"
+    result = evaluate(body, securities=A, prices=panel(A=[10000, 10001]), events=event(5, "default", price=4000))
+    assert (column(result), column(result, "d")) == ([20000, 8000], [0.1, 0.25])
+
+
+def test_a_default_after_a_spread_keeps_the_coupon_that_it_stops_in_its_price(evaluate):
+    events = "id,date,time,type,spread\nA,2024-03-05,10:00,rating,1\nA,2024-03-06,10:00,default,"
+    result = evaluate(stays() + PRICE, TO_FRIDAY, securities=A, prices=panel(column="ytm", A=[4]), events=events)
+    assert column(result)[1:] == near([at_yield(5, 5)] * 4)
+
+
+def test_a_spread_keeps_a_yield_and_a_duration_to_the_call(evaluate):
+    body = stays() + "baskets: {b: {face: 1}}\noutputs: {y: b.sum(ytm), d: b.sum(duration)}"
+    tables = {"prices": "date,id,price,ytm,duration\n2024-03-04,A,10000,6,0.5", "events": event(5, "rating", spread=1)}
+    result = evaluate(body, {"end": "2024-03-05"}, securities=A, **tables)
+    assert result.levels.row(1)[1:] == (pytest.approx(0.07), pytest.approx(0.5, abs=0.002))
+
+
+@pytest.mark.parametrize("date", [6, 7])
+def test_a_small_recovery_at_maturity_brings_no_principal_with_it(evaluate, date):
+    body = stays("3000") + "baskets: {b: {table: holdings}}\noutputs: {paid: b.sum(cashflow), p: b.sum(price)}"
+    tables = {
+        "securities": A.replace("2027", "2024"),
+        "holdings": "date,id,face\n2024-03-04,A,1",
+        "prices": f"date,id,price,cashflow\n2024-03-04,A,10080,\n2024-03-0{date},A,,200",
+    }
+    result = evaluate(body, TO_FRIDAY, events=event(5, "default"), **tables)
+    assert (sum(column(result)), column(result, "p")[-1]) == (200, 2800)

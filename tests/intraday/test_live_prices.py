@@ -346,3 +346,25 @@ def test_a_feeds_time_stamp_says_its_day(cli, spec, write, stamp, is_taken):
     followed = cli("intraday", path, "--date", "2024-03-05", "--data", "data", "--follow", input=feed)
     assert float(table(followed.stdout)["y"][0]) == pytest.approx(3.75 if is_taken else 3.5)
     assert ("line-skipped" in followed.stderr) != is_taken
+
+
+def test_a_column_by_formula_sees_an_events_price(live):
+    body = "tables: {prices: {columns: {twice: number}}}\ncolumns: {twice: 2 * price}"
+    events = "id,time,type,write_off\nA,09:30,write_off,0.7\nB,09:30,write_off,1"
+    assert column(live(body, "t: b.sum(twice)", "events: true", events=events, **TWO))[1] == pytest.approx(6000)
+
+
+def test_the_mid_lasts_if_it_is_listed_before_the_trade(live):
+    ticks = trade(3.6) + "\n09:31,A,bid,3.72,\n09:31,A,ask,3.68,"
+    result = live(intraday="sources: [mid, trade, last_yield]", ticks=ticks, **TWO)
+    assert prices_of(result, name="ytm") == near([3.5, 3.7, 3.7])
+
+
+def test_a_perpetual_is_at_the_long_end_of_the_curve(live):
+    result = live(
+        intraday='sources: [last_trade, curve], curve: {members: id == "B"}',
+        securities=PERPETUAL + "\n" + TEN_YEARS.replace("A,", "B,"),
+        prices="date,id,price,ytm,duration\n2024-03-04,A,10200,4.8,3.5\n2024-03-04,B,,3.5,",
+        ticks=trade(3.6, id="B"),
+    )
+    assert prices_of(result, name="ytm") == near([4.8, 4.9, 4.9])

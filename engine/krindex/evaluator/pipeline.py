@@ -239,11 +239,7 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
         case Job.TABLE:
             return known.adding(tables={name: place_table(name, spec, market, timeline)})
         case Job.PRICING:
-            priced = _with_pricing(known)
-            # A column by formula may show a default, and a default stops the interest that such a column reads.
-            if priced.pricing.defaults.height and any("accrued" in rule.reads for rule in spec.column_rules):
-                return _with_pricing(replace(known, known_pricing=priced.pricing))
-            return priced
+            return _with_columns_and_events(known)
         case Job.BASKET:
             return _with_basket(name, known)
         case Job.ROW_SET:
@@ -262,6 +258,18 @@ def take_step(step: Step, known: Known, inner: Mapping[str, Evaluation]) -> Know
             rows, quotes = holdings(name, known, known_days(known.positions[name], timeline))
             solved = solve_on_holdings(step.nodes, rows)
             return known.adding(screen(quotes, earns=True), by_holding=solved)
+
+
+def _with_columns_and_events(known: Known) -> Known:
+    """A column by formula may show an event, and an event may change what such a column reads."""
+    priced, spec = _with_pricing(known), known.spec
+    if priced.pricing.defaults.height and any("accrued" in rule.reads for rule in spec.column_rules):
+        priced = _with_pricing(replace(known, known_pricing=priced.pricing))
+    if spec.columns_after_events and priced.pricing.marks.height + priced.pricing.exits.by_event.height:
+        again = calculate_columns(replace(known, events=priced.events, known_pricing=priced.pricing))
+        securities = again.market.securities
+        return replace(priced.with_securities(securities), known_pricing=replace(priced.pricing, securities=securities))
+    return priced
 
 
 def _with_pricing(known: Known) -> Known:

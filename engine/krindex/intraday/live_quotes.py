@@ -41,7 +41,7 @@ class Opening:
         self.quotes, self._closes = watchlist.carry.now, watchlist.closes
         calculated = known.market.securities.calculated
         self.moving = [name for name in known.spec.moving_columns if name not in _BOTH]
-        self.before = {name: priced(known, calculated[name].before) for name in known.spec.moving_columns}
+        self.before = {name: priced(known, calculated[name].before, name) for name in known.spec.moving_columns}
         self.lines = {name: line for column in _BOTH if column in calculated for name, line in self._lines(column)}
 
     @cached_property
@@ -63,22 +63,6 @@ class Opening:
         slopes = {name: only_where(doubled != as_last, last[name] / (doubled - as_last)) for name in names}
         lines = {name: Line(column, last[name] - slope * as_last, slope) for name, slope in slopes.items()}
         return [(name, line) for name, line in lines.items() if name not in _BOTH]
-
-    def _given_at_close(self, name: str) -> pl.Series:
-        return only_where(self._closes.mark.is_null(), self._closes.given(name))
-
-    @cached_property
-    def accrued(self) -> pl.Series:
-        """What the close gave, plus what the terms add. It is missing where the terms alone must say."""
-        now, then = self.quotes.accrued_by_terms(), self._closes.accrued_by_terms()
-        has_paid = self.watchlist.carry.frame["paid"].ne_missing(0)
-        return only_where(~has_paid, self._given_at_close("accrued") + (now - then).fill_null(0.0))
-
-    @cached_property
-    def durations(self) -> pl.DataFrame:
-        """At the close: the one that was `given`, and the one `by_terms`."""
-        columns = {"given": self._given_at_close("duration"), "by_terms": self._closes.duration_by_terms()}
-        return pl.DataFrame(columns).with_columns(floats=self.quotes.floats())
 
 
 class LiveQuotes(Quotes):
@@ -102,12 +86,11 @@ class LiveQuotes(Quotes):
         return name in (*_BOTH, "duration", *self._opening.moving, *self._opening.lines)
 
     def column(self, name: str) -> pl.Series:
-        if self._moves(name) or (name == "accrued" and self.securities.has(name)):
-            values = super().column(name)
-        else:
-            values = self._opening.quotes.column(name).gather(self._slot)
+        values = super().column(name) if self._moves(name) else self._opening.quotes.column(name).gather(self._slot)
         if name not in SET_BY_EVENTS or self._set_by_events.is_empty():
             return values
+        if self.securities.has_own_rule_for(name):
+            return where(self.column("price") == 0, 0.0, values)
         set_by = self._cells["set_by"]
         return where(set_by.is_not_null(), self._set_by_events[name].gather(set_by), values)
 
@@ -119,25 +102,17 @@ class LiveQuotes(Quotes):
         if line := opening.lines.get(name):
             live = self.given(line.of)
             return (line.intercept.gather(self._slot) + line.slope.gather(self._slot) * live).fill_null(values)
-        if name == "accrued":
-            return values.fill_null(opening.accrued.gather(self._slot))
-        return values.fill_null(self._from_given_duration()) if name == "duration" and values.has_nulls() else values
-
-    def _from_given_duration(self) -> pl.Series:
-        """It moves as the one by the terms does, or stands if they give none."""
-        if not self.securities.has("duration"):
-            return nulls(self.height, pl.Float64)
-        closes = self._opening.durations[self._slot].with_columns(now=self.duration_by_terms())
-        given, then, now = pl.col("given"), pl.col("by_terms"), pl.col("now")
-        moved = pl.when("floats").then(given + now - then).when(then > 0).then(given * now / then)
-        return closes.select(moved.fill_null(given)).to_series()
+        if name == "duration" and self.securities.has(name) and values.has_nulls():
+            return values.fill_null(opening.watchlist.carry.durations(self._slot, self._cells["ytm"]))
+        return values
 
     def _by_formula(self, name: str) -> pl.Series:
         """The formula, or else its fallbacks, on the rows that the close would give it, with live quotes in them."""
         opening, rule = self._opening, self._opening.known.spec.columns[name]
         earlier = [*_BOTH, *opening.lines, *opening.moving[: opening.moving.index(name)]]
         earlier += ["duration", "accrued"] if name not in ("duration", "accrued") else []
-        live = {other: self.given(other) for other in earlier if other in {*_BOTH, *rule.reads} - {name}}
+        read = self.column if name in opening.known.spec.columns_after_events else self.given
+        live = {other: read(other) for other in earlier if other in {*_BOTH, *rule.reads} - {name}}
         cells = supposing(pl.DataFrame({"day": self.day, "security": self.security}), live)
         values = nulls(self.height, DTYPES[self.securities.types[name]])
         for formula in rule.formulas:

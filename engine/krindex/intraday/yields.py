@@ -3,6 +3,8 @@
 Fixing k is at the first level's time plus k intervals, and takes the ticks after fixing k-1, up to its own instant.
 """
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where
@@ -14,19 +16,25 @@ SOURCES = pl.Enum(["trade", "mid", "last_yield", "last_trade", "benchmark", "cur
 _OWN = ("trade", "mid", "last_yield", "last_trade")
 _KINDS = ("trade", "bid", "ask")
 TICK_TYPES = pl.Enum(_KINDS)
+_MORE_DAYS_THAN_ANY_BOND = 2**23  # a perpetual's included
 _c = pl.col
 _mid, _mid_at = (_c("bid") + _c("ask")) / 2, (_c("bid at") + _c("ask at")) // 2
-_FRESH = (
-    _c("trade"),
-    _mid.alias("mid"),
-    pl.coalesce("trade", _mid).alias("last_yield"),
-    _c("trade").alias("last_trade"),
-    _c("trade at"),
-    _mid_at.alias("mid at"),
-    pl.coalesce("trade at", _mid_at).alias("last_yield at"),
-    _c("trade at").alias("last_trade at"),
-    _c("trade price").alias("last_trade price"),
-)
+
+
+def _fresh(sources: Sequence[str]) -> tuple[pl.Expr, ...]:
+    """What each source makes of one fixing's ticks. Of a trade and a mid, the one that is listed first lasts."""
+    order = -1 if [name for name in sources if name in ("trade", "mid")] == ["mid", "trade"] else 1
+    return (
+        _c("trade"),
+        _mid.alias("mid"),
+        pl.coalesce([_c("trade"), _mid][::order]).alias("last_yield"),
+        _c("trade").alias("last_trade"),
+        _c("trade at"),
+        _mid_at.alias("mid at"),
+        pl.coalesce([_c("trade at"), _mid_at][::order]).alias("last_yield at"),
+        _c("trade at").alias("last_trade at"),
+        _c("trade price").alias("last_trade price"),
+    )
 
 
 class Yields:
@@ -37,6 +45,7 @@ class Yields:
 
     def __init__(self, watchlist: Watchlist) -> None:
         self.watchlist, self.rules, self.width = watchlist, watchlist.rules, watchlist.frame.height
+        self._fresh = _fresh(self.rules.sources)
         self.filter = Filter(self.rules.outliers, watchlist.frame["close"])
         empty, never = nulls(self.width, pl.Float64), nulls(self.width, pl.Int64)
         self._last = pl.DataFrame(
@@ -56,7 +65,7 @@ class Yields:
             latest[kind], latest[f"{kind} at"] = ticks["ytm"].gather(rows), ticks["time"].gather(rows)
             if kind == "trade":  # a trade with no price must not take that of the one before
                 latest["trade price"] = ticks["price"].fill_null(float("nan")).gather(rows)
-        fresh = pl.DataFrame(latest).select(_FRESH)
+        fresh = pl.DataFrame(latest).select(self._fresh)
         lasting = [name for name in fresh.columns if name.startswith("last_")]
         if count == 1:
             return pl.concat([self._last, fresh.with_columns(_c(name).fill_null(self._last[name]) for name in lasting)])
@@ -134,7 +143,7 @@ def _tick_time(source: str) -> pl.Expr:
 
 def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
     """Each cell's move: linear between the members that have one at its fixing, and flat beyond them."""
-    key = _c("row").cast(pl.Int64) * 2**20 + _c("days").clip(0)
+    key = _c("row").cast(pl.Int64) * _MORE_DAYS_THAN_ANY_BOND + _c("days").clip(0)
     grid = grid.with_columns(key=key)
     points = grid.filter(member).drop_nulls().sort("key", maintain_order=True)
     if points.is_empty():

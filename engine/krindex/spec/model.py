@@ -333,6 +333,14 @@ class Methodology:
                 sources.add(name)
         return moving
 
+    @property
+    def columns_after_events(self) -> list[str]:
+        """Those of them that are made from the price or the yield, and go into neither."""
+        sources = {"price", "ytm", *PAYMENT_TERMS}
+        for name, rule in reversed(self.columns.items()):
+            sources |= rule.reads if name in sources else set()
+        return [name for name in self.moving_columns if name not in (*sources, "accrued")]
+
     def family(self) -> list["Methodology"]:
         """This spec and those that it is built on."""
         return [self, *(member for feed in self.feeds.values() if feed.index for member in feed.index.family())]

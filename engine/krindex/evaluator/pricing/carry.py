@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.pricing.quotes import Quotes, duration_of
 from krindex.evaluator.values.columns import only_where
 from krindex.market import bonds
 
@@ -49,13 +49,13 @@ class Carry:
         if notional:
             ytm = ytm.fill_null(bonds.yield_from_price(then.with_columns(price=close.price / then["share"])))
         by_terms = bonds.at_yield(then.with_columns(ytm=ytm), ["price", "duration"])
-        is_quoted = close.given("price").is_not_null() & close.given("ytm").is_not_null() & close.mark.is_null()
+        is_quoted = (close.given("price").is_not_null() | close.mark.is_not_null()) & close.quoted("ytm").is_not_null()
         self._terms = bonds.positioned(terms).with_columns(share=terms["share"])
         closes = pl.DataFrame(
             {
                 "price": close.price,
                 "ytm": ytm,
-                "duration": only_where(is_quoted & (close.given("duration") > 0), close.given("duration")),
+                "duration": only_where(is_quoted & (close.quoted("duration") > 0), close.quoted("duration")),
                 "price_by_terms": by_terms["price"] * then["share"],
                 "duration_by_terms": by_terms["duration"],
                 "is_quoted": is_quoted,
@@ -99,6 +99,20 @@ class Carry:
         by_duration = _c("opening_yield") - (_c("price") / _c("carried")).log() / _c("years")
         ytm = pl.when("by_terms").then(by_terms).otherwise(by_duration)
         return carried.select(pl.when(ytm.is_finite()).then(ytm)).to_series()
+
+    @cached_property
+    def _closing_durations(self) -> pl.DataFrame:
+        close = self.close
+        by_terms = duration_of(close.terms.with_columns(ytm=close.ytm), close.floats())
+        return pl.DataFrame({"given": close.quoted("duration"), "then": by_terms, "floats": self.frame["floats"]})
+
+    def durations(self, rows: pl.Series, ytm: pl.Series) -> pl.Series:
+        """A duration that the close gave moves as the one by the terms does, or stands if they give none."""
+        closes = self._closing_durations[rows]
+        now = pl.lit(duration_of(self._terms[rows].with_columns(ytm=ytm), closes["floats"]))
+        given, then = _c("given"), _c("then")
+        moved = pl.when("floats").then(given + now - then).when(then > 0).then(given * now / then)
+        return closes.select(moved.fill_null(given)).to_series()
 
     @cached_property
     def _has_known_duration(self) -> pl.Series:

@@ -55,11 +55,11 @@ def _with_column(rule: ColumnRule, known: Known) -> Known:
     is_same_every_day = Days(known).variation.of(rule.formula) in Varies.BY_SECURITY and not rule.fallback
     if is_same_every_day and securities.listed and rule.name not in (*QUOTES, "redemption", INDEX_RATIO):
         everyone = pl.DataFrame({"day": repeated(0, securities.count, INDEX), "security": counting(securities.count)})
-        values = values_of(rule.name, rule.formula, priced(known, securities), everyone)
+        values = values_of(rule.name, rule.formula, priced(known, securities, rule.name), everyone)
         return known.with_securities(securities.with_static(rule.name, values, Calculated(securities, rule.reads)))
 
     securities = _with_a_row_each_day(securities, known.timeline)
-    before, cells = priced(known, securities), _cells(securities, known.timeline)
+    before, cells = priced(known, securities, rule.name), _cells(securities, known.timeline)
     if known.timeline.is_live and rule.name in known.spec.moving_columns:
         cells = cells.filter(_c("day") < known.timeline.end)
     elif known.timeline.is_live and rule.name in PAYMENT_TERMS:

@@ -57,8 +57,13 @@ class _SettlingDays(Days):
         return self.remembered(node, self.value_at) if node.kind == "at" else super().leaf(node)
 
 
-def priced(known: Known, securities: Securities) -> Known:
-    """Before any event, except that a bond accrues nothing once it is known to be in default."""
+def priced(known: Known, securities: Securities, column: str) -> Known:
+    """What the formula of a column sees. One that is made from the price sees the events, once those are known.
+
+    Any other sees none, except that a bond accrues nothing once it is known to be in default.
+    """
+    if known.events is not None and column in known.spec.columns_after_events:
+        return replace(known.with_securities(securities), known_pricing=replace(known.pricing, securities=securities))
     pricing = price_without_events(known.plan, securities, known.timeline)
     if known.known_pricing:
         pricing = replace(pricing, defaults=known.pricing.defaults)
@@ -105,6 +110,6 @@ def values_of(name: str, formula: Node, before: Known, cells: pl.DataFrame, past
 def rows_of_formula(name: str, known: Known, day: pl.Series, security: pl.Series, of_fallback: bool = False) -> Rows:
     """Some securities on some days, as the formula of a column saw them, or as its fallbacks did."""
     result = known.market.securities
-    before = priced(known, result.calculated[name].before)
+    before = priced(known, result.calculated[name].before, name)
     past = replace(before.pricing, securities=result) if of_fallback else None
     return _rows(name, before, pl.DataFrame({"day": day, "security": security}), past)

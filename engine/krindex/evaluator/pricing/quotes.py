@@ -31,6 +31,15 @@ def tenor_of(given: Callable[[str], pl.Series]) -> pl.Series:
     return given("tenor").fill_null((years + 0.5).floor())
 
 
+def duration_of(terms: pl.DataFrame, floats: pl.Series) -> pl.Series:
+    """At the terms' `ytm`. A floater's runs to its next reset."""
+    duration = bonds.at_yield(terms, ["duration"]).to_series()
+    if not floats.any():
+        return duration
+    days_to_reset = bonds.next_payment_date(terms).to_physical() - terms["settlement"].to_physical()
+    return where(floats & days_to_reset.is_not_null(), days_to_reset / 365, duration)
+
+
 class Quotes:
     """One row for each `day` and `security`. A column is worked out when it is first read, from `pricing` alone.
 
@@ -285,17 +294,25 @@ class Quotes:
         return bonds.yield_from_price(self.terms.with_columns(price=self.column("price") / self.share_left))
 
     def duration_by_terms(self) -> pl.Series:
-        """At the yield. A floater's runs to its next reset."""
-        duration = bonds.at_yield(self.terms.with_columns(ytm=self.column("ytm")), ["duration"]).to_series()
-        if not (floats := self.floats()).any():
-            return duration
-        days_to_reset = bonds.next_payment_date(self.terms).to_physical() - self.settlement.to_physical()
-        return where(floats & days_to_reset.is_not_null(), days_to_reset / 365, duration)
+        return duration_of(self.terms.with_columns(ytm=self.column("ytm")), self.floats())
 
     def accrued_by_terms(self) -> pl.Series:
         """A bond in default accrues nothing."""
         accrued, defaults = bonds.accrued(self.terms) * self.share_left, self.pricing.defaults
         return where(defaults.cover(self.day, self.security), 0.0, accrued) if defaults.height else accrued
+
+    def _accrued_into_open_day(self, given: pl.Series) -> pl.Series:
+        """Until a day closes, it has the accrued interest that the last close gave, plus what the terms add to it."""
+        if not self.timeline.is_live or not self.securities.has("accrued"):
+            return given
+        rows = ((self.day == self.timeline.end) & given.is_null()).arg_true()
+        if rows.is_empty():
+            return given
+        now = Quotes(self.pricing, self.day.gather(rows), self.security.gather(rows))
+        before = now.earlier(1)
+        earned = (now.accrued_by_terms() - before.accrued_by_terms()).fill_null(0.0)
+        goes_on = before.given("accrued").is_not_null() & (now.paid == 0) & (earned >= 0)
+        return with_values_at(given, rows, only_where(goes_on, before.accrued + earned))
 
     def _accruing(self, values: pl.Series, at_close: Callable[["Quotes"], pl.Series]) -> pl.Series:
         """Where closed days accrue, each has the last business day's value, plus the change in accrued interest."""
@@ -318,13 +335,17 @@ class Quotes:
         price = self._with_marks(price, lambda: self.pricing.marks["price"].gather(self.mark))
         return self._with_events(price, lambda _: _c("price"))
 
-    def _given_unless_repriced(self, name: str) -> pl.Series:
-        """A given yield or duration. It is 0 at a price of 0, and is derived again from a price that an event sets."""
+    def quoted(self, name: str) -> pl.Series:
+        """A given yield or duration, unless an event sets the price, from which it is then derived again."""
+        if self.securities.has_own_rule_for(name):
+            return self.given(name)
         given = self._with_marks(
-            self.given(name), lambda: only_where(self.is_past_maturity, pl.zeros(self.height, eager=True))
+            self.given(name), lambda: where(self.is_past_maturity, 0.0, self.pricing.marks[name].gather(self.mark))
         )
-        given = self._with_events(given, lambda usual: pl.when("keeps_yield").then(usual))
-        return where((self.price == 0) | self.redeemed, 0.0, given)
+        return self._with_events(given, lambda usual: pl.when("keeps_yield").then(usual))
+
+    def _given_unless_repriced(self, name: str) -> pl.Series:
+        return where((self.price == 0) | self.redeemed, 0.0, self.quoted(name))
 
     @cached_property
     def ytm(self) -> pl.Series:
@@ -336,7 +357,8 @@ class Quotes:
 
     @cached_property
     def accrued(self) -> pl.Series:
-        accrued = self._filled(where(self.redeemed, 0.0, self.given("accrued")), Quotes.accrued_by_terms)
+        given = self._accrued_into_open_day(self.given("accrued"))
+        accrued = self._filled(where(self.redeemed, 0.0, given), Quotes.accrued_by_terms)
         accrued = self._accruing(accrued, lambda quotes: quotes.accrued)
         accrued = self._with_marks(accrued, lambda: where((self.price == 0) | self.is_past_maturity, 0.0, accrued))
         return self._with_events(

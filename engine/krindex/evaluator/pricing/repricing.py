@@ -15,13 +15,14 @@ from krindex.evaluator.pricing.payments import payments_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated
 from krindex.evaluator.values.known import Known
-from krindex.evaluator.values.pricing import MATURITY, Defaults, Exits, Marks, Pricing
+from krindex.evaluator.values.pricing import MATURITY, ONE_WON, Defaults, Exits, Marks, Pricing
 from krindex.market import bonds
 from krindex.spec import model
 from krindex.spec.model import Until
 from krindex.spec.names import LAST_PRICE
 
 _c = pl.col
+_CELL = ["security", "day"]
 _STOPS_PAYING = ("default", "write_off")
 _STOPS_TRADING = (*_STOPS_PAYING, "suspension")
 # A rating change that sets no price may still move the yield, until the market shows a new one.
@@ -35,16 +36,23 @@ def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
         return pricing
     defaults = Defaults(failed.with_columns(overdue=False).sort("security"))
     payments, exits = pricing.payments, pricing.exits
-    is_stopped = defaults.cover(payments["day"], payments["security"]) & (payments["source"] == "terms")
-    paid = payments.frame.filter(~is_stopped)
-    # What the prices give later for a payment that was stopped is paid in full, since nothing of it has counted.
-    late = pricing.given.frame.join(payments.frame.filter(is_stopped), ["security", "due_date"], "semi")
-    late = late.with_columns(amount=pl.coalesce("cashflow", "redemption"), source=pl.lit("given"))
+    given = pricing.given.frame.with_columns(
+        amount=pl.coalesce("cashflow", "redemption"),
+        principal=pl.coalesce("redemption", "principal"),
+        source=pl.lit("given"),
+    )
+    in_default = payments.frame.filter(defaults.cover(payments["day"], payments["security"]))
+    stated = in_default.join(given.group_by(_CELL).agg(stated=_c("amount").sum()), _CELL, "left")
+    stopped = stated.filter((_c("source") == "terms") | (_c("amount") > _c("stated") + ONE_WON))
+    # What the prices give for a payment that was stopped is paid as it is given, since nothing else of it has counted.
+    recovered = given.join(stopped, ["security", "due_date"], "semi")
+    untouched = payments.frame.join(pl.concat([stopped.select(_CELL), recovered.select(_CELL)]), _CELL, "anti")
+    paid = payments_of([untouched, recovered], [payments.queries.frame])
     due = exits.frame.filter(defaults.cover(exits["day"], exits["security"]), reason=MATURITY)
-    unpaid = due.join(paid.filter(_c("principal") > 0), ["security", "day"], "anti")
+    unpaid = due.join(paid.frame.filter(_c("principal") > 0), _CELL, "anti")
     return replace(
         pricing,
-        payments=payments_of([paid.join(late, ["security", "day"], "anti"), late], [payments.queries.frame]),
+        payments=paid,
         exits=Exits(exits.frame.join(unpaid, ["security", "day", "reason"], "anti", maintain_order="left")),
         defaults=Defaults(defaults.frame.with_columns(overdue=_c("security").is_in(unpaid["security"].implode()))),
     )
@@ -105,8 +113,11 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
     """Add the price that each event `sets`, whether that `follows` the last price, and `until` when it stands."""
     assert rules.reprice is not None
     quotes = Quotes(pricing, events["day"], events["security"])
-    standing, last_close = pricing.marks.frame[quotes.mark], (quotes.earlier(1).price - quotes.paid).clip(0)
-    last_price = events[LAST_PRICE].fill_null(standing["price"]).fill_null(last_close)
+    standing, before = pricing.marks.frame[quotes.mark], quotes.earlier(1)
+    # An earlier event of the same day has set the last price, and a write-off's stands. Otherwise it is yesterday's.
+    is_of_today = standing["event"].ne_missing(pricing.marks["event"].gather(before.mark))
+    set_price = only_where(is_of_today | standing["overrides"], standing["price"])
+    last_price = events[LAST_PRICE].fill_null(set_price).fill_null((before.price - quotes.paid).clip(0))
     at_last, at_par, at_none = (
         _by_formula(events, price, rules, known, pricing)
         for price in (last_price, repeated(bonds.PAR, events.height, pl.Float64), nulls(events.height, pl.Float64))
@@ -148,6 +159,8 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     return days.with_columns(
         price=(price - _c("paid")).clip(0),
         overrides=overrides,
+        ytm=pl.lit(None),
+        duration=pl.lit(None),
     )
 
 
@@ -164,6 +177,9 @@ def _at_wider_yields(events: pl.DataFrame, pricing: Pricing, last_day: int) -> p
     days, daily = _days_from(events.with_columns(last_priced=last_priced), pricing, last_day)
     paid = days.select(_paid_since(_c("day") == _c("last_priced"))).to_series()
     carry = Carry(Quotes(pricing, days["last_priced"], days["security"]), daily, paid)
-    price = carry.prices(counting(days.height), carry.frame["opening_yield"] + days["spread"])
-    days = days.with_columns(price=price, binds=False, overrides=False)
+    rows, ytm = counting(days.height), carry.frame["opening_yield"] + days["spread"]
+    # A yield to a call could not be solved again from the price, so it goes with it.
+    quoted = {"ytm": ytm, "duration": carry.durations(rows, ytm)}
+    quoted = {name: only_where(carry.frame["is_quoted"], values) for name, values in quoted.items()}
+    days = days.with_columns(price=carry.prices(rows, ytm), binds=False, overrides=False, **quoted)
     return days.filter(_c("close").forward_fill().over("security").is_null())

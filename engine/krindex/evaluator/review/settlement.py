@@ -36,8 +36,11 @@ def check_settlement(coupons: pl.DataFrame, known: Known) -> list[Finding]:
     Securities that settle by one rule are judged together, so that one market's prices cannot outvote another's.
     """
     pricing, own = known.pricing, known.timeline.own_settlements
-    is_redeemed = Quotes(pricing, coupons["day"], coupons["security"]).redeemed
-    coupons = coupons.filter(~is_redeemed, pricing.event_day.gather(coupons["security"]) != coupons["day"])
+    paying = Quotes(pricing, coupons["day"], coupons["security"])
+    is_repriced = paying.mark.is_not_null() | pricing.defaults.cover(paying.day, paying.security)
+    coupons = coupons.filter(
+        ~paying.redeemed, ~is_repriced, pricing.event_day.gather(coupons["security"]) != coupons["day"]
+    )
     if own is None:
         return list(_check(coupons, known.spec.settlement, known))
     rule_of = own.rule.gather(coupons["security"])

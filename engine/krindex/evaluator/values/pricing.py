@@ -146,13 +146,15 @@ class Marks(Framed):
     """Each `price` that an event puts in place of the day's, for a security that stays, in order of day and security.
 
     `event` is its place in `Events`. A mark that `binds` stands against the day's ticks too, and one that `overrides`
-    against every given close.
+    against every given close. The `ytm` and `duration` are missing where they follow from the price.
     """
 
     SCHEMA: ClassVar[Schema] = {
         "day": INDEX,
         "security": INDEX,
         "price": pl.Float64,
+        "ytm": pl.Float64,
+        "duration": pl.Float64,
         "event": INDEX,
         "binds": pl.Boolean,
         "overrides": pl.Boolean,

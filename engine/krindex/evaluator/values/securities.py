@@ -135,6 +135,13 @@ class Securities:
         """Whether a column may say what a security is worth."""
         return name in ("price", "ytm") or self.is_own_number(name)
 
+    def has_own_rule_for(self, name: str) -> bool:
+        """Whether a formula works a duration out, rather than converting one that the data gives."""
+        how = self.calculated.get(name) if name == "duration" else None
+        return how is not None and not any(
+            other == name or (self.is_own_number(other) and other not in self.calculated) for other in how.reads
+        )
+
     def is_observed(self, name: str, rows: pl.Series) -> pl.Series:
         """Whether a column of `prices` is evidence at some of its rows: a filled cell, or made from one.
 
