@@ -263,3 +263,30 @@ def test_a_small_recovery_at_maturity_brings_no_principal_with_it(evaluate, date
     }
     result = evaluate(body, TO_FRIDAY, events=event(5, "default"), **tables)
     assert (sum(column(result)), column(result, "p")[-1]) == (200, 2800)
+
+
+@pytest.mark.parametrize(
+    "rules", [stays(), "events: {leave: spread > 0.15%, write_off: 0, yield: prev(ytm) + spread}\n"]
+)
+def test_spreads_cost_a_bond_that_is_quoted_to_its_call_what_its_duration_says(evaluate, rules):
+    tables = {
+        "securities": f"{TERMS}\nA,2021-01-20,2051-01-20,3,4",
+        "prices": "date,id,price,ytm,duration\n2024-03-04,A,9750,4.5,1.8"
+        + "\n2024-03-05,A,9734,4.6,1.8" * ("leave" in rules),
+        "events": "id,date,time,type,spread\nA,2024-03-05,10:00,rating,0.1\nA,2024-03-06,10:00,rating,0.2",
+    }
+    result = evaluate(rules + PRICE, {"end": "2024-03-06"}, **tables)
+    assert column(result)[2] == pytest.approx(9750 * (1 - 1.8 * 0.003 + 0.045 * 2 / 365), abs=2)
+
+
+def test_a_spread_on_a_monday_starts_from_fridays_yield(evaluate):
+    body = "index_days: calendar\naccrual: calendar\n" + stays() + PRICE
+    tables = {"securities": A, "prices": panel(column="ytm", A=[6] * 5), "events": event(11, "rating", spread=1)}
+    assert column(evaluate(body, {"end": "2024-03-11"}, **tables))[-1] == pytest.approx(at_yield(11, 7), rel=1e-12)
+
+
+def test_no_interest_is_added_to_the_clean_price_that_shows_a_default(evaluate):
+    body = own(q="number") + "columns: {price: 100 * q + accrued}\n" + SHOWN + PRICE
+    assert (
+        column(evaluate(body, securities=A, prices="date,id,q,rating\n2024-03-04,A,99,A\n2024-03-05,A,30,D"))[1] == 3000
+    )

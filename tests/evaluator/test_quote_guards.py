@@ -129,3 +129,10 @@ def test_clean_prices_that_no_coupon_moves_contradict_no_yield(evaluate):
     securities = "id,issue_date,maturity,coupon,frequency\nA,2022-03-05,2032-03-05,6,1"
     body = "baskets: {b: {face: 1}}\noutputs: {p: b.sum(price)}"
     assert codes(evaluate(body, securities=securities, prices=closes("price,ytm", "10000,6", "9920,6.13"))) == []
+
+
+def test_a_step_up_contradicts_no_yield(evaluate):
+    securities = "id,issue_date,maturity,frequency\nA,2022-03-05,2032-03-05,4"
+    assert (
+        codes(evaluate(LEVEL, securities=securities, prices=closes("price,ytm,coupon", "11460,4,4", "11361,4,6"))) == []
+    )

@@ -368,3 +368,44 @@ def test_a_perpetual_is_at_the_long_end_of_the_curve(live):
         ticks=trade(3.6, id="B"),
     )
     assert prices_of(result, name="ytm") == near([4.8, 4.9, 4.9])
+
+
+@pytest.mark.parametrize("closes", ["price\n2024-03-04,A,10300", "price,ytm\n2024-03-04,A,10300,4"])
+def test_a_step_up_is_in_the_closing_price_already(live, closes):
+    body = "columns: {coupon: if date >= 2024-03-05 then 6% else 4%}"
+    result = live(body, securities=TERMS + PAYS_TODAY, prices="date,id," + closes)
+    assert column(result) == near([100 * (1 + 0.04 / 365)] * 3, abs=0.001)
+
+
+@pytest.mark.parametrize("closes", ["price\n2024-03-04,A,10120", "price,ytm,duration\n2024-03-04,A,10120,4,0.003"])
+def test_a_floater_feels_the_market_up_to_its_next_reset(live, closes):
+    tables = {
+        "securities": FLOATING["securities"].replace("12-05", "12-06") + "\nB,2023-12-05,2028-12-05,4,0",
+        "rates": "date,CD91\n2023-12-04,4.5\n2023-12-05,4.5\n2024-03-04,4.5",
+        "prices": f"date,id,{closes}\n2024-03-04,B,10120" + ",4.5,4" * ("ytm" in closes),
+    }
+    ticks = trade(price=9965, id="B")
+    result = live(FLOATER, intraday='sources: [trade, curve], curve: {members: id == "B"}', ticks=ticks, **tables)
+    assert prices_of(result, "B", "ytm")[1] - prices_of(result, "B", "ytm")[0] > 0.05
+    assert -0.2 < prices_of(result)[1] - prices_of(result)[0] < 0
+
+
+def test_yields_to_a_call_do_not_move_a_close_that_has_none(live):
+    closes = "date,id,price,ytm\n2024-03-01,A,9750,4.5\n2024-03-04,A,9752,"
+    ticks = trade(4.5) + "\n09:31,A,trade,4.5,"
+    result = live(securities=TERMS + "A,BANK,2021-01-20,2051-01-20,3,4", prices=closes, ticks=ticks)
+    assert (prices_of(result), result.dropped.height) == (near([9752 + 75 / 91] * 3), 2)
+
+
+@pytest.mark.parametrize("time", ["08:00", "09:30"])
+def test_a_default_on_a_coupon_day_does_not_lose_the_coupon_twice(live, time):
+    tables = {"securities": TERMS + PAYS_TODAY, "prices": "date,id,ytm\n2024-03-04,A,5"}
+    result = live(intraday="events: true", events=f"id,time,type\nA,{time},default", **tables)
+    worth = price(PAYS_TODAY, 4, 5) if time == "08:00" else price(PAYS_TODAY, 5, 5) + 100
+    assert column(result)[2] == pytest.approx(100 * worth / price(PAYS_TODAY, 4, 5))
+
+
+def test_a_given_yield_stays_beside_the_price_of_an_exit(live):
+    events = "id,time,type,price\nA,10:30,default,7000"
+    result = live("events: {leave: true}", intraday="events: closing", events=events, ticks=trade(3.7), **TWO)
+    assert (prices_of(result)[2], prices_of(result, name="ytm")[2]) == (7000, pytest.approx(3.7))

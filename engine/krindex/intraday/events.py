@@ -12,6 +12,7 @@ from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.pricing.event_rules import LIVE_YIELD
 from krindex.evaluator.pricing.events import place_of
 from krindex.evaluator.pricing.open_day import SET_BY_EVENTS, OpenDay
+from krindex.evaluator.pricing.repricing import STOPS_PAYING
 from krindex.evaluator.values.columns import INDEX
 from krindex.evaluator.values.findings import Logged
 from krindex.intraday.clock import BEFORE_THE_DAY, nanoseconds
@@ -193,15 +194,15 @@ class EventsSoFar:
             self.quotes = pl.concat([self.quotes, quotes.with_columns(since=pl.lit(event.at, pl.Int64))])
 
     def _with_live_quotes(self, event: TimedEvent, levels: list[pl.DataFrame]) -> pl.DataFrame:
-        """Its row, with the quotes of the last level up to its time. A bond that is being redeemed has none."""
-        watchlist = self._watchlist
-        if watchlist.frame["redeemed"][watchlist.slots[event.security]]:
-            return event.row
-        is_before = self._is_of(event) & (_c("time") <= event.at)
+        """Its row, with the quotes of the last level up to its time. Without any, the last close's serve."""
+        watchlist, is_before = self._watchlist, self._is_of(event) & (_c("time") <= event.at)
         cell = pl.concat(grid.filter(is_before).select("slot", "ytm", "price") for grid in levels).tail(1)
-        return event.row.with_columns(
-            watchlist.prices(cell).alias(LAST_PRICE), watchlist.yields(cell).alias(LIVE_YIELD)
-        )
+        if cell.is_empty() or watchlist.frame["redeemed"][cell["slot"][0]]:
+            return event.row
+        price = watchlist.prices(cell)
+        if event.row["type"][0] in STOPS_PAYING:  # the day's coupon is not paid after all, so it is still owed
+            price += watchlist.carry.now.paid.gather(cell["slot"])
+        return event.row.with_columns(price.alias(LAST_PRICE), watchlist.yields(cell).alias(LIVE_YIELD))
 
 
 def _changed(grid: pl.DataFrame, where: pl.Expr, **changes: pl.Expr) -> pl.DataFrame:

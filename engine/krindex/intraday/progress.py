@@ -35,6 +35,7 @@ SOURCES_SCHEMA = {
     "source": pl.String(),
 }
 _NONE_DROPPED = pl.DataFrame(schema=DROPPED_SCHEMA)
+_NO_LEVEL = pl.DataFrame(schema={"time": pl.Int64, "slot": INDEX, "ytm": pl.Float64, "price": pl.Float64})
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,7 @@ class MarketInProgress:
         self._opening, self._unsure = market.opening, market.watchlist.unsure_of_duration()
         self._overruled: set[int] = set()
         self._last_fixing: int | None = None
-        self._last_level = market.watchlist.frame.select(
-            time=pl.lit(0, pl.Int64), slot=counting(self._width), ytm="close", price=pl.lit(None, pl.Float64)
-        )
+        self._last_level = _NO_LEVEL
 
     def advance(self, ticks: pl.DataFrame, times: pl.Series) -> tuple[LivePrices, pl.DataFrame, list[Finding]]:
         """The prices at each of `times`, the ticks that were dropped, and any doubts."""

@@ -7,7 +7,7 @@ import polars as pl
 from krindex.evaluator.formulas.scopes import Days, MissingValueError, Rows
 from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.pricing.carry import Carry, Notional
-from krindex.evaluator.pricing.quotes import Quotes
+from krindex.evaluator.pricing.quotes import Quotes, duration_of
 from krindex.evaluator.pricing.screening import screen
 from krindex.evaluator.review.prices import judge_quotes
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated, where
@@ -21,12 +21,14 @@ _c = pl.col
 _QUOTED_PER_100_BELOW = 1000
 # The outlier test works on yields. A price with none is tested as if it had one of these durations.
 _ASSUMED_YEARS, _ASSUMED_YEARS_OF_OPTION = 10.0, 100.0
-_FAR_FROM_TERMS = 0.01
+
+
+def _on_day(run: Calculation, day: int, numbers: pl.Series) -> Quotes:
+    return Quotes(run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
 
 
 def last_closes(run: Calculation, numbers: pl.Series) -> Rows:
-    day = run.timeline.first_day_seeing([run.timeline.last_close])[0]
-    quotes = Quotes(run.known.pricing, repeated(day, len(numbers), INDEX), numbers)
+    quotes = _on_day(run, run.timeline.end, numbers).at_last_close()
     return Rows(Days(run.known), quotes.day, quotes)
 
 
@@ -44,6 +46,7 @@ class Watchlist:
     it is `held`, and an `anchor`, whose ticks say how the market has moved.
 
     One that moves `by_price` alone has a yield all the same, which only stands for its price and is never shown.
+    Any other `follows` a share of the market's move.
     """
 
     def __init__(
@@ -53,27 +56,18 @@ class Watchlist:
         self.run, self.rules = run, rules
         numbers = pl.concat([held, members]).unique().sort()
         self.slots = nulls(run.securities.count, INDEX).scatter(numbers, counting(len(numbers)))
-        before = last_closes(run, numbers)
+        before, now = last_closes(run, numbers), _on_day(run, run.timeline.end, numbers)
         assert isinstance(before.quotes, Quotes)
-        self.closes, now = (
-            before.quotes,
-            Quotes(run.known.pricing, repeated(run.timeline.end, len(numbers), INDEX), numbers),
-        )
+        self.closes = before.quotes
         is_held, is_member = (numbers.is_in(some.implode()) for some in (held, members))
         trades = ~now.redeemed & ~numbers.is_in(set_by_events.implode())
         for row in (is_held & trades & before.field("price").is_null() & before.field("ytm").is_null()).arg_true():
             raise MissingValueError(before, "ytm", row, words.INTRADAY_LEVELS())
-
-        kind = before.field("kind")
-        is_future, tenor = kind.eq_missing("FUTURE"), self.closes.given("tenor")
-        notional = self._notional(now, is_future & tenor.is_not_null())
-        self.carry = Carry(self.closes, now, self._paid_since_close(now), notional)
-        moves = self.carry.frame.select(_c("by_terms") | _c("years").is_not_null()).to_series()
-        has_no_yield = self.carry.frame["opening_yield"].is_null()
-        needs_price = is_held & ("price" in run.known.plan.needs.fields)
-        by_price = ~moves & self.closes.price.is_not_null() & (needs_price | has_no_yield)
-        assumed = pl.when(kind == "OPTION").then(_ASSUMED_YEARS_OF_OPTION).when(is_future).then(tenor)
-        self.carry.assume(only_where(by_price, pl.select(assumed.fill_null(_ASSUMED_YEARS)).to_series()))
+        is_future = before.field("kind").eq_missing("FUTURE")
+        notional = self._notional(now, is_future & self.closes.given("tenor").is_not_null())
+        self.carry = Carry(self.closes, now, notional)
+        by_price = self._moves_by_price(is_held)
+        self.carry.assume(only_where(by_price, self._assumed_years()))
 
         close, maturity = self.carry.frame["opening_yield"], now.given("maturity")
         maturity = notional.terms["maturity"].fill_null(maturity) if notional else maturity
@@ -87,6 +81,7 @@ class Watchlist:
             future=is_future,
             redeemed=now.redeemed,
             by_price=by_price,
+            follows=only_where(~by_price, self._share_of_market_move()),
             member=is_member & can_lead,
             anchor=is_benchmark | (is_member & can_lead),
         )
@@ -96,10 +91,38 @@ class Watchlist:
         if {"benchmark", "curve"} & set(rules.sources) and len(still := ids.filter(is_held & trades & by_price)):
             self.remarks.append(words.MOVES_BY_PRICE_ALONE("tables.prices", ids=first_few(still)))
 
-    def _paid_since_close(self, now: Quotes) -> pl.Series:
-        """Closed days may have counted payments too."""
-        days = range(self.closes.day[0] + 1, now.day[0]) if now.height else ()
-        return sum((now.earlier(now.day[0] - day).paid for day in days), now.paid)
+    def _moves_by_price(self, is_held: pl.Series) -> pl.Series:
+        """Nothing turns its yield into a price. That is no matter if it has a yield, and its price is not needed."""
+        needs_price = is_held & ("price" in self.run.known.plan.needs.fields)
+        moves_by_yield = (_c("by_terms") | _c("years").is_not_null()) & ~self._has_lost_its_call()
+        by_price = ~moves_by_yield & _c("price").is_not_null() & (_c("ytm").is_null() | needs_price)
+        return self.carry.frame.select(by_price).to_series()
+
+    def _has_lost_its_call(self) -> pl.Series:
+        """Its last close has no yield, and its last one was not to maturity. Ticks' yields then give no price."""
+        securities, timeline = self.run.securities, self.run.timeline
+        lacking = self.closes.security.filter(self.closes.quoted("ytm").is_null())
+        lost = nulls(0, INDEX)
+        if len(lacking) and securities.is_daily("ytm"):
+            prices = securities.prices.frame.select("date", "ytm", security=securities.priced.cast(INDEX))
+            prices = prices.filter(_c("security").is_in(lacking.implode()), _c("date") >= timeline.market_date_of(0))
+            last = prices.drop_nulls().group_by("security").agg(_c("date").max())
+            then = Quotes(self.closes.pricing, timeline.first_day_seeing(last["date"]), last["security"])
+            lost = last["security"].filter(Carry(then, then).frame["is_far"])
+        return self.closes.security.is_in(lost.implode())
+
+    def _assumed_years(self) -> pl.Series:
+        kind, tenor = self.closes.given("kind"), self.closes.given("tenor")
+        years = pl.when(kind == "OPTION").then(_ASSUMED_YEARS_OF_OPTION).when(kind == "FUTURE").then(tenor)
+        return pl.select(years.fill_null(_ASSUMED_YEARS)).to_series()
+
+    def _share_of_market_move(self) -> pl.Series:
+        """A floater's price feels the market only up to its next reset, though its terms take its yield to maturity."""
+        now, carried = self.carry.now, self.carry.frame
+        to_reset = duration_of(now.terms.with_columns(ytm=carried["opening_yield"]), carried["floats"])
+        is_by_terms = _c("floats") & _c("has_price") & _c("by_terms") & (_c("sensitivity") == 1)
+        share = pl.when(is_by_terms).then((to_reset / _c("duration_by_terms")).clip(0, 1))
+        return carried.select(share.fill_null(1.0)).to_series()
 
     def _notional(self, now: Quotes, stands_for_bond: pl.Series) -> Notional | None:
         """A future stands for a notional bond of its tenor, issued today."""
@@ -151,5 +174,5 @@ class Watchlist:
 
     def unsure_of_duration(self) -> pl.Series:
         """By slot: whether a holding's close is far from its terms, and gives no duration to move its price by."""
-        is_far = _c("by_terms") & ((_c("ratio") - 1).abs() > _FAR_FROM_TERMS) & _c("duration").is_null() & ~_c("floats")
+        is_far = _c("by_terms") & _c("is_far") & _c("duration").is_null() & ~_c("floats")
         return self.carry.frame.select(is_far & self.frame["held"] & ~self.frame["future"]).to_series()

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where
+from krindex.evaluator.values.columns import INDEX, counting, nulls
 from krindex.intraday.clock import BEFORE_THE_DAY
 from krindex.intraday.outliers import Filter
 from krindex.intraday.watchlist import Watchlist
@@ -91,8 +91,8 @@ class Yields:
         if "curve" in self.rules.sources:
             grid = pl.DataFrame({"row": row, "days": frame["on_curve"].gather(slot), "move": move})
             moves["curve"] = _along_curve(grid, frame["member"].gather(slot))
-        if frame["by_price"].any():
-            return {name: only_where(~frame["by_price"].gather(slot), move) for name, move in moves.items()}
+        if frame["follows"].ne_missing(1).any():
+            return {name: move * frame["follows"].gather(slot) for name, move in moves.items()}
         return moves
 
     def _judged(self, ticks: pl.DataFrame, market: pl.Series | float) -> pl.DataFrame:

@@ -5,6 +5,7 @@ import datetime as dt
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -93,7 +94,8 @@ class Explanation:
             yield words.PRICES()
         for quote in self.prices:
             price, ytm = show(quote["price"]), show(quote["ytm"])
-            yield f"  {words.LIVE_PRICE(id=quote['id'], price=price, ytm=ytm, source=quote['source'])}"
+            wording = words.LIVE_PRICE_ALONE if quote["ytm"] is None else partial(words.LIVE_PRICE, ytm=ytm)
+            yield f"  {wording(id=quote['id'], price=price, source=quote['source'])}"
 
     def _dropped_lines(self) -> Iterator[str]:
         if self.dropped_ticks:

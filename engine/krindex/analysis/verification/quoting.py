@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from krindex.analysis.summaries.data_needs import quoted_columns, quotes_in_costs
+from krindex.analysis.summaries.data_needs import quoted_columns
 from krindex.data.store.dataset import Dataset
 from krindex.errors import KrindexError
 from krindex.evaluator.pipeline import prepare, take_steps
@@ -43,8 +43,8 @@ class Quoter:
             name: frame.drop(self.columns, strict=False) if name in ("securities", "prices") else frame
             for name, frame in market.items()
         }
-        # A run needs the columns that its costs read, though they have no bearing on its prices.
-        blanks = {name: pl.lit(1.0) for name in quotes_in_costs(self._spec) if name in self.columns}
+        # A run needs the columns that its costs and outputs read, though they have no bearing on these prices.
+        blanks = {name: pl.lit(1.0) for name in self.columns if name not in ("price", "ytm")}
         unquoted = {**market, "prices": market["prices"].with_columns(**blanks)}
         at_yields = self._quotes(replace(self._spec, column_rules=self._other_rules()), unquoted)
         if at_yields is None:  # the run will fail in the same way, and say why

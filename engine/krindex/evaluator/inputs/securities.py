@@ -46,7 +46,7 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     if spec.events and events and (events.frame["type"] == "redemption").any():
         columns |= {"accrued"} & in_either
     # A price that moves with a yield does so by the given duration, if that is not to maturity.
-    if {"price", "ytm"} <= in_either | spec.columns.keys() and (live or _has_spreads(spec, events)):
+    if {"price", "ytm"} <= in_either | spec.columns.keys() and (live or _events_move_yields(spec, events)):
         columns |= {"duration"} & in_either
     if spec.document.root["conventions"]:
         columns |= CONVENTIONS.keys() & in_either
@@ -57,9 +57,11 @@ def _columns_to_read(plan: Plan, dataset: Dataset, events: Piece | None, live: b
     return frozenset(columns)
 
 
-def _has_spreads(spec: Methodology, events: Piece | None) -> bool:
-    reprices = spec.events and spec.events.reprice
-    return bool(reprices and events and "spread" in events.frame.columns and events.frame["spread"].count())
+def _events_move_yields(spec: Methodology, events: Piece | None) -> bool:
+    if spec.events is None:
+        return False
+    has_spreads = events and "spread" in events.frame.columns and events.frame["spread"].count()
+    return bool(spec.events.discount_yield or (spec.events.reprice and has_spreads))
 
 
 def read_securities(plan: Plan, dataset: Dataset, events: Piece | None, live: bool) -> Securities:

@@ -10,17 +10,19 @@ from typing import NamedTuple
 import polars as pl
 
 from krindex.evaluator.pricing.quotes import Quotes, duration_of
-from krindex.evaluator.values.columns import only_where
+from krindex.evaluator.values.columns import where
 from krindex.market import bonds
 
 _c = pl.col
 # A duration under this share of the one by the terms shows that the yield is not to maturity.
-_SHORTER_THAN_TERMS = 0.8
+_SHORTER_THAN_TERMS, _LEAST_SENSITIVITY = 0.8, 1e-4
+_FAR_FROM_TERMS = 0.01  # of the price
 # As shares of the price: a price and a yield that agree, and a price far enough from par for that to be no chance.
 _AGREEMENT, _AWAY_FROM_PAR = 0.001, 0.005
 # A return may be this far from its yield's, and a further share of the move, for rounding and other conventions.
 PRICE_SLACK, _MOVE_SLACK = 0.005, 0.25
 _LONGEST_DURATION = 50.0
+_MAY_CHANGE = ("coupon", "maturity")
 _MOVING_PARTS = ("opening_yield", "by_terms", "ratio", "sensitivity", "years", "carried", "paid")
 
 
@@ -32,60 +34,93 @@ class Notional(NamedTuple):
 
 
 class Carry:
-    """The same securities at a `close` and `now`, having `paid` in between. `frame` has, for each:
+    """The same securities at a `close` and `now`. `frame` has, for each:
 
-    opening_yield  the closing yield, moved by any reset of a floater's coupon
+    paid           what it has paid in between
+    is_quoted      whether its close gives both a price and a yield, and then any `duration`
     by_terms       whether its terms give a price at a yield
-    ratio          its closing price over that
+    opening_yield  the yield at which it earns its carry and no more
+    ratio          its price over the one by its terms, and whether that `is_far` from 1
     sensitivity    the share of a change in yield that its terms take
-    years          otherwise its modified duration, if that is known
+    years          without such terms: its modified duration, if that is known
     carried        and its closing price, plus the change in accrued interest
     """
 
-    def __init__(self, close: Quotes, now: Quotes, paid: pl.Series, notional: Notional | None = None) -> None:
+    def __init__(self, close: Quotes, now: Quotes, notional: Notional | None = None) -> None:
         self.close, self.now = close, now
         then, terms = (_priced_terms(quotes, notional) for quotes in (close, now))
-        ytm = close.ytm
-        if notional:
-            ytm = ytm.fill_null(bonds.yield_from_price(then.with_columns(price=close.price / then["share"])))
-        by_terms = bonds.at_yield(then.with_columns(ytm=ytm), ["price", "duration"])
-        is_quoted = (close.given("price").is_not_null() | close.mark.is_not_null()) & close.quoted("ytm").is_not_null()
         self._terms = bonds.positioned(terms).with_columns(share=terms["share"])
-        closes = pl.DataFrame(
-            {
-                "price": close.price,
-                "ytm": ytm,
-                "duration": only_where(is_quoted & (close.quoted("duration") > 0), close.quoted("duration")),
-                "price_by_terms": by_terms["price"] * then["share"],
-                "duration_by_terms": by_terms["duration"],
-                "is_quoted": is_quoted,
-                "floats": now.floats(),
-                "paid": paid,
-            }
-        )
+        closes = self._closes(then, solves_yields=notional is not None)
         has_terms = ((_c("price_by_terms") > 0) & _c("price").ne_missing(0)).fill_null(False)
-        shortening = _c("duration") / _c("duration_by_terms")
-        earned = (now.accrued_by_terms() - close.accrued_by_terms()).fill_null(-paid)
+        ratio = (_c("price") / _c("price_by_terms")).fill_null(1.0)
+        is_far = has_terms & ((ratio - 1).abs() > _FAR_FROM_TERMS)
+        # Files write 0 for no duration. Beside a price that is far from its terms, it is that of a call that is due.
+        duration = pl.when("is_quoted", (_c("duration") > 0) | is_far).then("duration")
+        shortening = (duration / _c("duration_by_terms")).clip(_LEAST_SENSITIVITY)
+        earned = pl.lit(now.accrued_by_terms() - close.accrued_by_terms()).fill_null(-_c("paid"))
         self.frame = closes.with_columns(
-            opening_yield=_c("ytm") + now.reset_since(close),
+            duration=duration,
             by_terms=has_terms,
-            ratio=(_c("price") / _c("price_by_terms")).fill_null(1.0),
-            sensitivity=pl.when(shortening < _SHORTER_THAN_TERMS, ~_c("floats")).then(shortening).otherwise(1.0),
-            years=pl.when(~has_terms).then(_c("duration") / (1 + _c("ytm") / then["frequency"].fill_null(1).clip(1))),
+            opening_yield="ytm",
+            ratio=ratio,
+            is_far=is_far,
+            sensitivity=pl.when(shortening < _SHORTER_THAN_TERMS).then(shortening).otherwise(1.0),
+            years=pl.when(~has_terms).then(duration / (1 + _c("ytm") / then["frequency"].fill_null(1).clip(1))),
             carried=pl.when(_c("price") == 0).then(0.0).otherwise(_c("price") + earned),
+            has_new_terms=has_terms & pl.any_horizontal(then[name].ne_missing(terms[name]) for name in _MAY_CHANGE),
+        )
+        if self.frame["has_new_terms"].any():
+            self._go_over_to_new_terms(then.with_columns(terms["settlement"], terms["share"]))
+
+    def _closes(self, terms: pl.DataFrame, solves_yields: bool) -> pl.DataFrame:
+        close, ytm = self.close, self.close.ytm
+        if solves_yields:
+            ytm = ytm.fill_null(bonds.yield_from_price(terms.with_columns(price=close.price / terms["share"])))
+        by_terms = bonds.at_yield(terms.with_columns(ytm=ytm), ["price", "duration"])
+        has_price = close.given("price").is_not_null() | close.mark.is_not_null()
+        return pl.select(
+            price=close.price,
+            ytm=ytm,
+            duration=close.quoted("duration"),
+            price_by_terms=by_terms["price"] * terms["share"],
+            duration_by_terms=by_terms["duration"],
+            has_price=has_price,
+            is_quoted=has_price & close.quoted("ytm").is_not_null(),
+            floats=self.now.floats(),
+            paid=self.now.pricing.payments.between(close.security, close.day, self.now.day),
+        )
+
+    def _go_over_to_new_terms(self, old_terms: pl.DataFrame) -> None:
+        """A reset or a step-up is in the closing price already, so that is carried by the old terms.
+
+        A yield that was solved from the price is solved again. A given one stays, or a floater's moves with its coupon.
+        """
+        frame, terms, paid = self.frame, self._terms, self.frame["paid"]
+        carried = (_at_yields(old_terms, frame["ytm"]) + paid) * frame["ratio"] - paid
+        solved = bonds.yield_from_price(terms.with_columns(price=carried / terms["share"]))
+        moved = where(frame["floats"], frame["ytm"] + terms["coupon"] - old_terms["coupon"], frame["ytm"])
+        opening = where(frame["has_price"] & ~frame["is_quoted"], solved, moved)
+        ratio = (carried + paid) / (_at_yields(terms, opening) + paid)
+        self.frame = frame.with_columns(
+            opening_yield=where(frame["has_new_terms"], opening, frame["ytm"]),
+            ratio=where(frame["has_new_terms"] & frame["is_quoted"], ratio, frame["ratio"]),
         )
 
     def assume(self, years: pl.Series) -> None:
-        """Give a modified duration to some that have none, so that a yield can stand for each of their prices."""
-        opening = pl.when(years.is_not_null()).then(_c("opening_yield").fill_null(0.0)).otherwise("opening_yield")
-        self.frame = self.frame.with_columns(_c("years").fill_null(years), opening_yield=opening)
+        """Give some a modified duration in place of their terms, so that a yield can stand for each of their prices."""
+        is_assumed = years.is_not_null()
+        self.frame = self.frame.with_columns(
+            _c("by_terms") & ~is_assumed,
+            years=pl.coalesce(years, "years"),
+            opening_yield=pl.when(is_assumed).then(_c("opening_yield").fill_null(0.0)).otherwise("opening_yield"),
+        )
 
     def prices(self, rows: pl.Series, ytm: pl.Series) -> pl.Series:
         """Some of the securities' prices now, each at a yield."""
         carried, terms = self.frame.select(_MOVING_PARTS)[rows].with_columns(ytm=ytm), self._terms[rows]
         change = _c("ytm") - _c("opening_yield")
         taken = carried.select(_c("ytm") - (1 - _c("sensitivity")) * change).to_series()
-        whole = pl.lit(bonds.at_yield(terms.with_columns(ytm=taken), ["price"]).to_series() * terms["share"])
+        whole = pl.lit(_at_yields(terms, taken))
         by_terms = pl.when(_c("ratio") == 1).then(whole).otherwise((whole + _c("paid")) * _c("ratio") - _c("paid"))
         by_duration = _c("carried") * pl.when(change == 0).then(1.0).otherwise((-_c("years") * change).exp())
         return carried.select(pl.when("by_terms").then(by_terms).otherwise(by_duration)).to_series()
@@ -121,7 +156,7 @@ class Carry:
         from_par = ((close.price - close.accrued_by_terms()) / close.share_left / bonds.PAR - 1).abs()
         is_to_maturity = ((_c("ratio") - 1).abs() < _AGREEMENT) & (from_par > _AWAY_FROM_PAR)
         is_known = _c("duration").is_not_null() | (_c("by_terms") & (is_to_maturity | ~_c("is_quoted")))
-        return self.frame.select((is_known & ~_c("floats")).fill_null(False)).to_series()
+        return self.frame.select((is_known & ~_c("floats") & ~_c("has_new_terms")).fill_null(False)).to_series()
 
     def contradicts(self, rows: pl.Series, price: pl.Series, ytm: pl.Series, slack: pl.Series | float) -> pl.Series:
         """Whether each price is further than any duration would take it from the one at its yield, and `slack` more."""
@@ -134,6 +169,10 @@ class Carry:
         slack = PRICE_SLACK * unmoved + _MOVE_SLACK * (moved - unmoved).abs() + slack
         low, high = pl.min_horizontal(moved, least_moved) - slack, pl.max_horizontal(moved, least_moved) + slack
         return pl.select(~pl.lit(price).is_between(low, high).fill_null(True)).to_series()
+
+
+def _at_yields(terms: pl.DataFrame, ytm: pl.Series) -> pl.Series:
+    return bonds.at_yield(terms.with_columns(ytm=ytm), ["price"]).to_series() * terms["share"]
 
 
 def _priced_terms(quotes: Quotes, notional: Notional | None) -> pl.DataFrame:

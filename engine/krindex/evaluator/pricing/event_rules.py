@@ -5,10 +5,12 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.evaluator.formulas.scopes import Days, Rows
+from krindex.evaluator.pricing.carry import Carry
 from krindex.evaluator.pricing.quotes import Quotes
-from krindex.evaluator.values.columns import nulls, only_where, shifted, where
+from krindex.evaluator.values.columns import counting, nulls, only_where, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Exits, Pricing
+from krindex.language.dependencies import Reach, Read, find_reach
 from krindex.market import bonds
 from krindex.spec import model
 from krindex.spec.names import LAST_PRICE
@@ -54,7 +56,14 @@ def distressed(events: pl.DataFrame, rules: model.Events, quotes: Quotes, known:
     rows = event_rows(events, known, quotes.pricing)
     kept = 1 - rows.column(rules.write_off)
     kept = only_where(kept.is_between(0, 1), kept)
-    by_terms = bonds.at_yield(quotes.terms.with_columns(ytm=rows.column(rules.discount_yield)), ["price"]).to_series()
+    ytm = rows.column(rules.discount_yield)
+    worth = bonds.at_yield(quotes.terms.with_columns(ytm=ytm), ["price"]).to_series() * quotes.share_left
+    if Read("field", "ytm") in find_reach(
+        [(rules.discount_yield, Reach(0, 0))], known.spec.formulas, known.spec.groups
+    ):
+        # A yield to a call, or one that is built on it, cannot discount the payments to maturity.
+        carry = Carry(quotes.at_last_close(), quotes)
+        worth = where(carry.frame["is_far"], carry.prices(counting(quotes.height), ytm), worth)
     # Principal that is overdue is still owed, and has no time left to discount it over.
-    whole = pl.when(quotes.is_past_maturity & ~quotes.matures).then(bonds.PAR).otherwise(by_terms) * quotes.share_left
+    whole = pl.when(quotes.is_past_maturity & ~quotes.matures).then(bonds.PAR * quotes.share_left).otherwise(worth)
     return kept, pl.select(pl.when(kept == 0).then(0.0).otherwise(kept * whole)).to_series()

@@ -18,7 +18,7 @@ from krindex.evaluator.pricing.screening import LEAST_PRICE
 from krindex.evaluator.values.columns import INDEX, only_where, repeated, shifted, where
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.market import Market
-from krindex.evaluator.values.pricing import ONE_WON, Events, Payments, Pricing, Query
+from krindex.evaluator.values.pricing import ONE_WON, Defaults, Events, Payments, Pricing, Query
 from krindex.evaluator.values.timeline import Timeline
 from krindex.language.tree import Node
 from krindex.market import bonds
@@ -165,7 +165,19 @@ def apply_events(events: Events, known: Known, pricing: Pricing, last_day: int |
         keeps_yield=has_price & ~is_call,
     )
     payments = _payments_after(events.counted.with_columns(exits["kept"]), quotes)
-    return replace(pricing, exits=exits_of(pricing.exits.frame, exits), payments=payments)
+    pricing = replace(pricing, exits=exits_of(pricing.exits.frame, exits), payments=payments)
+    return _trading_flat(events.counted, pricing) if _adds_accrued(known.spec) else pricing
+
+
+def _adds_accrued(spec: Methodology) -> bool:
+    return "price" in spec.columns and "accrued" in spec.columns["price"].reads
+
+
+def _trading_flat(events: pl.DataFrame, pricing: Pricing) -> Pricing:
+    """A bond that leaves at the clean price of the row that shows its default is in default that day too."""
+    shown = events.filter(_c("price_row").is_not_null(), _c("price").is_not_null(), type="default")
+    defaults = pl.concat([pricing.defaults.frame, shown.select("security", "day", overdue=False)])
+    return replace(pricing, defaults=Defaults(defaults.unique("security", keep="first").sort("security")))
 
 
 def _coupon_of_the_day(quotes: Quotes, call_price: pl.Series) -> pl.Series:

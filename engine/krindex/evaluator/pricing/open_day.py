@@ -7,11 +7,12 @@ from functools import cached_property
 
 import polars as pl
 
+from krindex.evaluator.pricing.event_rules import LIVE_YIELD
 from krindex.evaluator.pricing.events import apply_events, judge, on_their_days, read_events
 from krindex.evaluator.pricing.payments import price_without_events
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.repricing import ADDS_SPREAD, with_marks
-from krindex.evaluator.values.columns import INDEX, repeated
+from krindex.evaluator.values.columns import INDEX, only_where, repeated
 from krindex.evaluator.values.known import Known
 from krindex.evaluator.values.pricing import Events, Pricing
 from krindex.spec import model
@@ -68,4 +69,10 @@ class OpenDay:
         marked = marks.select("security", type=judged.table["type"].gather(marks["event"]))
         found = pl.concat([exits, marked]).unique("security", keep="first", maintain_order=True)
         quotes = Quotes(pricing, repeated(self._today, found.height, INDEX), found["security"])
+        # A yield and a duration that the closes give stay beside the price of an exit, as the day's own would.
+        last_close = quotes.at_last_close()
+        live = found.join(events.unique("security", keep="last"), "security", "left", maintain_order="left")[LIVE_YIELD]
+        given = last_close.given("ytm")
+        quotes.suppose("ytm", only_where(given.is_not_null(), live.fill_null(given)))
+        quotes.suppose("duration", quotes.given("duration").fill_null(last_close.given("duration")))
         return found.with_columns(quotes.column(name).alias(name) for name in SET_BY_EVENTS)

@@ -92,6 +92,13 @@ class Quotes:
             self.earlier_quotes[days] = self.others(shifted(self.day, -days), self.security)
         return self.earlier_quotes[days]
 
+    def at_last_close(self) -> "Quotes":
+        """These securities on the business day before."""
+        day_before = self.timeline.market_dates.gather(shifted(self.day, -1))
+        return self.others(
+            only_where(day_before.is_not_null(), self.timeline.first_day_seeing(day_before)), self.security
+        )
+
     def family(self) -> Iterator["Quotes"]:
         """These quotes, and all that were made from them."""
         yield self
@@ -170,9 +177,11 @@ class Quotes:
         return how.floats.gather(self.price_row).fill_null(False)
 
     def reset_since(self, before: "Quotes") -> pl.Series:
-        """How far a floater's coupon has moved, and with it the yield at which its price stays put. Otherwise 0."""
-        floats, zeros = self.floats(), pl.zeros(self.height, eager=True)
-        return where(floats, self.given("coupon") - before.given("coupon"), zeros) if floats.any() else zeros
+        """How far a new coupon moves an earlier yield that is a floater's, or was solved from a price. Otherwise 0."""
+        moves, zeros = self.floats() | before.given("ytm").is_null(), pl.zeros(self.height, eager=True)
+        if not self.securities.is_daily("coupon"):
+            return zeros
+        return where(moves, self.given("coupon") - before.given("coupon"), zeros).fill_null(0.0)
 
     def fallback_step(self, name: str) -> pl.Series:
         """Which of a calculated column's fallbacks gave each value, from 1; missing where none did."""

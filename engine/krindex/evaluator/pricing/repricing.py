@@ -23,15 +23,15 @@ from krindex.spec.names import LAST_PRICE
 
 _c = pl.col
 _CELL = ["security", "day"]
-_STOPS_PAYING = ("default", "write_off")
-_STOPS_TRADING = (*_STOPS_PAYING, "suspension")
+STOPS_PAYING = ("default", "write_off")
+_STOPS_TRADING = (*STOPS_PAYING, "suspension")
 # A rating change that sets no price may still move the yield, until the market shows a new one.
 ADDS_SPREAD = (_c("type") == "rating") & _c("spread").is_not_null() & ~_c("leaves") & ~_c("reprices")
 
 
 def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     """From a default or a write-off on, only what the prices give is paid. An unpaid maturity is no exit."""
-    failed = events.filter("reprices", _c("type").is_in(_STOPS_PAYING)).group_by("security").agg(_c("day").min())
+    failed = events.filter("reprices", _c("type").is_in(STOPS_PAYING)).group_by("security").agg(_c("day").min())
     if failed.is_empty():
         return pricing
     defaults = Defaults(failed.with_columns(overdue=False).sort("security"))
@@ -85,19 +85,13 @@ def _replacing(pricing: Pricing, events: pl.DataFrame, new: pl.DataFrame) -> Pri
 
 
 def _days_from(events: pl.DataFrame, pricing: Pricing, last_day: int) -> tuple[pl.DataFrame, Quotes]:
-    """A row for each event and each day from its own, with any observed `close` and what is `paid`; and the quotes."""
+    """A row for each event and each day from its own, with any observed `close`, and their quotes."""
     days = events.with_columns(event_day="day", day=pl.int_ranges("day", last_day + 1, dtype=INDEX)).explode("day")
     market = replace(pricing, marks=Marks(Marks.no_rows()))
     days = days.filter(~Quotes(market, days["day"], days["security"]).redeemed)
     quotes = Quotes(market, days["day"], days["security"])
     is_quoted = quotes.is_observed("price") & (quotes.given("price").is_not_null() | ~quotes.is_past_maturity)
-    return days.with_columns(close=only_where(is_quoted, quotes.price), paid=quotes.paid), quotes
-
-
-def _paid_since(start: pl.Expr) -> pl.Expr:
-    """What a security has paid after its last day that is a `start`. It is missing once an amount is not known."""
-    paid = pl.when(start).then(0.0).otherwise(_c("paid").fill_null(float("nan")))
-    return paid.cum_sum().over("security", start.cum_sum()).fill_nan(None)
+    return days.with_columns(close=only_where(is_quoted, quotes.price)), quotes
 
 
 def _by_formula(
@@ -149,15 +143,17 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     days = days.with_columns(binds=is_in_default | (_c("is_lasting") & ~has_resumed) | stands | is_own_day)
     is_written_off = overrides & is_in_default
     is_priced_anew = _c("close").is_not_null() | (_c("day") == _c("event_day")) | is_written_off
-    days = days.with_columns(last_close=_c("close").forward_fill().over("security"), is_priced_anew=is_priced_anew)
-    days = days.with_columns(paid=_paid_since(_c("is_priced_anew")))
+    days = days.with_columns(
+        last_close=_c("close").forward_fill().over("security"),
+        priced_on=pl.when(is_priced_anew).then("day").forward_fill().over("security"),
+    )
     days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
     from_last_close = _by_formula(days.with_columns(day="event_day"), days["last_close"], rules, known, pricing)
     price = (
         pl.when(_c("last_close").is_null()).then("sets").when("follows").then(from_last_close).otherwise("last_close")
     )
     return days.with_columns(
-        price=(price - _c("paid")).clip(0),
+        price=(price - pricing.payments.between(days["security"], days["priced_on"], days["day"])).clip(0),
         overrides=overrides,
         ytm=pl.lit(None),
         duration=pl.lit(None),
@@ -173,10 +169,9 @@ def _free_to_widen(events: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
 def _at_wider_yields(events: pl.DataFrame, pricing: Pricing, last_day: int) -> pl.DataFrame:
     """The last yield plus the spread, until there is a close, which has the spread in it."""
     quotes = Quotes(pricing, events["day"], events["security"])
-    last_priced = quotes.day.zip_with(quotes.mark.is_not_null(), quotes.earlier(1).day)
+    last_priced = quotes.day.zip_with(quotes.mark.is_not_null(), quotes.at_last_close().day)
     days, daily = _days_from(events.with_columns(last_priced=last_priced), pricing, last_day)
-    paid = days.select(_paid_since(_c("day") == _c("last_priced"))).to_series()
-    carry = Carry(Quotes(pricing, days["last_priced"], days["security"]), daily, paid)
+    carry = Carry(Quotes(pricing, days["last_priced"], days["security"]), daily)
     rows, ytm = counting(days.height), carry.frame["opening_yield"] + days["spread"]
     # A yield to a call could not be solved again from the price, so it goes with it.
     quoted = {"ytm": ytm, "duration": carry.durations(rows, ytm)}

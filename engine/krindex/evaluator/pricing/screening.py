@@ -82,7 +82,7 @@ def contradictions(quotes: Quotes) -> pl.Series:
     # These quotes are not read for any level, so they are no part of the family that is screened.
     now = Quotes(quotes.pricing, quotes.day.gather(rows), quotes.security.gather(rows))
     are_observed = [day.securities.is_observed(name, day.price_row) for day in (now, now.earlier(1)) for name in _BOTH]
-    carry, all_rows = Carry(now.earlier(1), now, now.paid), counting(now.height)
+    carry, all_rows = Carry(now.earlier(1), now), counting(now.height)
     is_odd = carry.contradicts(all_rows, now.given("price"), now.given("ytm"), _coupon_nearby(now))
     return rows.filter(pl.select(pl.all_horizontal(is_odd, *are_observed)).to_series())
 

@@ -113,6 +113,30 @@ class Payments(Framed):
     def keys(self) -> pl.Series:
         return pair_key(self["day"], self["security"])
 
+    @cached_property
+    def _running_totals(self) -> pl.DataFrame:
+        """In order of security and day: what each has `paid` so far, and how many of its amounts were `unknown`."""
+        rows = self.frame.sort("security", maintain_order=True)
+        return rows.select(
+            "security",
+            key=pair_key(rows["security"], rows["day"]),
+            paid=_c("amount").fill_null(0.0).cum_sum().over("security"),
+            unknown=_c("amount").is_null().cum_sum().over("security"),
+        )
+
+    def between(self, security: pl.Series, after: pl.Series, until: pl.Series) -> pl.Series:
+        """What each security pays after one day, up to another. It is missing if any of those amounts is."""
+        totals = self._running_totals
+
+        def so_far(day: pl.Series) -> pl.DataFrame:
+            latest = totals[latest_in(totals["key"], pair_key(security, day))]
+            return latest.select(
+                pl.when(_c("security") == security).then(_c("paid", "unknown")).otherwise(0).name.keep()
+            )
+
+        first, last = so_far(after), so_far(until)
+        return only_where(first["unknown"] == last["unknown"], last["paid"] - first["paid"])
+
 
 @dataclass(frozen=True, eq=False)
 class PaymentQueries(Framed):
