@@ -409,3 +409,9 @@ def test_a_given_yield_stays_beside_the_price_of_an_exit(live):
     events = "id,time,type,price\nA,10:30,default,7000"
     result = live("events: {leave: true}", intraday="events: closing", events=events, ticks=trade(3.7), **TWO)
     assert (prices_of(result)[2], prices_of(result, name="ytm")[2]) == (7000, pytest.approx(3.7))
+
+
+def test_a_substitute_for_a_lagged_rate_stands_at_its_last_value(live):
+    body = "baskets: {}\nrates: {x: {series: X, lag: 1, fallback: [{series: Y}]}}"
+    rates = "date,X,Y\n2024-03-01,3,2\n2024-03-04,,2.5\n2024-03-05,9,9"
+    assert column(live(body, "y: x", rates=rates)) == [0.025] * 3

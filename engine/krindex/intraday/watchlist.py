@@ -69,8 +69,10 @@ class Watchlist:
         by_price = self._moves_by_price(is_held)
         self.carry.assume(only_where(by_price, self._assumed_years()))
 
-        close, maturity = self.carry.frame["opening_yield"], now.given("maturity")
+        close, maturity = self.carry.frame["opening_yield"], only_where(~is_future, now.given("maturity"))
         maturity = notional.terms["maturity"].fill_null(maturity) if notional else maturity
+        is_off_curve = is_member & is_future & maturity.is_null()
+        is_member &= ~is_off_curve
         can_lead = close.is_not_null() & trades & ~by_price
         self.remarks: list[Remark] = list(self._judge_closes(is_held, trades))
         self.benchmark = self._benchmark(before, is_held & can_lead)
@@ -86,7 +88,7 @@ class Watchlist:
             anchor=is_benchmark | (is_member & can_lead),
         )
         ids = self.frame["id"]
-        if len(off_curve := ids.filter(is_member & is_future & trades & by_price)):
+        if len(off_curve := ids.filter(is_off_curve & trades)):
             self.remarks.append(words.FUTURE_OFF_CURVE("tables.securities", ids=first_few(off_curve)))
         if {"benchmark", "curve"} & set(rules.sources) and len(still := ids.filter(is_held & trades & by_price)):
             self.remarks.append(words.MOVES_BY_PRICE_ALONE("tables.prices", ids=first_few(still)))

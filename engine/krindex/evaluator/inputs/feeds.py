@@ -4,7 +4,7 @@ import datetime as dt
 
 import polars as pl
 
-from krindex.evaluator.values.columns import find_in, latest_in, nulls, only_where
+from krindex.evaluator.values.columns import find_in, latest_in, nulls
 from krindex.evaluator.values.market import FeedValues, Market, outage_in_force
 from krindex.evaluator.values.timeline import Timeline
 from krindex.spec.model import Feed, Substitute
@@ -51,10 +51,8 @@ def named_substitutes(feed: Feed, dates: pl.Series, market: Market) -> pl.Series
 
 
 def _on_dates(rows: pl.DataFrame, dates: pl.Series, lag: int, feed: Feed, timeline: Timeline) -> pl.Series:
-    """A series on successive business days, read `lag` of them earlier."""
-    values = rows["value"].gather(find_in(rows["date"], dates))
-    if dates[-1] > timeline.last_close:
-        values = only_where(dates <= timeline.last_close, values)
+    """A series on successive business days, read `lag` of them earlier. A day that is open has the last close's."""
+    values = rows["value"].gather(find_in(rows["date"], dates.clip(upper_bound=timeline.last_close)))
     return values.shift(lag) / (100 if feed.percent else 1)
 
 
