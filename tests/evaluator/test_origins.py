@@ -290,3 +290,12 @@ def test_no_interest_is_added_to_the_clean_price_that_shows_a_default(evaluate):
     assert (
         column(evaluate(body, securities=A, prices="date,id,q,rating\n2024-03-04,A,99,A\n2024-03-05,A,30,D"))[1] == 3000
     )
+
+
+def test_each_of_several_suspended_bonds_falls_by_its_own_coupon(evaluate):
+    tables = {
+        "securities": A + "\nB,2022-03-07,2027-03-07,6,4",
+        "prices": panel(A=[10090], B=[10140]),
+        "events": event(5, "suspension") + "\nB,2024-03-05,10:00,suspension",
+    }
+    assert column(evaluate(stays() + PRICE, TO_FRIDAY, **tables)) == near([20230, 20230, 20140, 19990, 19990])

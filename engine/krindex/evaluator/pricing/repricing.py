@@ -137,11 +137,11 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     is_own_day, overrides = _c("is_own_day"), _c("until") == Until.NEXT_EVENT.value
     stands = overrides | (is_own_day & (_c("until") == Until.NEXT_CLOSE.value))
     days = days.with_columns(close=pl.when(~stands).then("close"))
-    is_in_default = pl.lit(pricing.defaults.cover(days["day"], days["security"]))
+    days = days.with_columns(is_in_default=pricing.defaults.cover(days["day"], days["security"]))
     # A suspension is over once the security has closes again, and its ticks then count.
     has_resumed = (_c("close").is_not_null() & ~is_own_day).shift(fill_value=False).over("security")
-    days = days.with_columns(binds=is_in_default | (_c("is_lasting") & ~has_resumed) | stands | is_own_day)
-    is_written_off = overrides & is_in_default
+    days = days.with_columns(binds=_c("is_in_default") | (_c("is_lasting") & ~has_resumed) | stands | is_own_day)
+    is_written_off = overrides & _c("is_in_default")
     is_priced_anew = _c("close").is_not_null() | (_c("day") == _c("event_day")) | is_written_off
     days = days.with_columns(
         last_close=_c("close").forward_fill().over("security"),
