@@ -26,7 +26,7 @@ class _BeforeFormula(Quotes):
         self._name, self._past = name, past
 
     def column(self, name: str) -> pl.Series:
-        return self.given(name) if name == self._name else super().column(name)
+        return self.given(name) if name == self._name or name in self._supposed else super().column(name)
 
     def is_carried_into_open_day(self, name: str) -> bool:
         """Yesterday's payment or accrued interest is not today's, under whatever name the data has it."""

@@ -318,10 +318,11 @@ class Quotes:
         if rows.is_empty():
             return given
         now = Quotes(self.pricing, self.day.gather(rows), self.security.gather(rows))
-        before = now.earlier(1)
+        before = now.at_last_close()
+        paid = self.pricing.payments.between(now.security, before.day, now.day)
         earned = (now.accrued_by_terms() - before.accrued_by_terms()).fill_null(0.0)
-        goes_on = before.given("accrued").is_not_null() & (now.paid == 0) & (earned >= 0)
-        return with_values_at(given, rows, only_where(goes_on, before.accrued + earned))
+        goes_on = before.given("accrued").is_not_null() & (paid == 0) & (earned >= 0)
+        return with_values_at(given, rows, only_where(goes_on, before.given("accrued") + earned))
 
     def _accruing(self, values: pl.Series, at_close: Callable[["Quotes"], pl.Series]) -> pl.Series:
         """Where closed days accrue, each has the last business day's value, plus the change in accrued interest."""
