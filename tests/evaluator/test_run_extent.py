@@ -294,3 +294,45 @@ def test_a_live_day_needs_the_last_close_only_of_what_that_reads(spec):
     assert live.levels["level"].to_list() == near([5 + 6 + 7 + 8 + 8 + 11 + 12] * 2)
     with pytest.raises(krindex.DataError, match="OLD"):
         krindex.replay(spec(text.replace("SWITCH", "2024-03-12")), "2024-03-13", data)
+
+
+SPLICE = "prev(level) * (if date <= 2024-03-15 then old / prev(old) else new / prev(new))"
+SPLICED = series(OLD=("2024-03-01", "2024-03-15"), NEW=("2024-03-15", "2024-03-22"))
+
+
+@pytest.mark.parametrize("old", ["old / prev(old)", "rolling_mean(old, 3)"])
+def test_a_spliced_index_restarts_after_its_splice(spec, old):
+    formula = SPLICE.replace("old / prev(old)", old)
+    path = spec(f"series: {{old: OLD, new: NEW}}\noutputs: {{level: {{start: 100, formula: '{formula}'}}}}")
+    result = krindex.evaluate(path, {"rates": SPLICED}, base_date="2024-03-20")
+    assert (column(result, "level"), codes(result)) == (near([100, 105, 110]), [])
+
+
+@pytest.mark.parametrize("retired", ["", "end: 2024-03-15\n"])
+@pytest.mark.parametrize(
+    ("options", "first", "last"),
+    [
+        ({"base_date": "2024-03-06"}, 6, 22),
+        ({"base_date": "2024-03-14"}, 14, 22),
+        ({"base_date": "2024-03-06", "end": "2024-03-08"}, 6, 8),
+        ({"end": "2024-03-08"}, 4, 8),
+        ({"base_date": "2024-03-20"}, 20, 22),
+        ({"base_date": "2024-03-20", "end": "2024-03-21"}, 20, 21),
+    ],
+)
+def test_spliced_inner_indices_are_run_only_as_they_are_read(spec, retired, options, first, last):
+    follows = "series: {s: NAME}\noutputs: {level: {start: 100, formula: prev(level) * s / prev(s)}}"
+    spec(retired + follows.replace("NAME", "OLD"), "old.yaml")
+    spec("base: {date: 2024-03-15}\n" + follows.replace("NAME", "NEW"), "new.yaml")
+    inner = "indices: {old: {spec: old.yaml}, new: {spec: new.yaml}}"
+    path = spec(f"{inner}\noutputs: {{level: {{start: 100, formula: '{SPLICE}'}}}}")
+    result = krindex.evaluate(path, {"rates": SPLICED}, **options)
+    assert (column(result, "level")[-1:], codes(result)) == (near([100 * last / first]), [])
+
+
+def test_an_inner_index_gives_no_level_outside_its_life(spec):
+    spec("base: {date: 2024-03-15}\nend: 2024-03-18\nseries: {s: NEW}\noutputs: {level: s}", "inner.yaml")
+    path = spec("indices: {inner: {spec: inner.yaml}}\noutputs: {x: inner}")
+    for options in ({"end": "2024-03-08"}, {"base_date": "2024-03-20"}):
+        with pytest.raises(krindex.KrindexError):
+            krindex.evaluate(path, {"rates": SPLICED}, **options)

@@ -91,13 +91,20 @@ def as_far_as_read(coverage: Sequence[Coverage], plan: Plan, market: Market, opt
 
 
 def inner_restart(
-    name: str, plan: Plan, market: Market, options: Options, data_starts: Callable[[dt.date], dt.date]
+    name: str,
+    plan: Plan,
+    market: Market,
+    options: Options,
+    data_starts: Callable[[dt.date], dt.date],
+    can_run: Callable[[dt.date, dt.date], bool],
 ) -> tuple[dt.date, bool]:
     """The day on which a restarted index restarts an inner one, and whether it then reads that at all.
 
     It is as far back as the formulas could reach. If that is before the inner index's data, or if they ask for an
-    earlier date that the data has, it is the first day that is read. It never depends on where the run ends.
-    `data_starts` gives the first day that the inner index has data for, were it restarted on a date.
+    earlier date that the data has, it is the first day that is read. That is after the base date only if the inner
+    index cannot be calculated from there. It never depends on where the run ends.
+    `data_starts` gives the first day that the inner index has data for, were it restarted on a date, and `can_run`
+    says whether it can be calculated from one date to another.
     """
     feed, reach, calendar, base = plan.spec.feeds[name], plan.needs.feeds[name], market.calendar, options.base_date
     assert base is not None
@@ -114,4 +121,6 @@ def inner_restart(
     first = data_starts(in_reach)
     if len(earlier := read.filter(read.is_between(first, in_reach, closed="left"))):
         return earlier[0], True
+    if base < (until := min(first, read[0])) and not can_run(base, until):
+        return read[0], True
     return (max(min(read[0], base), in_reach) if in_reach < first else in_reach), True

@@ -160,16 +160,35 @@ def prepare(spec: Methodology, dataset: Dataset, options: Options, extra: Iterab
 
 def _prepare_inner(name: str, steps: Plan, market: Market, dataset: Dataset, options: Options) -> Prepared:
     feed, kept = steps.spec.feeds[name], options.kept.inner(name) if options.kept else None
+    index = feed.index
+    assert index is not None
 
     def prepared(base: dt.date | None, end: dt.date | None) -> Prepared:
-        assert feed.index is not None
         own = Options(end, base, member=feed.member, described=options.described, kept=kept)
-        return prepare(feed.index, dataset.typed_as(feed.index.all_tables()), own)
+        return prepare(index, dataset.typed_as(index.all_tables()), own)
+
+    def can_run(base: dt.date, end: dt.date) -> bool:
+        try:
+            close(calculate(prepared(base, end)))
+        except DataError:
+            return False
+        return True
+
+    def not_before(base: dt.date | None) -> dt.date | None:
+        """A run may end before it starts to read the inner index."""
+        return max(options.end, base) if options.end and base else options.end
 
     if options.base_date is None:
-        return prepared(None, options.end)
-    restart, is_read = inner_restart(name, steps, market, options, lambda day: _data_starts(prepared(day, day)))
-    return prepared(restart, options.end or (None if is_read else restart))
+        return prepared(None, not_before(index.base_date))
+    restart, is_read = inner_restart(
+        name, steps, market, options, lambda day: _data_starts(prepared(day, day)), can_run
+    )
+    if is_read:
+        return prepared(restart, not_before(restart))
+    # One that is never read may have been retired. It is run for one day, which it has data for.
+    day = min(restart, index.end_date or LAST_DATE)
+    day = min(day, prepared(day, day).span.last_supported or LAST_DATE)
+    return prepared(day, day)
 
 
 def _data_starts(run: Prepared) -> dt.date:
@@ -189,12 +208,14 @@ def calculate(run: Prepared) -> Calculation:
             known = take_step(step, known, inner)
             done(1)
     check_member_exists(known)
+    days_read = find_days_read(run.plan, known.timeline, known.dates_asked, Outlook(known))
     remarks = [
         *review_parameters(spec, run.dataset.simulated, run.market.parameters),
         *run.dataset.notices,
-        *review_inputs(find_days_read(run.plan, known.timeline, known.dates_asked, Outlook(known)), known),
+        *review_inputs(days_read, known),
     ]
-    remarks += [remark for name in inner for remark in _remarks_on_inner(name, inner[name], run)]
+    inner_read = [name for name in inner if days_read.feeds[name].only != frozenset()]
+    remarks += [remark for name in inner_read for remark in _remarks_on_inner(name, inner[name], run)]
     findings = Findings(tuple(remarks), known.timeline.base_date).accepting(by_input=spec.accepted)
     return Calculation(run.dataset, run.options, known, findings, inner=inner)
 
@@ -331,8 +352,8 @@ def _evaluate_inner(name: str, outer: Prepared, timeline: Timeline, days_read: D
 
 def _remarks_on_inner(name: str, inner: Evaluation, outer: Prepared) -> Iterator[Remark]:
     entry = f"indices.{name}"
-    if inner.options.base_date != outer.options.base_date:
-        yield words.INNER_RESTARTED_EARLIER(entry, index=inner.spec.id, date=inner.options.base_date)
+    if (restart := inner.options.base_date) and outer.options.base_date and restart < outer.options.base_date:
+        yield words.INNER_RESTARTED_EARLIER(entry, index=inner.spec.id, date=restart)
     yield from inner.findings.of_inner_index(inner.spec.id, entry, already_said=outer.dataset.notices)
 
 

@@ -18,6 +18,7 @@ def at_last_value(feed: Feed, values: FeedValues, own: pl.DataFrame, timeline: T
         by_date = pl.concat([values.by_date.head(-1), values.by_date[-2].with_columns(date=timeline.end_date)])
         return FeedValues(FeedValues.seen(by_date, timeline.dates, today=timeline.dates), by_date)
     standing = values.frame[-2]
-    if feed.index and own.height and own["date"][-1] > timeline.last_close:  # it has levels on our holidays
+    # An inner index may have levels on our holidays.
+    if feed.index and own.height and timeline.last_close < own["date"][-1] <= timeline.end_date:
         standing = standing.with_columns(value=own["value"][-1], fixed_on=own["date"][-1])
     return FeedValues(pl.concat([values.frame.head(-1), standing]))

@@ -103,12 +103,12 @@ class _Days:
         return self._without(self.foresight.is_sure_of_a_value(node)) if self.foresight else self
 
     def _without(self, is_needless: pl.Series | None) -> "_Days":
-        """A range stays one: it loses only the days at its two ends."""
+        """A range stays one: it loses only the days at its two ends. With no days left, it has no past to read."""
         if is_needless is None or not is_needless.any():
             return self
         dates = self.dates
         kept = dates.filter(~is_needless.gather(self.timeline.day_standing_for(dates)).fill_null(False))
-        if len(kept) == len(dates):
+        if 0 < len(kept) == len(dates):
             return self
         if self.only is not None or kept.is_empty():
             return replace(self._on(kept), is_narrowed=True)
