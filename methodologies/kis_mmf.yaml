@@ -84,7 +84,7 @@ baskets:
         종목 등급을 발행사 등급으로, 발행잔액을 유동성으로 본다. 조건을 넓힐 때는 빈자리만 새 발행사로 채운다.
         크레딧 이벤트 없이 등급만 내려간 CP는 다음 교체일까지 둔다.
     universe:
-      paper: kind == "CP"
+      paper: broad_kind(kind) == "CP" and kind == "CP"  # of all short paper, CP alone: 전단채 is out
       quality: rating >= "A1"
       industry: sector in ["PUBLIC", "CORPORATE"]
       term: maturity between effective + shortest and effective + longest
@@ -103,16 +103,20 @@ baskets:
       en: >-
         The book takes any issuer rated AA0 or better, so every class of financial bond is in. It does not name 지방채
         or 국민주택채, so those are in only with such a rating. Strips are out, and 전단채 is neither a bond nor CP.
+        The book leaves out guaranteed corporate bonds. 여전채, 카드채, 캐피탈채 and 기타금융채 are companies' bonds, so a
+        guarantee puts them out too. It does not put out a bank's or an agency's bond.
       ko: >-
         AA0 이상 발행사의 채권은 모두 대상이므로 금융채는 세부 분류와 관계없이 편입한다. 지방채와 국민주택채는 방법론에
         명시되지 않아 AA0 이상 등급이 있을 때만 편입한다. 스트립은 제외하고, 전단채는 채권으로도 CP로도 보지 않는다.
+        방법론은 보증 회사채를 제외한다. 여전채, 카드채, 캐피탈채, 기타금융채도 회사채이므로 보증이 있으면 제외하고,
+        은행채와 특수채는 보증이 있어도 편입한다.
     universe:
       term: maturity between effective + shortest and effective + longest
       quality: >-
         kind in ["KTB", "MSB", "REGIONAL"]
         or (broad_kind(kind) in ["AGENCY", "BANK", "CORPORATE"] and rating >= "AA0")
         or (broad_kind(kind) in ["KTB", "REGIONAL"] and ((rating >= "AA0") ?? false))
-      unguaranteed: not (kind == "CORPORATE" and guaranteed)
+      unguaranteed: not (broad_kind(kind) == "CORPORATE" and guaranteed)
     face: outstanding
 
 events:

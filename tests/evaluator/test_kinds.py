@@ -1,8 +1,16 @@
 """The evaluators' classes: known, kept as they are written, and taken by each bundled spec as its rules say."""
 
+from pathlib import Path
+
 import krindex
 import polars as pl
 import pytest
+from krindex.data.store.dataset import Dataset
+from krindex.evaluator.inputs.named_kinds import naming_doubts
+from krindex.market.kinds import CLASSES
+from krindex.retelling import retell
+from krindex.spec.loader import load_spec
+from krindex.translation import speaking
 
 from tests.helpers import codes, held, panel, rates, table
 
@@ -58,7 +66,8 @@ def test_the_money_market_index_takes_a_class_by_its_rating(rating, taken):
 
 
 def test_only_corporate_bonds_are_out_for_a_guarantee():
-    assert ids(run("kis_mmf", market(["회사채", "산금채", "카드채"], guaranteed=True))) == {"산금채", "카드채"}
+    data = market(["회사채", "은행채", *FINANCIAL], guaranteed=True)
+    assert ids(run("kis_mmf", data)) == {"은행채", "금융채", "산금채", "중금채"}
 
 
 @pytest.mark.parametrize(
@@ -135,3 +144,64 @@ def test_a_spec_may_have_a_name_of_its_own_called_broad_kind(spec):
     rule = "baskets: {bonds: {universe: {a: broad_kind == 'x'}, face: 1}}\noutputs: {n: bonds.count()}"
     path = spec(f"formulas: {{broad_kind: \"if kind == '카드채' then 'x' else 'y'\"}}\n{rule}")
     assert ids(run(path, market(EVERY))) == {"카드채"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "missed"),
+    [
+        ('kind in ["KTB", "BANK"] or broad_kind(kind) == "CORPORATE"', "BANK: 금융채, 산금채, 중금채"),
+        ('kind == "은행채" and broad_kind(kind) != "CP"', "BANK: 금융채, 산금채, 중금채"),
+        ('kind in ["BANK", "산금채"]', "BANK: 금융채, 중금채"),
+        ('kind != "CP"', "CP: 전단채"),
+        ('kind == "BANK", b: broad_kind(kind) == "BANK"', "BANK: 금융채, 산금채, 중금채"),
+        ("is_bank", "BANK: 금융채, 산금채, 중금채"),
+        ('is_bank and broad_kind(kind) == "BANK"', ""),
+        ('kind == "KTB" and sector != "CORPORATE"', ""),
+    ],
+)
+def test_each_rule_is_judged_for_the_classes_that_it_misses(spec, rule, missed):
+    rules = "".join(f"      {line}\n" for line in f"a: {rule}".replace(", b:", "\nb:").splitlines())
+    named = 'formulas: {is_bank: kind == "BANK"}\n' if "is_bank" in rule else ""
+    path = spec(f"{named}baskets:\n  bonds:\n    face: 1\n    universe:\n{rules}outputs: {{v: bonds.value}}")
+    warnings = run(path, market(EVERY)).warnings
+    assert [f"as {missed}. " in text and "`broad_kind(kind)`" in text for text in warnings] == [True] * bool(missed)
+    assert run(path, market(EVERY), accept=["unknown-kind-or-sector"]).warnings == []
+
+
+def test_a_class_is_never_a_broad_kind(spec):
+    assert codes(run(picking(spec, 'broad_kind(kind) in ["KTB", "산금채"]'), market(EVERY))) == ["not-a-broad-kind"]
+    assert codes(run(picking(spec, 'broad_kind(kind) in ["BANK", "산금채"]'), market(EVERY))) == []
+
+
+def test_the_word_for_any_strip_misses_a_strip_of_principal(spec):
+    assert "원금스트립" in run(picking(spec, 'kind != "STRIP"'), market(["국고채", "원금스트립"])).warnings[0]
+
+
+def test_the_words_for_an_unknown_kind_are_those_that_ledgers_hold(spec):
+    recorded = (
+        "`kind` has values that neither krindex nor the spec knows: 외평채. "
+        "Give them in aliases.yaml, under `values: kind`, as other names of ours or as your own"
+    )
+    assert recorded in run(picking(spec, 'kind == "KTB"'), market(["국고채", "외평채"])).warnings
+    with speaking("ko"):
+        assert retell(recorded).startswith("`kind` 열에 krindex도 명세도 모르는 값이 있습니다: 외평채.")
+
+
+def test_no_bundled_spec_is_in_doubt_of_a_class(spec):
+    data = market(["국고채", *CLASSES])
+    securities = run(picking(spec, 'kind == "KTB"'), data)._run.securities
+    paths = (Path(__file__).parents[2] / "methodologies").rglob("*.yaml")
+    specs = [load_spec(path) for path in paths if path.parent.name != "families"]
+    doubts = [(each.id, doubt) for each in specs for doubt in naming_doubts("kind", each, Dataset(data), securities)]
+    assert (len(specs) > 20, doubts) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("coupon", "rule", "warned"), [(3, "true", True), (0, "true", False), (3, 'kind == "KTB"', False)]
+)
+def test_a_strip_with_a_coupon_is_pointed_out_if_it_is_held(spec, coupon, rule, warned):
+    data = market(["국고채", "원금스트립"], "2026-02-20")
+    data["securities"] = data["securities"].with_columns(coupon=pl.Series([3, coupon]), frequency=2)
+    result = run(picking(spec, rule), data)
+    assert codes(result) == ["strip-with-coupon"] * warned
+    assert all("원금스트립" in text and "국고채" not in text for text in result.warnings)

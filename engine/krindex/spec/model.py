@@ -381,10 +381,14 @@ class Methodology:
     def nodes(self) -> Iterator[Node]:
         """Every node of the formulas and rules."""
         trees = [part for formula in self.formulas.values() for part in formula.parts]
-        trees += [rule for group in self.groups.values() for rule in group.rules]
+        return (node for tree in (*trees, *self.rules()) for node in tree.walk())
+
+    def rules(self) -> list[Node]:
+        """Every tree that is not a named formula."""
+        trees = [rule for group in self.groups.values() for rule in group.rules]
         trees += [node for rule in self.column_rules for node in rule.formulas]
         trees += self.invariants.values()
         trees += [node for node, _ in self.warnings.values()]
         if self.intraday:
             trees += self.intraday.formulas
-        return (node for tree in trees for node in tree.walk())
+        return trees

@@ -113,10 +113,24 @@ LOG_CORRECTION_UNMATCHED = Phrase("this correction matches no earlier report of 
 LISTED_AFTER_MATURITY = WarningWords("listed-after-maturity", "{table} lists {ids} after maturity, {days}")
 
 # Securities' terms
-UNKNOWN_VALUES = WarningWords(
-    "unknown-kind-or-sector",
-    "`{column}` has values that neither krindex nor the spec knows: {values}. "
-    "Give them in aliases.yaml, under `values: {column}`, as other names of ours or as your own",
+VALUES_MAY_BE_MISSED = WarningWords("unknown-kind-or-sector", "`{column}` has {what}")
+UNKNOWN_VALUES = Phrase(
+    "values that neither krindex nor the spec knows: {values}. "
+    "Give them in aliases.yaml, under `values: {column}`, as other names of ours or as your own"
+)
+CLASSES_MISSED = Phrase(
+    "classes that a rule does not count as {kinds}: {values}. If it should, write `broad_kind(kind)` for `kind` there; "
+    "if not, name them in a rule, or accept this warning"
+)
+CLASSES_RESPELT = Phrase("classes that the spec spells in another way: {values}. Name them as the data does")
+NOT_A_BROAD_KIND = WarningWords(
+    "not-a-broad-kind",
+    "a rule sets `broad_kind` against {name}, but it gives {kind} for that class. To pick the class, use `kind`",
+)
+STRIP_WITH_COUPON = WarningWords(
+    "strip-with-coupon",
+    "a strip pays no coupon, but the data gives one for {ids}, and it was used. "
+    "If it is that of the bond which was stripped, set `coupon` and `frequency` to 0",
 )
 KIND_TAKEN_AS_PLAIN = WarningWords(
     "kind-taken-as-plain",

@@ -1,22 +1,19 @@
 """Whole columns that can be read, but look wrong."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import polars as pl
 
 from krindex.data.store.dataset import Dataset
 from krindex.data.tables.parts import Piece
+from krindex.evaluator.inputs.named_kinds import SECURITY_TABLES, naming_doubts
 from krindex.evaluator.values.plan import Plan
 from krindex.evaluator.values.securities import Securities
-from krindex.market.kinds import classes_beyond_doubt
 from krindex.messages import Finding
-from krindex.spec.model import Methodology
 from krindex.words import review as words
-from krindex.words.common import first_few
 
 _FRACTIONS_STAY_BELOW = 0.2  # in percent, as files give rates
 _ROWS_TO_TELL_BY = 200_000
-_SECURITY_TABLES = ("tables.securities", "tables.prices")
 
 
 def looks_like_fractions(name: str, values: pl.Series, *about: str) -> Iterator[Finding]:
@@ -36,12 +33,12 @@ def security_doubts(plan: Plan, dataset: Dataset, securities: Securities) -> Ite
     yield from dataset.once((securities, "doubts"), lambda: sorted(_odd_terms_and_quotes(securities), key=str))
     for column in ("kind", "sector"):
         if column in plan.needs.fields:
-            yield from _unheard_of(column, plan.spec, dataset, securities)
+            yield from naming_doubts(column, plan.spec, dataset, securities)
 
 
 def _odd_terms_and_quotes(securities: Securities) -> Iterator[Finding]:
     prices = securities.prices.frame.head(_ROWS_TO_TELL_BY)
-    for frame, about in zip((securities.master.frame, prices), _SECURITY_TABLES, strict=True):
+    for frame, about in zip((securities.master.frame, prices), SECURITY_TABLES, strict=True):
         for name in {"ytm", "coupon"} & set(frame.columns):
             yield from looks_like_fractions(f"`{name}`", frame[name], about)
         frequencies = set(frame["frequency"].unique()) if "frequency" in frame.columns else set()
@@ -55,24 +52,3 @@ def _odd_terms_and_quotes(securities: Securities) -> Iterator[Finding]:
         is_bond = ~securities.is_derivative.gather(securities.priced.head(prices.height))
         for row in (is_bond & (prices["duration"] > years_left + 0.1)).arg_true().head(1):
             yield words.DURATION_TOO_LONG("tables.prices", place=securities.prices.place(row))
-
-
-def _texts_named(spec: Methodology) -> Iterator[str]:
-    for node in spec.nodes():
-        values = [node.value] if node.kind == "constant" else []
-        if node.kind == "dated":
-            values = [spec.parameters[node.name].value, *spec.parameters[node.name].changes.values()]
-        for value in values:
-            items = value if isinstance(value, tuple | Mapping) else [value]
-            yield from (item for item in items if isinstance(item, str))
-
-
-def _unheard_of(column: str, spec: Methodology, dataset: Dataset, securities: Securities) -> Iterator[Finding]:
-    """Another spelling of a kind would drop out of a universe that names kinds, without a word."""
-    values = dataset.once((securities, column), lambda: securities.ever(column)["value"].unique().sort().to_list())
-    unknown = [value for value in values if not dataset.aliases.knows(column, value)]
-    named = set(_texts_named(spec)) if unknown else set()
-    if column == "kind" and unknown:
-        named |= classes_beyond_doubt(named, any(node.name == "broad_kind" for node in spec.nodes()))
-    if unheard_of := [value for value in unknown if value not in named]:
-        yield words.UNKNOWN_VALUES(*_SECURITY_TABLES, column=column, values=first_few(unheard_of, 8))

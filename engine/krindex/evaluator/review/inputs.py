@@ -12,6 +12,7 @@ from krindex.evaluator.review.payments import review_payments
 from krindex.evaluator.review.prices import review_prices
 from krindex.evaluator.review.ratings import review_ratings
 from krindex.evaluator.review.series import review_feed
+from krindex.evaluator.review.strips import review_strips
 from krindex.evaluator.review.tables import review_own_table, review_row_set
 from krindex.evaluator.values.findings import Remark
 from krindex.evaluator.values.known import DaysRead, Known
@@ -43,6 +44,7 @@ def review_inputs(days_read: DaysRead, known: Known) -> Iterator[Remark]:
     if known.plan.needs.has_securities:
         yield from review_currencies(known)
         yield from review_ratings(known)
+        yield from review_strips(known)
         yield from review_columns(days_read, known)
         yield from review_prices(days_read, known)
         yield from review_payments(known)
