@@ -140,3 +140,34 @@ def test_closes_and_times_are_not_mixed(replayed, spec, write):
         with pytest.raises(krindex.UsageError) as caught:
             krindex.compare(*sides)
         assert refusal(caught) == code
+
+
+@pytest.mark.parametrize(("name", "title"), [("inav_202403{}.csv", ""), ("inav.csv", "기준일: 2024.03.{}\n")])
+def test_a_files_name_or_title_says_its_day(replayed, write, name, title):
+    def of(day):
+        return write(f"{day}/{name.format(day)}", title.format(day) + OURS)
+
+    assert krindex.compare(replayed(), of("05")).same
+    for today in (replayed(), of("05")):
+        with pytest.raises(krindex.UsageError, match=r"(?s)no time in common.*2024-03-04"):
+            krindex.compare(today, of("04"))
+
+
+@pytest.mark.parametrize("minutes", [[0], [0, 1], [1, 0]])
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize("zone", ["UTC", "Etc/GMT+9"])
+def test_stamps_at_midnight_elsewhere_are_korean_times(replayed, write, minutes, as_frame, zone):
+    stamps = pl.Series("time", [dt.datetime(2024, 3, 5, 9, minute) for minute in minutes])
+    frame = stamps.dt.replace_time_zone("Asia/Seoul").dt.convert_time_zone(zone).to_frame().with_columns(inav=10_001)
+    (series,) = krindex.compare(replayed(), frame if as_frame else write("x.csv", frame.write_csv())).series
+    assert (series.days, series.first.date, series.first.time) == (len(minutes), day("2024-03-05"), dt.time(9))
+
+
+def test_a_time_column_of_dates_blames_no_option(replayed, write):
+    with pytest.raises(krindex.DataError, match="cannot be read as time"):
+        krindex.compare(replayed(), write("x.csv", "time,inav\n2024-03-05,10000\n"))
+
+
+def test_a_timed_file_with_headers_only_is_called_so(replayed, write):
+    with pytest.raises(krindex.DataError, match="has headers only"):
+        krindex.compare(replayed(), write("x.csv", "시간,iNAV\n"))

@@ -1,9 +1,15 @@
 """The lines of a feed that `intraday --follow` reads."""
 
+import datetime as dt
 import io
 
 import pytest
 from krindex.data.files import lines
+from krindex.data.tables.ticks import TickReader
+from krindex.data.text.aliases import Aliases
+from krindex.market.tables import STANDARD_TABLES
+
+from tests.data.reading import rows
 
 FEED = "시각,종목코드,구분,수익률\r\n09:00:30,A,체결,3.35\r\n"
 
@@ -70,3 +76,18 @@ def test_an_unknown_id_is_quoted_in_part(follow):
     found = follow(f"time,id,type,ytm\n09:00:30,{'x' * 900},trade,3.4\n")
     assert f"unknown security `{'x' * 40}`" in found.stderr
     assert "every tick of the feed was skipped" in found.stderr
+
+
+@pytest.mark.parametrize(
+    ("stamp", "korean"),
+    [("2024-03-05T00:00:00Z", "2024-03-05 09:00"), ("2024-03-06T00:00:00+13:00", "2024-03-05 20:00")],
+)
+def test_a_stamp_at_midnight_elsewhere_is_turned_into_korean_time(write, stamp, korean):
+    moment = dt.datetime.fromisoformat(korean)
+    reader = TickReader(STANDARD_TABLES["ticks"], STANDARD_TABLES["events"], Aliases())
+    (line,) = lines.read_lines(io.BytesIO(f'{{"time": "{stamp}"}}\n'.encode()))
+    assert reader.read(line) == {"date": moment.date(), "time": moment.time()}
+    path = write("ticks.csv", f"date,id,type,ytm\n{stamp},A,trade,3\n")
+    assert rows(path, "ticks", "date", "time") == [(moment.date(), moment.time())]
+    path = write("prices.csv", f"date,id,ytm\n{stamp},A,3\n")
+    assert str(rows(path, "prices", "date")[0][0]) == stamp[:10]

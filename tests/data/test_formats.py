@@ -281,3 +281,37 @@ def test_xml_records_with_attributes(write, records):
     dataset = Dataset(write("prices.xml", f'<?xml version="1.0"?><all>{records}</all>'))
     found = sound(dataset.table("prices", ["ytm"])).select(pl.col("date").cast(str), "id", "ytm").rows()
     assert (found, codes(dataset)) == ([("2024-03-04", "A", 3), ("2024-03-04", "B", 4)], [])
+
+
+@pytest.mark.parametrize(
+    "opening", ['<all 단위="억원" version="2">', '<all><header unit="억원"/>', "<all><단위>억원</단위>"]
+)
+def test_a_unit_for_the_file_holds_for_xml_rows_in_attributes(write, opening):
+    path = write("securities.xml", f'{opening}<row id="A" outstanding="5"/><row id="B" outstanding="7"/></all>')
+    assert rows(path, "securities", "outstanding") == [(5e8,), (7e8,)]
+
+
+@pytest.mark.parametrize("name", ["prices.xml", "download.xml"])
+@pytest.mark.parametrize(
+    ("attributes", "dated"),
+    [('id="101"', True), ('date="2020-01-02" price="1"', True), ('id="101" date="2024-03-04"', False)],
+)
+def test_an_xml_attribute_never_outranks_an_element(write, name, attributes, dated):
+    described = '<col name="일자"/><col name="종목코드"/><col name="ytm"/>'
+    row = f"<row {attributes}>{'<일자>2024-03-04</일자>' * dated}<종목코드>A</종목코드><ytm>3</ytm></row>"
+    dataset = Dataset(write(name, f"<all>{described}{row}</all>"))
+    frame = sound(dataset.table("prices", ["ytm", "price"]))
+    assert (frame.select("date", "id", "ytm").rows(), codes(dataset)) == ([(day("2024-03-04"), "A", 3)], [])
+    assert "price" not in frame.columns or not dated
+
+
+def test_numbered_xml_rows_of_rates_are_not_prices(write):
+    path = write("download.xml", '<all><row id="101"><date>2024-03-04</date><CD91>3.5</CD91></row></all>')
+    assert values(path, "CD91") == [3.5]
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("억원", ["unit-in-attribute"]), ("원", [])])
+def test_a_unit_in_an_attribute_is_not_passed_over_in_silence(write, unit, warned):
+    row = "<row><id>A</id><outstanding>5</outstanding></row>"
+    dataset = Dataset(write("securities.xml", f'<all unit="{unit}">{row}</all>'))
+    assert (sound(dataset.table("securities", ["outstanding"]))["outstanding"][0], codes(dataset)) == (5, warned)

@@ -92,3 +92,10 @@ def test_outages_are_known_without_their_optional_columns(write, spec, text):
     folder = write("data/rates.csv", "date,X,Y\n2024-03-04,3,2\n2024-03-05,3,2.5\n2024-03-06,3.1,2\n").parent
     index = spec("rates: {x: {series: X, fallback: [{series: Y}]}}\noutages: pauses\noutputs: {y: 100 * x}")
     assert krindex.evaluate(index, folder).levels["y"].to_list() == pytest.approx([3, 2.5, 3.1])
+
+
+@pytest.mark.parametrize(("last", "warned"), [("정기", []), ("등급변경", []), ("부도", ["table-in-doubt"])])
+def test_a_list_of_ratings_may_say_what_occasioned_each(write, last, warned):
+    lines = f"2024-03-04,A,본평가,AAA\n2024-03-04,B,수시,AA\n2024-03-05,A,{last},D\n"
+    dataset = Dataset(write("download.csv", f"일자,종목코드,구분,신용등급\n{lines}"))
+    assert (dataset.table("prices", ["rating"]).frame.height, codes(dataset)) == (3, warned)

@@ -55,3 +55,32 @@ def test_the_same_row_twice_counts_once_and_is_warned_of_within_a_file(write, se
     write("data/holdings_1.csv", header + row)
     dataset = Dataset(write(f"data/{second}", header + row * (2 if warned else 1)).parent)
     assert (sound(dataset.table("holdings", ["face"]))["face"].to_list(), codes(dataset)) == ([500], warned)
+
+
+def two_files(write, header, one, other):
+    write("data/holdings_1.csv", f"date,id,face,{header}\n2024-03-04,B1,7,{one}\n2024-03-05,A1,500,{one}\n")
+    return write("data/holdings_2.csv", f"date,id,face,{header}\n2024-03-05,A1,500,{other}\n").parent
+
+
+@pytest.mark.parametrize(("header", "one", "other"), [("계좌", "가", "나"), ("펀드", "101", "102")])
+def test_equal_lots_in_two_files_are_refused(write, header, one, other):
+    folder = two_files(write, header, one, other)
+    error = refusal(rows, folder, "holdings", "face")[1]
+    assert re.search(rf"(?s)holdings_2.csv, row 2.*2024-03-05, A1.*`{header}`: {one}, {other}.*add them up", error)
+    assert rows(folder, "holdings", "face", names={header: ""}) == [(7,), (500,)]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("계좌", "가", "가"),
+        ("계좌", "가", ""),
+        ("No.", "2", "1"),
+        ("조회일시", "2024-03-05 18:00", "2024-03-06 18:00"),
+        ("종목명", "국고 23-1", "국고23-1"),
+        ("장부가", '"1,000"', "1000.0"),
+    ],
+)
+def test_downloads_that_overlap_are_ordinary(write, column):
+    dataset = Dataset(two_files(write, *column))
+    assert (sound(dataset.table("holdings", ["face"]))["face"].to_list(), codes(dataset)) == ([7, 500], [])

@@ -256,3 +256,17 @@ def test_a_mark_for_no_number_may_be_a_name(write):
 @pytest.mark.parametrize("corner", ["Period", "Date"])
 def test_lines_of_properties_are_not_the_headers(write, lines, corner):
     assert values(write("download.csv", f"{lines}\n{corner},P,Q\n2024-03-04,3.5,4.5\n"), "Q") == [4.5]
+
+
+@pytest.mark.parametrize(
+    ("column", "mark"), [("outstanding", "없음"), ("price", "없음"), ("cashflow", "NC"), ("outstanding", "..")]
+)
+def test_a_mark_that_may_mean_nought_is_refused(write, column, mark):
+    path = write("prices.csv", f"date,id,{column}\n2024-03-04,A,1\n2024-03-05,A,{mark}\n")
+    assert f"`{mark}` cannot be read" in refusal(rows, path, "prices", column)[1]
+
+
+def test_a_mark_for_no_quote_is_missing_in_the_prices_but_not_in_an_event(write):
+    assert rows(write("prices.csv", "date,id,price\n2024-03-04,A,ND\n"), "prices", "price") == [(None,)]
+    events = write("events.csv", "date,time,id,type,price\n2024-03-04,10:00,A,default,ND\n")
+    assert "`ND` cannot be read" in refusal(rows, events, "events", "price")[1]

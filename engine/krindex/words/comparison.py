@@ -24,6 +24,7 @@ WHICH_COLUMN = ErrorWords(
 IT_HAS = Phrase("it has: {names}")
 NO_DATED_COLUMNS = Phrase("no dated columns")
 SPAN = Phrase("{side}: {first} to {last}")
+NO_LEVELS = Phrase("{side} has no levels to compare")
 NOTHING_ON = Phrase("{side} has no level on {date}")
 
 SIMULATED = Phrase("(simulated data)")

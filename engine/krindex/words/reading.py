@@ -109,6 +109,11 @@ MAYBE_CUT = WarningWords(
     "maybe-cut-short",
     "{file} may be cut short: its last number, {cell}, is shorter than those above it, and no line end follows it",
 )
+UNIT_IN_ATTRIBUTE = WarningWords(
+    "unit-in-attribute",
+    "{file} gives the unit {unit} in an attribute, which is not applied to values in elements; "
+    "give it in an element of each record, named `unit`",
+)
 ONE_PAGE = WarningWords(
     "one-page-only", "{file} holds {rows:,} of the {total:,} rows that it counts: get the other pages"
 )

@@ -137,14 +137,22 @@ def _within(levels: pl.DataFrame, period: Period) -> pl.DataFrame:
     return levels.filter(pl.col("date").is_between(period[0] or dt.date.min, period[1] or dt.date.max))
 
 
+def _span(side: Side, levels: pl.DataFrame) -> str:
+    if levels.is_empty():
+        return words.NO_LEVELS(side=side.label)
+    return words.SPAN(side=side.label, first=levels["date"].min(), last=levels["date"].max())
+
+
 def _by_moment(sides: Sequence[Side], frames: Sequence[pl.DataFrame], day: dt.date | None) -> list[pl.DataFrame]:
     """Each side's rows with their moment as `date`. Times with no dates are those of the one day that is compared."""
     day = day or next((side.run.timeline.end_date for side in sides if side.run), None)
+    for side, frame in zip(sides, frames, strict=True):
+        if "date" in frame.columns and _within(frame, (day, day)).is_empty():
+            notes = [words.NOTHING_ON(side=side.label, date=day)] if day else []
+            raise UsageError(words.NO_COMMON_TIME(notes=[*notes, _span(side, frame)]))
     frames = [_within(frame, (day, day)) for frame in frames]
     dated = [(side, frame["date"]) for side, frame in zip(sides, frames, strict=True) if "date" in frame.columns]
     for side, dates in dated:
-        if dates.is_empty():
-            raise UsageError(words.NO_COMMON_TIME(notes=[words.NOTHING_ON(side=side.label, date=day)] if day else []))
         if len(dated) == 1 and dates.n_unique() > 1:
             raise UsageError(words.WHICH_DAY(file=side.label))
     day = day or next((dates[0] for _, dates in dated), None)
@@ -250,10 +258,7 @@ def _compared(
         elif not by_time:
             found.notes.append(words.NO_COMMON_VALUE(output=name))
     if not found.series:
-        spans = [
-            words.SPAN(side=side.label, first=frame["date"].min(), last=frame["date"].max())
-            for side, frame in ((a, left), (b, right))
-        ]
+        spans = [_span(a, left), _span(b, right)]
         raise UsageError((words.NO_COMMON_TIME if by_time else words.NO_COMMON_DATE)(notes=spans))
 
     if output is None and column is None:

@@ -1,4 +1,7 @@
-"""A file or a frame of intraday levels: a time on each row, perhaps a date, and columns of levels."""
+"""A file or a frame of intraday levels: a time on each row, perhaps a date, and columns of levels.
+
+A file with no column of dates may give its day in its name or its title.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +10,7 @@ import polars as pl
 
 from krindex.data.files.sheets import cell_at
 from krindex.data.store.dataset import Dataset
+from krindex.data.tables.file_dates import stated_dates
 from krindex.data.tables.parts import Part
 from krindex.data.text import cells
 from krindex.data.text.names import fold
@@ -14,6 +18,7 @@ from krindex.data.text.units import split_header
 from krindex.errors import DataError
 from krindex.market.tables import STANDARD_TABLES, ColumnType, Table
 from krindex.messages import Finding
+from krindex.words import reading as words
 
 _TABLE = "levels"
 _KEYS: Mapping[str, ColumnType] = {"date": "date", "time": "time"}
@@ -26,11 +31,14 @@ class TimedFile:
     def __init__(self, data: Any, names: Mapping[str, str] | None) -> None:
         self._data, self._names = data, dict(names or {})
         self.notices: list[Finding] = []
-        self._names |= _header_of_times(self._first_part())
-        part = self._first_part()
+        self._names |= _header_of_times(self._parts()[0])
+        parts = self._parts()
+        part = parts[0]
         if "time" not in part.roles:
             raise part.lacks("time")
-        self._keys = {name: kind for name, kind in _KEYS.items() if name in part.roles}
+        self.has_column_of_dates = "date" in part.roles
+        is_dated = self.has_column_of_dates or any(map(_states_a_date, parts))
+        self._keys = {name: kind for name, kind in _KEYS.items() if name == "time" or is_dated}
         headers = filter(None, (part.sheet.headers[index] for index in part.roles.unrecognised()))
         self.headers = {part.aliases.named(header) or split_header(header)[0]: header for header in headers}
 
@@ -42,8 +50,8 @@ class TimedFile:
             parts[:], dataset.notices[:] = own, []
         return dataset
 
-    def _first_part(self) -> Part:
-        return self._opened(_KEYS, {}).parts(_TABLE)[0]
+    def _parts(self) -> list[Part]:
+        return self._opened(_KEYS, {}).parts(_TABLE)
 
     def read(self, wanted: Sequence[str]) -> pl.DataFrame:
         """The `time`, any `date`, and the columns of these names."""
@@ -53,8 +61,14 @@ class TimedFile:
         piece = dataset.table(_TABLE, columns)
         if piece.problems:
             raise DataError(*piece.problems)
+        if piece.frame.is_empty():
+            raise DataError(words.HEADERS_ONLY(file=dataset.parts(_TABLE)[0].sheet.label))
         self.notices = dataset.notices
         return piece.frame.rename(ours)
+
+
+def _states_a_date(part: Part) -> bool:
+    return bool(stated_dates(part.path, part.sheet.name, part.sheet.titles))
 
 
 def _header_of_times(part: Part) -> dict[str, str]:
@@ -64,7 +78,8 @@ def _header_of_times(part: Part) -> dict[str, str]:
     likely = [roles.index("time")] if "time" in roles else likely
     if len(likely) != 1:
         return {}
-    has_dates = cells.looks_like_date(cell_at(sheet.first(), likely[0]))
+    first = cell_at(sheet.first(), likely[0])
+    has_dates = cells.looks_like_date(first) and ":" in first
     dates_stand_apart = "date" in roles and roles.index("date") != likely[0]
     return {sheet.headers[likely[0]]: "date" if has_dates and not dates_stand_apart else "time"}
 
@@ -72,7 +87,8 @@ def _header_of_times(part: Part) -> dict[str, str]:
 def is_intraday(data: Any, names: Mapping[str, str] | None) -> bool:
     """Whether a file has times with no dates, or several times on one date."""
     try:
-        moments = TimedFile(data, names).read([])
+        file = TimedFile(data, names)
+        moments = file.read([])
     except DataError:
         return False
-    return "date" not in moments.columns or moments["date"].is_duplicated().any()
+    return not file.has_column_of_dates or moments["date"].is_duplicated().any()

@@ -81,7 +81,8 @@ class FrameBody:
     def read(self, wanted: Sequence[Wanted]) -> Block:
         try:
             schema = self._frame.collect_schema()
-            columns = [as_read(pl.col(str(column)), schema[str(column)], kind) for column, kind in wanted]
+            timed = {column for column, kind in wanted if kind == "time"}
+            columns = [as_read(pl.col(str(at)), schema[str(at)], kind, at in timed) for at, kind in wanted]
             found = self._frame.select(column.alias(str(index)) for index, column in enumerate(columns)).collect()
             height = found.height if wanted else self._frame.select(pl.len()).collect().item()
         except UNREADABLE as error:

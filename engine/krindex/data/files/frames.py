@@ -72,7 +72,7 @@ def distinct_texts(values: pl.Series) -> pl.Series:
     return codes.cat.to(values.dtype).cast(pl.String)
 
 
-def as_read(source: pl.Expr, dtype: pl.DataType, wanted: ColumnType) -> pl.Expr:
+def as_read(source: pl.Expr, dtype: pl.DataType, wanted: ColumnType, is_timed: bool) -> pl.Expr:
     """Keep a column that has the right type already. Any other goes through text."""
     is_number = wanted in ("number", "rate")
     if is_number and dtype.is_numeric() and dtype != pl.Float32:
@@ -80,11 +80,13 @@ def as_read(source: pl.Expr, dtype: pl.DataType, wanted: ColumnType) -> pl.Expr:
     if dtype == DTYPES[wanted] and wanted in ("date", "time", "boolean"):
         return source
     if isinstance(dtype, pl.Datetime) and wanted in ("date", "time"):
-        # Midnight is a plain date in any zone; any other moment is taken in Korean time.
+        # Where no time is read, midnight is a plain date in any zone. Any other moment is taken in Korean time.
         written = source.dt.replace_time_zone(None)
         korean = source.dt.convert_time_zone("Asia/Seoul").dt.replace_time_zone(None) if dtype.time_zone else source
-        moment = pl.when(written == written.dt.truncate("1d")).then(written).otherwise(korean)
-        return moment.dt.date() if wanted == "date" else moment.dt.time()
+        if wanted == "time":
+            return korean.dt.time()
+        is_plain = written == written.dt.truncate("1d")
+        return (korean if is_timed else pl.when(is_plain).then(written).otherwise(korean)).dt.date()
     if is_number or wanted == "time":
         return source.cast(pl.String)
     if dtype.is_float():

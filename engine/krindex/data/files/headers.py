@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from krindex.data.files.sheets import Merge, Row, cell_at, filled
 from krindex.data.text import cells, units
 from krindex.data.text.months import looks_like_month
+from krindex.data.text.names import fold
 
 Known = Callable[[str], bool]  # whether a cell is a header or a series that we recognise
 _MOST_LEVELS = 3
@@ -32,6 +33,10 @@ def is_value(cell: str) -> bool:
 
 def is_day_or_period(cell: str) -> bool:
     return cells.looks_like_date(cell) or cells.looks_like_serial_date(cell) or cells.looks_like_period(cell)
+
+
+def counts_rows(header: str) -> bool:
+    return fold(header) in ("no", "번호", "순번", "연번")
 
 
 def is_day_or_month(cell: str) -> bool:

@@ -1,11 +1,12 @@
 """Find the table in a grid, from its first rows: the titles, the headers, the units, and where the body starts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
 from krindex.data.files import headers
+from krindex.data.files.frames import first_rows
 from krindex.data.files.headers import Headers, Known
 from krindex.data.files.sheets import Aside, Grid, Row, Sheet, cell_at, filled, put_cell
 from krindex.data.text import cells, units
@@ -15,6 +16,7 @@ from krindex.errors import DataError, Problem
 from krindex.market.tables import STANDARD_TABLES
 from krindex.words import reading as words
 
+TELLING_ROWS = 200
 _SEARCHED_ROWS = 100
 
 
@@ -47,6 +49,12 @@ def _unmerged(grid: Grid, first: int) -> list[Row]:
             for column in range(merge.left, min(merge.right + 1, max(len(grid.rows[merge.top]), len(rows[number])))):
                 put_cell(rows, number, column, value)
     return rows
+
+
+def rows_at_hand(sheet: Sheet) -> Iterator[Row]:
+    """A sheet's rows without its notes. Of a frame or a long file, they are only some."""
+    rows = sheet.body if sheet.frame is None else first_rows(sheet.frame, sheet.label, TELLING_ROWS)
+    return (cleaned(row) for row in rows if len(filled(row)) > 1)
 
 
 def _first_of_data(body: Sequence[Row]) -> Row:

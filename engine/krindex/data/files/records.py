@@ -4,9 +4,11 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from krindex.data.files.sheets import Grid
+from krindex.data.text import units
 from krindex.errors import DataError
 from krindex.words import reading as words
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 # Where ECOS and data.go.kr say how many rows there are on all pages together.
 _TOTAL_COUNT = re.compile(r"(?:list_total_count|totalCount)\W{1,6}(\d{1,12})")
+_NAMES_A_UNIT = re.compile(r"(?i)단위|(?<![a-z])units?(?![a-z])")
 NamedRows = tuple[str, list[list[Any]]]
 
 
@@ -114,15 +117,16 @@ def _fields(element: "Element") -> dict[str, Any] | None:
     """The values in an element's children, if it holds nothing else. <Col id="date"> goes by its id or name."""
     if not len(element) or any(map(len, element)):
         return None
-    if len({field.tag for field in element}) > 1 or not all(map(_attributes, element)):
+    is_bare = any(_attributes(field).keys() <= {"type", "format"} for field in element)
+    if is_bare or len({field.tag for field in element}) > 1:
         return {local_name(field.tag): field.text for field in element}
     if all(list(_attributes(field)) in (["id"], ["name"]) for field in element):
         return _no_repeats([(field.get("id") or field.get("name", ""), field.text) for field in element])
     return None
 
 
-def _with_attributes(elements: list["Element"]) -> list[dict[str, Any]]:
-    """Records of child elements, each with its own attributes but those that only count the rows."""
+def _attribute_rows(elements: list["Element"]) -> list[list[Any]]:
+    """The records' own attributes, but for those that only count the rows."""
     given = list(map(_attributes, elements))
 
     def counts_rows(name: str) -> bool:
@@ -130,39 +134,70 @@ def _with_attributes(elements: list["Element"]) -> list[dict[str, Any]]:
         return any(numbers == list(map(str, range(first, first + len(given)))) for first in (0, 1))
 
     counters = set(filter(counts_rows, given[0]))
-    records = [_fields(element) or {} for element in elements]
-    return [
-        record | {name: value for name, value in attributes.items() if name not in counters and name not in record}
-        for record, attributes in zip(records, given, strict=True)
-    ]
+    return _from_records([{name: value for name, value in own.items() if name not in counters} for own in given])
 
 
-def _lists_of_elements(root: "Element") -> Iterator[NamedRows]:
+def _lists_of_elements(root: "Element") -> Iterator[tuple[str, list["Element"]]]:
     """Each list of like elements whose children hold nothing but values, such as ECOS's <row>."""
     for parent in root.iter():
         lists: dict[str, list[Element]] = {}
         for element in parent:
             if _fields(element) and local_name(element.tag).lower() != "header":
                 lists.setdefault(local_name(element.tag), []).append(element)
-        yield from ((name, _from_records(_with_attributes(elements))) for name, elements in lists.items())
+        yield from lists.items()
+
+
+def _units_for_all(group: "Element") -> dict[str, Any]:
+    """The units that a group states for all in it: as an attribute, as an element, or in its <header>."""
+    stated: dict[str, Any] = {}
+    for holder in (*(child for child in group if local_name(child.tag).lower() == "header"), group):
+        stated |= _attributes(holder) | {local_name(child.tag): child.text for child in holder if not len(child)}
+    return {name: unit for name, unit in stated.items() if _NAMES_A_UNIT.search(name) and (unit or "").strip()}
+
+
+def _units_last(record: dict[str, Any]) -> dict[str, Any]:
+    """Headers that open with 단위 would be taken for a row of units."""
+    return dict(sorted(record.items(), key=lambda item: units.is_unit_label(item[0])))
 
 
 def _lists_of_attributes(root: "Element") -> list[NamedRows]:
-    """Each list of like elements that have their values as attributes. A group's attributes hold for all in it."""
+    """Each list of like elements that have their values as attributes.
+
+    A group's attributes hold for all in it. The root's describe the file, so only its units do.
+    """
     lists: dict[str, list[dict[str, Any]]] = {}
-    waiting: list[tuple[Element, dict[str, Any]]] = [(element, {}) for element in root]
+    of_file = _units_for_all(root)
+    waiting: list[tuple[Element, dict[str, Any]]] = [(element, of_file) for element in root]
     for element, of_groups in waiting:
         name, own = local_name(element.tag), _attributes(element)
         if len(element) and not _fields(element):
-            waiting += [(child, of_groups | own) for child in element]
+            for_all = of_groups | _units_for_all(element) | own
+            waiting += [(child, for_all) for child in element]
         elif own and not len(element) and name.lower() != "header":
             text = {name: element.text} if (element.text or "").strip() else {}
-            lists.setdefault(name, []).append(of_groups | own | text)
+            lists.setdefault(name, []).append(_units_last(of_groups | own | text))
     return [(name, _from_records(records)) for name, records in lists.items()]
 
 
+def _multiples_in_attributes(root: "Element") -> Iterator[str]:
+    """The units in any attribute that would change a number, such as 억원 or bp."""
+    stated = {text: None for element in root.iter() for name, text in element.items() if _NAMES_A_UNIT.search(name)}
+    return (text for text in stated if (unit := units.parse(text)) and unit.power)
+
+
 def read_xml_records(root: "Element", text: str, label: str) -> list[Grid]:
-    """Attributes beside a list of elements mostly describe it, so they are a table only if they are the longer list."""
-    tables = list(_lists_of_elements(root))
+    """Attributes mostly describe the records in elements, so they are kept apart until they are needed."""
+    lists = list(_lists_of_elements(root))
+    tables = [(name, _from_records([_fields(element) or {} for element in elements])) for name, elements in lists]
+    unread = tuple(words.UNIT_IN_ATTRIBUTE(file=label, unit=unit) for unit in _multiples_in_attributes(root))
+    in_elements = [
+        replace(
+            grid,
+            attributes=[list(map(json_cell, row)) for row in _attribute_rows(elements)],
+            doubts=(*grid.doubts, *unread),
+        )
+        for grid, (_, elements) in zip(_grids(tables, text, label), lists, strict=True)
+    ]
     longest = max((len(rows) for _, rows in tables), default=0)
-    return _grids([*tables, *(found for found in _lists_of_attributes(root) if len(found[1]) > longest)], text, label)
+    longer = [(name, rows) for name, rows in _lists_of_attributes(root) if len(rows) > longest]
+    return [*in_elements, *(replace(grid, is_spare=bool(lists)) for grid in _grids(longer, text, label))]

@@ -48,6 +48,8 @@ class Grid:
     hidden: bool = False  # a hidden worksheet, whose rows are left out
     doubts: tuple[Finding, ...] = ()
     sampled: bool = False  # only the first and last lines of a long file
+    attributes: Sequence[Row] = ()  # of XML records whose values are elements: more cells for each of `rows`
+    is_spare: bool = False  # XML records in attributes, which may only describe the records in elements beside them
 
 
 @dataclass(frozen=True)

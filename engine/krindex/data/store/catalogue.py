@@ -1,7 +1,9 @@
 """Every file and frame that a run was given, filed under its table. A file is opened only when its table is wanted."""
 
+import functools
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from krindex import progress
@@ -12,7 +14,9 @@ from krindex.data.store import sources
 from krindex.data.store.recognition import Recogniser
 from krindex.data.store.sources import Source
 from krindex.data.tables.accounts import FileAccount, accounts_of
+from krindex.data.tables.file_dates import stated_dates
 from krindex.data.tables.parts import Filing, Part
+from krindex.data.tables.roles import NEVER_EMPTY, Roles
 from krindex.data.text.aliases import Aliases
 from krindex.errors import DataError
 from krindex.market.tables import Table
@@ -149,10 +153,54 @@ class Catalogue:
             self.notices += self._recogniser.doubts(sheet, table)
         return part if is_recognised or (named and alone) else None
 
+    def _has_key(self, grid: Grid, named: str, path: Path | None, series: str) -> bool:
+        """Whether a grid shows a table, and has all that tells that table's rows apart."""
+        sheet = self._arrange(grid, path)
+        name = sheet and (named or self._recogniser.table_named(grid.name) or self._recogniser.table_shown(sheet))
+        if not sheet or not name:
+            return False
+        table = self._tables[name]
+        roles = Roles(sheet, table, self._aliases)
+        lacking = {*table.key, *(table.columns.keys() & NEVER_EMPTY)} - roles.claims.keys()
+        if stated_dates(path, sheet.name, sheet.titles):
+            lacking.discard("date")
+        if name == "rates" and (series or "value" not in roles):  # the user or the headers name the series
+            lacking.discard("series")
+        return not lacking
+
+    def _with_attributes(self, grid: Grid, named: str) -> Grid:
+        """With the attributes that stand for no column which the elements give."""
+
+        def meaning(header: str) -> str:
+            role = self._aliases.column(header, self._tables[named or "prices"])
+            return role.column if role else header
+
+        given = set(map(meaning, grid.rows[0]))
+        added = [index for index, name in enumerate(grid.attributes[0]) if meaning(name) not in given]
+        rows = zip(grid.rows, grid.attributes, strict=True)
+        return replace(grid, rows=[[*row, *(more[index] for index in added)] for row, more in rows])
+
+    def _with_attributes_if_needed(
+        self, contents: list[Grid | Sheet], named: str, path: Path | None, series: str
+    ) -> list[Grid | Sheet]:
+        """XML records in elements are read without any attribute, unless they would then lack their key."""
+        in_elements = [content for content in contents if isinstance(content, Grid) and content.attributes]
+        if not in_elements:
+            return contents
+        has_key = functools.partial(self._has_key, named=named, path=path, series=series)
+        if any(map(has_key, in_elements)):
+            return list(in_elements)
+        fuller = [self._with_attributes(grid, named) for grid in in_elements]
+        spare = [content for content in contents if isinstance(content, Grid) and content.is_spare]
+        if any(map(has_key, fuller)):
+            return list(fuller)
+        return list(spare) if any(map(has_key, spare)) else contents
+
     def _file(self, contents: Sequence[Grid | Sheet], table: str, path: Path | None, series: str = "") -> None:
         """File each sheet under its table. Of several in a workbook, a cover or a page of notes is passed over."""
         hidden = [content for content in contents if isinstance(content, Grid) and content.hidden]
         shown = [content for content in contents if not (isinstance(content, Grid) and content.hidden)]
+        shown = self._with_attributes_if_needed(shown, table, path, series)
         parts, skipped = [], []
         for content in shown:
             sheet, named = self._arrange(content, path), table or self._recogniser.table_named(content.name)

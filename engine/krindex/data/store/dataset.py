@@ -17,7 +17,7 @@ from krindex.data.tables import rates
 from krindex.data.tables.accounts import FileAccount
 from krindex.data.tables.merging import merge
 from krindex.data.tables.parts import Part, Piece
-from krindex.data.tables.repeats import check_lots
+from krindex.data.tables.repeats import check_lots, check_lots_across_files
 from krindex.data.text.aliases import Aliases, AliasFile
 from krindex.errors import Problem, UsageError
 from krindex.market.tables import DTYPES, STANDARD_TABLES, Table
@@ -169,7 +169,9 @@ class Dataset:
                 check_lots(part, piece)
                 return [piece]
 
-            self._read[key] = self._gathered(table, parts, read)
+            merged = self._gathered(table, parts, read)
+            check_lots_across_files(parts, wanted, merged)
+            self._read[key] = merged
             self._notice(name, (doubt for part in parts for doubt in part.doubts(wanted)))
         return self._read[key]
 

@@ -9,10 +9,9 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
-from krindex.data.files.frames import first_rows
-from krindex.data.files.headers import is_day_or_month, is_day_or_period
-from krindex.data.files.layout import cleaned
-from krindex.data.files.sheets import Row, Sheet, cell_at, filled
+from krindex.data.files.headers import counts_rows, is_day_or_month, is_day_or_period
+from krindex.data.files.layout import TELLING_ROWS, rows_at_hand
+from krindex.data.files.sheets import Sheet, cell_at, filled
 from krindex.data.text import cells
 from krindex.data.text.aliases import Aliases
 from krindex.data.text.names import fold
@@ -23,17 +22,10 @@ from krindex.words import reading as words
 from krindex.words.common import first_few
 
 _MOST_HOLIDAY_COLUMNS = 4
-_TELLING_ROWS = 200
-_ROW_NUMBER = re.compile(r"no|번호|순번|연번")
+_OCCASION = re.compile("평가|평정|정기|수시|등급")
 _EVENT_TYPES = frozenset(CLOSED_VALUES["events", "type"])
 # A change of rating is the one event that `prices` can also tell.
 _ONLY_EVENTS = _EVENT_TYPES - {"rating"}
-
-
-def _rows(sheet: Sheet) -> Iterator[Row]:
-    """The rows that are at hand, without notes. Of a frame or a long file, they are only some."""
-    rows = sheet.body if sheet.frame is None else first_rows(sheet.frame, sheet.label, _TELLING_ROWS)
-    return (cleaned(row) for row in rows if len(filled(row)) > 1)
 
 
 def _may_be_a_number(cell: str) -> bool:
@@ -95,11 +87,11 @@ class Recogniser:
         """Whether a sheet has dates and words but no number, as a list of holidays or of outages has."""
         if sheet.frame is not None and any(dtype.is_numeric() for dtype in sheet.frame.collect_schema().dtypes()):
             return False
-        counters = [index for index, header in enumerate(sheet.headers) if _ROW_NUMBER.fullmatch(fold(header))]
+        counters = [index for index, header in enumerate(sheet.headers) if counts_rows(header)]
         has_words = len(sheet.headers) == 1
-        for row in _rows(sheet):
+        for row in rows_at_hand(sheet):
             given = [
-                cell for index, cell in enumerate(row) if index not in counters and not cells.is_missing_number(cell)
+                cell for index, cell in enumerate(row) if index not in counters and not cells.is_missing_quote(cell)
             ]
             if any(map(_may_be_a_number, given)):
                 return False
@@ -120,7 +112,7 @@ class Recogniser:
 
     def _as_types(self, sheet: Sheet, indices: Sequence[int]) -> list[list[str]]:
         """For each of some columns, its first cells as they would be read as types of event."""
-        rows = list(islice(_rows(sheet), _TELLING_ROWS)) if indices else []
+        rows = list(islice(rows_at_hand(sheet), TELLING_ROWS)) if indices else []
         return [[self._aliases.value("type", cell_at(row, index)) for row in rows] for index in indices]
 
     def _has_numbers_for_prices(self, sheet: Sheet) -> bool:
@@ -183,6 +175,15 @@ class Recogniser:
         whole = (columns for _, columns in self._users_tables(sheet) if len(columns) == len(filled(sheet.headers)))
         return [index for name, index in next(whole, {}).items() if name != "date"]
 
+    def _may_give_types(self, sheet: Sheet, events: Mapping[str, int]) -> bool:
+        """구분 also heads a bond's kind, or the occasion for a rating. Beside a D, another word may mean default."""
+        if self._aliases.knows("kind", cell_at(sheet.first(), events["type"])):
+            return False
+        if "rating" not in events:
+            return True
+        rated_d = (row for row in islice(rows_at_hand(sheet), TELLING_ROWS) if cell_at(row, events["rating"]) == "D")
+        return any(not _OCCASION.search(cell_at(row, events["type"])) for row in rated_d)
+
     def _lost_as_prices(self, sheet: Sheet) -> list[int]:
         """The columns that a sheet seems to be about, and that `prices` would not read."""
         unread, events = self._not_in_prices(sheet), self._columns(sheet, "events")
@@ -191,7 +192,7 @@ class Recogniser:
             return [index for index in unread if _mostly_events(types[index])]
         if set(self._columns(sheet, "prices")) <= {"date", "id", "name"}:
             return unread
-        if "type" in events and self._aliases.knows("kind", cell_at(sheet.first(), events["type"])):
+        if "type" in events and not self._may_give_types(sheet, events):
             del events["type"]
         telling = {events[name] for name in ("time", "type", "write_off") if name in events}
         for table, columns in self._users_tables(sheet):

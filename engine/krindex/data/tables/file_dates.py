@@ -3,8 +3,10 @@
 import contextlib
 import datetime as dt
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
-from krindex.data.files.bodies import Origin
+from krindex.data.files.sheets import Row
 from krindex.market.calendars import FIRST_DATE
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)((?:19|20)\d\d)\s*[-._/년]?\s*(\d\d?)\s*[-._/월]?\s*(\d\d?)(?!\d)")
@@ -12,9 +14,8 @@ _DATED_TITLE = re.compile("기준|평가일|as of", re.IGNORECASE)
 _SHORTEST_DATE = len("20240102")
 
 
-def stated_dates(origin: Origin, sheet_name: str) -> set[dt.date]:
-    titles = (" ".join(row) for row in origin.titles)
-    texts = (origin.path.stem if origin.path else "", sheet_name, *filter(_DATED_TITLE.search, titles))
+def stated_dates(path: Path | None, sheet_name: str, titles: Sequence[Row]) -> set[dt.date]:
+    texts = (path.stem if path else "", sheet_name, *filter(_DATED_TITLE.search, map(" ".join, titles)))
     found = set()
     for match in _DATE_IN_TEXT.finditer("\x00".join(texts)):
         if len(match[0]) >= _SHORTEST_DATE:

@@ -22,7 +22,7 @@ def _with_ids(frame: pl.DataFrame, ids: pl.Enum) -> pl.DataFrame:
     return frame.with_columns(id=by_chunk(frame["id"].to_physical(), known_ids(frame).cast(ids).gather))
 
 
-def _stacked(pieces: Sequence[Piece]) -> Piece:
+def stacked(pieces: Sequence[Piece]) -> Piece:
     if len(pieces) == 1:
         return pieces[0]
     frames = [piece.frame for piece in pieces]
@@ -128,7 +128,7 @@ def _keyed(whole: Piece, unkeyed: Sequence[str]) -> Piece:
 
 def merge(table: Table, pieces: Sequence[Piece], file_heights: Sequence[int]) -> tuple[Piece, list[Finding]]:
     """`file_heights` are the rows that each file gave, in order."""
-    whole = _stacked(pieces)
+    whole = stacked(pieces)
     if not table.key:
         return whole, _in_several_files(table, whole, file_heights)
     if unkeyed := [name for name in table.key if whole.frame[name].has_nulls()]:  # they have been reported

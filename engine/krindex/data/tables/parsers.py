@@ -34,10 +34,18 @@ class Column:
     unit_index: int | None = None  # the column that gives each row's unit
     by_month: bool = False  # its dates are months, each read as its first day
     other_dates: Callable[[], Iterable[cells.DateColumn]] = tuple  # its file's, which may show the order of its own
+    is_timed: bool = False  # its dates are those of stamps that are also read for their times
 
     @property
     def measure(self) -> Measure:
         return measure_of(self.table, self.name, self.type)
+
+    @property
+    def is_quote(self) -> bool:
+        """Whether it holds what a market gives only on the days that it is open."""
+        if self.table == "prices":
+            return self.name in ("price", "ytm", "duration")
+        return self.table == "rates" and self.type in ("number", "rate")
 
     @property
     def last_date(self) -> dt.date:
@@ -88,7 +96,7 @@ def _date_parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> P
             raise ValueError(words.DAY_OR_QUARTER())
         if column.name == "maturity" and not cell[0].isdigit() and fold(cell) in aliases.perpetual:
             return dt.date.max
-        return cells.date(cell, order, column.last_date)
+        return cells.date(cells.in_korean_time(cell) if column.is_timed else cell, order, column.last_date)
 
     return parse
 
@@ -145,9 +153,7 @@ def _parser(column: Column, aliases: Aliases, distinct: Sequence[str]) -> Parser
 def cell_parser(column: Column, aliases: Aliases, distinct: Sequence[str] = ()) -> Parser:
     """`distinct` are all of a column's cells, which together may show the order of a date's parts."""
     parse = _parser(column, aliases, distinct)
-    # As a frequency, 없음 could as well mean no coupons.
-    is_number = column.type in ("number", "rate") and column.measure is not Measure.FREQUENCY
-    is_missing = cells.is_missing_number if is_number else cells.is_missing
+    is_missing = cells.is_missing_quote if column.is_quote else cells.is_missing
 
     def parse_unless_missing(cell: str) -> Any:
         if cell.startswith(cells.UNCALCULATED):

@@ -220,7 +220,8 @@ class Part:
             partner = self.aliases.month_first.get(fold(header))
             month_first = partner in set(map(fold, self.sheet.headers))
             order, others = "mdy" if month_first else "", functools.partial(self._dates_beside, index)
-            return Column(index, self.table.name, name, kind, date_order=order, other_dates=others)
+            is_timed = "time" in self.roles and self.roles.claims["time"][0][1] == index
+            return Column(index, self.table.name, name, kind, date_order=order, other_dates=others, is_timed=is_timed)
         measure, unit = measure_of(self.table.name, name, kind), split_header(header)[1]
         if measure is Measure.OWN and fold(header) == fold(name) and unit and unit.kind is Kind.RATE and unit.power:
             return Column(index, self.table.name, name, kind)  # the spec's own `spread_bp` is in basis points
@@ -249,7 +250,7 @@ class Part:
     def _dates_of_files(self, origins: Sequence[Origin]) -> pl.Series:
         dates = []
         for origin in origins:
-            stated = stated_dates(origin, self.sheet.name)
+            stated = stated_dates(origin.path, self.sheet.name, origin.titles)
             if len(stated) != 1 and self.is_batch:
                 raise NotCleanError
             if len(stated) > 1:

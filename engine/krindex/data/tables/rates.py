@@ -26,7 +26,7 @@ _TELLING_ROWS = 20
 def _is_text(part: Part, index: int) -> bool:
     """Whether a column holds words or dates, by its first row."""
     cell = cell_at(part.sheet.first(), index)
-    return not cells.is_missing_number(cell) and (not cells.looks_numeric(cell) or cells.looks_like_date(cell))
+    return not cells.is_missing_quote(cell) and (not cells.looks_numeric(cell) or cells.looks_like_date(cell))
 
 
 def wide_names(part: Part) -> dict[int, str]:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection
+from itertools import islice
 
 from krindex.data.files.asides import RowRule
 from krindex.data.files.headers import is_day_or_period
-from krindex.data.files.layout import cleaned
+from krindex.data.files.layout import TELLING_ROWS, cleaned, rows_at_hand
 from krindex.data.files.sheets import Sheet, cell_at, filled
 from krindex.data.text import units
 from krindex.data.text.aliases import COUPON_MONTHS, Aliases, Match
@@ -53,9 +54,16 @@ class Roles:
             self.claims["date"] = [(Match.CONTENT, index)]
 
     def _find_times(self, dates: int) -> None:
-        """Times that stand in one cell with their dates."""
+        """Times that stand in one cell with their dates. Stamps at midnight are plain dates, unless times are due.
+
+        Midnight in UTC is also when the market opens, so after such a stamp the next rows decide.
+        """
         first = cell_at(self._sheet.first(), dates)
-        if re.search(r"\d:\d\d", first) and "00:00:00" not in first:
+        stamps = [first]
+        if re.search(r"00:00:00.*(Z|\+00:?00)$", first):
+            stamps += [cell_at(row, dates) for row in islice(rows_at_hand(self._sheet), TELLING_ROWS)]
+        are_due = "time" in self._table.key or self._table.name == "ticks"
+        if any(re.search(r"\d:\d\d", stamp) and (are_due or "00:00:00" not in stamp) for stamp in stamps):
             self.claims["time"] = [(Match.CONTENT, dates)]
 
     def _find_unit_columns(self) -> dict[str, int]:

@@ -84,7 +84,7 @@ class TickReader:
                 try:
                     tick[name] = parse(cell)
                     if name == "time" and cells.looks_like_date(stamp := cells.clean(cell)) and ":" in stamp:
-                        stamped = cells.date(stamp)
+                        stamped = cells.date(cells.in_korean_time(stamp))
                 except ValueError as error:
                     reason = words.WRONG_CELL(cell=cell[:QUOTED_CHARACTERS], column=name, reason=error.args[0])
                     raise ValueError(reason) from None

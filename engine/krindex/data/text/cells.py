@@ -20,8 +20,8 @@ KOREAN_TIME = dt.timezone(dt.timedelta(hours=9))
 UNCALCULATED = "\ufdd0"
 _MISSING = frozenset(("", "-", "--", ".", "\u2013", "\u2014", "n/a", "n.a.", "na", "#n/a", "<na>", "nan", "nat"))
 _MISSING |= {"null", "none", "\\n", "n/e"}
-# These stand for no value only where a number is due. Elsewhere, one may be an id or an issuer.
-_NO_NUMBER = frozenset(("nd", "n.d.", "n/d", "nc", "n.a", "#n/a n/a", "..", "...", "\u2026", "휴장", "휴일", "없음"))
+# These stand for no value only in place of a quote. Elsewhere, one may be a name, or mean 0, as 없음 may anywhere.
+_NO_NUMBER = frozenset(("nd", "n.d.", "n/d", "nc", "n.a", "#n/a n/a", "..", "...", "\u2026", "휴장", "휴일"))
 _UNRATED = frozenset(("NR", "무등급", "미평가", "없음"))
 _WITHDRAWN = frozenset(("WR", "WD", "WITHDRAWN", "취소", "소멸", "철회", "등급취소", "등급소멸", "등급철회"))
 _RATINGS = {spelling.upper(): rating for spelling, rating in SPELLINGS.items()}
@@ -58,7 +58,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def is_missing_number(cell: str) -> bool:
+def is_missing_quote(cell: str) -> bool:
     return is_missing(cell) or cell.lower() in _NO_NUMBER
 
 
@@ -96,16 +96,23 @@ def _split(cell: str) -> tuple[str, str]:
 
 
 def _zoned(cell: str) -> dt.datetime | None:
-    """A timestamp with a zone, in Korean time. Midnight is a plain date in any zone."""
+    """A timestamp with a zone, as it is written."""
     if not re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:.*(Z|[+-]\d\d:?\d\d)", cell):
         return None
     try:
-        moment = dt.datetime.fromisoformat(cell)
+        return dt.datetime.fromisoformat(cell)
     except ValueError:
         raise ValueError(words.NO_SUCH_DATE()) from None
-    if moment.time() == dt.time.min or not FIRST_DATE <= moment.date() <= LAST_DATE:
-        return moment
-    return moment.astimezone(KOREAN_TIME)
+
+
+def _korean(moment: dt.datetime) -> dt.datetime:
+    return moment.astimezone(KOREAN_TIME) if FIRST_DATE <= moment.date() <= LAST_DATE else moment
+
+
+def in_korean_time(cell: str) -> str:
+    """A timestamp with a zone, written in Korea's. Any other cell stays as it is."""
+    moment = _zoned(cell)
+    return _korean(moment).isoformat() if moment else cell
 
 
 def _ordered_parts(text: str) -> tuple[str, ...]:
@@ -131,8 +138,8 @@ def _with_month_name(text: str) -> dt.date:
 
 
 def _any_date(cell: str, order: str) -> dt.date:
-    if moment := _zoned(cell):
-        return moment.date()
+    if moment := _zoned(cell):  # midnight is a plain date in any zone
+        return (moment if moment.time() == dt.time.min else _korean(moment)).date()
     text = _split(cell)[0]
     parts = _ordered_parts(text)
     if parts and order:
@@ -240,7 +247,7 @@ def looks_like_period(cell: str) -> bool:
 
 def time(cell: str) -> dt.time:
     if moment := _zoned(cell):
-        return moment.time()
+        return _korean(moment).time()
     text = plain(cell).removeprefix("0 days ")  # as pandas writes a time that it took for a duration
     text = _split(cell)[1] if looks_like_date(cell) and ":" in text else text
     if re.fullmatch(r"0\.\d+", text):  # a spreadsheet's fraction of a day
