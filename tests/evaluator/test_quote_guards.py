@@ -136,3 +136,15 @@ def test_a_step_up_contradicts_no_yield(evaluate):
     assert (
         codes(evaluate(LEVEL, securities=securities, prices=closes("price,ytm,coupon", "11460,4,4", "11361,4,6"))) == []
     )
+
+
+def test_a_quote_on_another_scale_than_its_peers_is_refused(evaluate):
+    with pytest.raises(krindex.DataError, match=r"`s` of A on 2024-03-05 is 0\.95"):
+        evaluate(by_formula(MEANS[0]), securities=A, prices=closes("q,r,s", "95,95,95", "95,95,0.95"))
+
+
+def test_a_formula_may_give_each_security_its_own_scale(evaluate):
+    securities = A + "\nB,2022-01-20,2032-01-20,3,2\nC,2022-01-20,2032-01-20,3,2"
+    prices = "date,id,q\n2024-03-04,A,95\n2024-03-04,B,95\n2024-03-04,C,9500"
+    body = by_formula('price: if id == "C" then q else 100 * q')
+    assert codes(evaluate(body, securities=securities, prices=prices)) == []

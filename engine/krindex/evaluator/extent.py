@@ -31,6 +31,7 @@ class _RunsAhead:
     options: Options
     base: dt.date
     horizon: dt.date
+    data_ends: dt.date = LAST_DATE
     _spans: dict[int, Spans] = field(default_factory=dict)
 
     @cached_property
@@ -61,7 +62,10 @@ class _RunsAhead:
             return at_least
         if not reads_further(timeline.end):
             return None
-        return timeline.date_of(bisect.bisect_left(range(timeline.end), True, first, key=reads_further) - 1)
+        last = bisect.bisect_left(range(timeline.end), True, first, key=reads_further) - 1
+        # An input that is not read yet serves no day, so it cannot take a run past all of its data.
+        is_read = last_date_read(self._spans_to(last), reads) > dt.date.min
+        return timeline.date_of(last) if is_read else min(timeline.date_of(last), max(at_least, self.data_ends))
 
     def dates_read(self, read: Read) -> pl.Series | None:
         """The index days that any run reads, in order; None if only the data can tell."""
@@ -76,7 +80,8 @@ def as_far_as_read(coverage: Sequence[Coverage], plan: Plan, market: Market, opt
     """An input that is read only on some days or dates limits the run only by those."""
     base = find_base(plan.spec, market.calendar, coverage, options)
     lasts = (last_surely_supported(given, market.calendar, plan.spec.every_day) for given in coverage)
-    ahead = _RunsAhead(plan, market, options, base, max(filter(None, (base, options.end, *lasts))) + _PAST_ALL_DATA)
+    data_ends = max(filter(None, (base, options.end, *lasts)))
+    ahead = _RunsAhead(plan, market, options, base, data_ends + _PAST_ALL_DATA, data_ends)
 
     def needs_calendar(given: Coverage) -> bool:
         reach = given.reach

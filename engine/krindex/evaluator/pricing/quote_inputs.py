@@ -80,6 +80,12 @@ class QuoteInput(NamedTuple):
     def scaled(self, quotes: Quotes) -> pl.Series:
         return self.values(quotes) * self.scale
 
+    def highest_peer(self, quotes: Quotes) -> pl.Series:
+        """By row: the highest of the formula's quotes that are usually on this one's scale."""
+        scales = quotes.securities.calculated[self.reader].quoted_in
+        peers = (name for name in scales if 1 / _SAME_SCALE < scales[name] / scales[self.name] < _SAME_SCALE)
+        return pl.select(pl.max_horizontal(self._replace(name=name).values(quotes) for name in peers)).to_series()
+
     def counts(self, quotes: Quotes, known: Known) -> pl.Series:
         """By row: whether the formula used it. One that says what to do with a 0 may have passed it over."""
         rows = rows_of_formula(self.reader, known, quotes.day, quotes.security)

@@ -19,6 +19,7 @@ PRICE_JUMP, _YIELD_JUMP = 0.25, 0.015
 # Where yields are low, a fraction for a percent, or a 0 for a gap, is a small step but a large ratio.
 SMALL_YIELD_STEP, YIELD_RATIO = 0.003, 20
 _YIELD_STEP_THAT_SHOWS = 0.001
+_TIMES_BELOW_PEERS = 20
 _DAYS_AROUND_A_COUPON = 10
 _BOTH = ("price", "ytm")
 CONTRADICTION = "price and ytm"  # in place of a suspect's column
@@ -38,9 +39,9 @@ def _outside(values: pl.Series, low: float, high: float) -> pl.Series:
     return (~values.is_between(low, high)).arg_true()
 
 
-def off_scale(quotes: Quotes, read: Reading) -> pl.Series:
+def off_scale(quotes: Quotes) -> pl.Series:
     """The rows whose price cannot be one per 10,000 of the face that is still owed."""
-    price, share = read(quotes), quotes.share_left
+    price, share = quotes.given("price"), quotes.share_left
     if not quotes.pricing.per_par:
         return _outside(price, sys.float_info.min, sys.float_info.max)
     return _outside(price if isinstance(share, float) else price / share, LEAST_PRICE, MOST_PRICE)
@@ -62,9 +63,13 @@ def input_jumps(quotes: Quotes, source: QuoteInput) -> pl.Series:
 
 
 def input_off_scale(quotes: Quotes, source: QuoteInput) -> pl.Series:
-    """A 0 among the yields that a formula is quoted in is off their scale too, unless they are all near it."""
+    """A formula may give each security a scale of its own, so a price is only set against 0 and against its peers.
+
+    A 0 among yields is off their scale too, unless they are all near it.
+    """
     if source.stands_for == "price":
-        return off_scale(quotes, source.scaled)
+        values = source.values(quotes)
+        return ((values <= 0) | (values * _TIMES_BELOW_PEERS < source.highest_peer(quotes))).arg_true()
     if source.name not in quotes.securities.calculated[source.reader].quoted_in:
         return nulls(0, INDEX)
     return ((source.values(quotes) == 0) & (quotes.given("ytm").abs() > _YIELD_JUMP / 2)).arg_true()
@@ -161,7 +166,7 @@ def _not_cleared(quotes: Quotes, read: list[str], compared: set[tuple[int, str]]
             if column in uncompared:
                 yield input_of(source), input_jumps(quotes, source)
     if "price" in read:
-        yield "price", off_scale(quotes, as_given("price"))
+        yield "price", off_scale(quotes)
         yield "price", lone_gaps(quotes)
     if uncompared and all(map(quotes.securities.is_daily, _BOTH)):
         yield CONTRADICTION, contradictions(quotes)

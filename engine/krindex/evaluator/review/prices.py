@@ -125,8 +125,8 @@ def _judge_input(source: QuoteInput, suspects: pl.DataFrame, known: Known) -> It
         is_odd = pl.concat([is_odd, screening.input_off_scale(quotes, source)]).unique().sort()
         yield from _jumps(quotes.take(is_odd), source.name, source)
         return
-    _refuse_other_scales(_off_scale(used(unexplained(suspects.filter("earns"), known)), source.scaled), source)
-    yield from _warn_of_other_scales(_off_scale(quotes, source.scaled), source)
+    _refuse_other_scales(_off_scale(used(unexplained(suspects.filter("earns"), known)), source), source)
+    yield from _warn_of_other_scales(_off_scale(quotes, source), source)
     jumps = _not_explained_by_payments(quotes.take(is_odd), source.scaled)
     # Where the result jumps too, its own warning says so.
     has_result_jumped = screening.jumps(jumps, "price", _PRICE)
@@ -143,8 +143,8 @@ def unexplained(suspects: pl.DataFrame, known: Known) -> Quotes:
     return quotes.take((~is_replaced & ~known.timeline.repeats.gather(quotes.day)).arg_true())
 
 
-def _off_scale(quotes: Quotes, read: screening.Reading = _PRICE) -> Quotes:
-    odd = quotes.take(screening.off_scale(quotes, read))
+def _off_scale(quotes: Quotes, source: QuoteInput | None = None) -> Quotes:
+    odd = quotes.take(screening.input_off_scale(quotes, source) if source else screening.off_scale(quotes))
     is_excused = odd.given("rating").is_in(_DISTRESSED).fill_null(False) | odd.securities.is_derivative.gather(
         odd.security
     )
