@@ -143,7 +143,7 @@ def _tick_time(source: str) -> pl.Expr:
 
 def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
     """Each cell's move: linear between the members that have one at its fixing, and flat beyond them."""
-    key = _c("row").cast(pl.Int64) * _MORE_DAYS_THAN_ANY_BOND + _c("days").clip(0)
+    key = _c("row").cast(pl.Int64) * _MORE_DAYS_THAN_ANY_BOND + _c("days").clip(0).fill_null(0)
     grid = grid.with_columns(key=key)
     points = grid.filter(member).drop_nulls().sort("key", maintain_order=True)
     if points.is_empty():
@@ -159,4 +159,6 @@ def _along_curve(grid: pl.DataFrame, member: pl.Series) -> pl.Series:
 
     (shorter_days, shorter_move), (longer_days, longer_move) = neighbour(above - 1), neighbour(above)
     between = shorter_move + (longer_move - shorter_move) * (_c("days") - shorter_days) / (longer_days - shorter_days)
-    return grid.select(pl.coalesce(between, shorter_move, longer_move)).to_series()
+    return grid.select(
+        pl.when(_c("days").is_not_null()).then(pl.coalesce(between, shorter_move, longer_move))
+    ).to_series()

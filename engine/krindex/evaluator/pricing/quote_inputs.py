@@ -1,7 +1,7 @@
 """The columns that a price or a yield by formula is quoted in, such as a clean price or each evaluator's own."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -15,7 +15,7 @@ from krindex.spec.column_rules import ColumnRule
 _ROWS_TO_TELL_BY = 50
 _LEAST_FALL = 0.2  # of the result, when its quotes are halved
 _LEAST_PART = 0.025  # of that fall, for one of them: more than accrued interest could be
-_SAME_SCALE = 1.25
+_SAME_SCALE, _PEERS_SCALE = 1.25, 3  # between two quotes of one row, and between their usual ratios to the result
 
 
 def find_quoted_in(rule: ColumnRule, before: Known, cells: pl.DataFrame) -> dict[str, float]:
@@ -30,7 +30,7 @@ def find_quoted_in(rule: ColumnRule, before: Known, cells: pl.DataFrame) -> dict
         some = cells[filled.gather_every(len(filled) // _ROWS_TO_TELL_BY + 1)]
         sample = _Sample(rule, before, some, {other: securities.daily(other, some["row"]) for other in inputs})
         if sample.is_quoted_in(name):
-            found[name] = _median(sample.result() / sample.given[name])
+            found[name] = _median(sample.result() / sample.given[name], "lower")
     return found
 
 
@@ -60,8 +60,8 @@ class _Sample(NamedTuple):
         return any(_median((self.result(*some) - self.result(*some, name)) / whole) >= _LEAST_PART for some in in_turn)
 
 
-def _median(values: pl.Series) -> float:
-    median = values.cast(pl.Float64).fill_nan(None).median()
+def _median(values: pl.Series, of_two: Literal["midpoint", "lower"] = "midpoint") -> float:
+    median = values.cast(pl.Float64).fill_nan(None).quantile(0.5, of_two)
     return median if isinstance(median, float) else float("nan")
 
 
@@ -83,7 +83,7 @@ class QuoteInput(NamedTuple):
     def highest_peer(self, quotes: Quotes) -> pl.Series:
         """By row: the highest of the formula's quotes that are usually on this one's scale."""
         scales = quotes.securities.calculated[self.reader].quoted_in
-        peers = (name for name in scales if 1 / _SAME_SCALE < scales[name] / scales[self.name] < _SAME_SCALE)
+        peers = (name for name in scales if 1 / _PEERS_SCALE < scales[name] / scales[self.name] < _PEERS_SCALE)
         return pl.select(pl.max_horizontal(self._replace(name=name).values(quotes) for name in peers)).to_series()
 
     def counts(self, quotes: Quotes, known: Known) -> pl.Series:
