@@ -53,7 +53,7 @@ class _Days:
     def dates(self) -> pl.Series:
         if self.only is not None:
             return pl.Series(list(self.only), dtype=pl.Date)
-        return self.timeline.dates.filter(self.timeline.days.cast(pl.Int64).is_between(self.first, self.last))
+        return self.timeline.dates[max(self.first, 0) : max(self.last + 1, 0)]
 
     def _on(self, dates: pl.Series) -> "_Days":
         dates = dates.drop_nulls().unique()
@@ -104,8 +104,10 @@ class _Days:
 
     def _without(self, is_needless: pl.Series | None) -> "_Days":
         """A range stays one: it loses only the days at its two ends. With no days left, it has no past to read."""
-        if is_needless is None or not is_needless.any():
+        if is_needless is None or not is_needless.any() or self.only == frozenset():
             return self
+        if is_needless.all():
+            return replace(self, first=self.timeline.height, last=-1, only=frozenset(), is_narrowed=True)
         dates = self.dates
         kept = dates.filter(~is_needless.gather(self.timeline.day_standing_for(dates)).fill_null(False))
         if 0 < len(kept) == len(dates):
@@ -116,6 +118,8 @@ class _Days:
         return replace(self, first=first, last=last, is_narrowed=True)
 
     def before(self, days: int) -> "_Days":
+        if self.only == frozenset():
+            return self
         if self.only is not None:
             return self._on(self.timeline.dates.gather(shifted(self.timeline.day_standing_for(self.dates), -days)))
         return replace(self, first=self.first - days, last=self.last - days)

@@ -75,21 +75,25 @@ def input_off_scale(quotes: Quotes, source: QuoteInput) -> pl.Series:
     return ((source.values(quotes) == 0) & (quotes.given("ytm").abs() > _YIELD_JUMP / 2)).arg_true()
 
 
-def contradictions(quotes: Quotes) -> pl.Series:
-    """The rows whose price has not moved as their own yield has."""
+def _large_moves(quotes: Quotes) -> pl.Series:
+    """The rows whose price or yield has moved enough for the two to be seen to contradict each other."""
     before = quotes.earlier(1)
-    price_moves = _outside(quotes.given("price") / before.given("price"), 1 - PRICE_SLACK, 1 + PRICE_SLACK)
-    step = quotes.given("ytm") - before.given("ytm")
-    rows = pl.concat([price_moves, _outside(step, -_YIELD_STEP_THAT_SHOWS, _YIELD_STEP_THAT_SHOWS)]).unique().sort()
-    rows = rows.filter(step.gather(rows).is_not_null())
-    if rows.is_empty():
-        return rows
-    # These quotes are not read for any level, so they are no part of the family that is screened.
-    now = Quotes(quotes.pricing, quotes.day.gather(rows), quotes.security.gather(rows))
-    are_observed = [day.securities.is_observed(name, day.price_row) for day in (now, now.earlier(1)) for name in _BOTH]
-    carry, all_rows = Carry(now.earlier(1), now), counting(now.height)
-    is_odd = carry.contradicts(all_rows, now.given("price"), now.given("ytm"), _coupon_nearby(now))
-    return rows.filter(pl.select(pl.all_horizontal(is_odd, *are_observed)).to_series())
+    growth, step = quotes.given("price") / before.given("price"), quotes.given("ytm") - before.given("ytm")
+    rows = _outside(growth, 1 - PRICE_SLACK, 1 + PRICE_SLACK)
+    if len(rows):  # most of these are only coupons
+        paid = quotes.pricing.payments.between(*(of.gather(rows) for of in (quotes.security, before.day, quotes.day)))
+        with_payment = growth.gather(rows) + paid.fill_null(0.0) / before.given("price").gather(rows)
+        rows = rows.filter((with_payment - 1).abs() > PRICE_SLACK)
+    return pl.concat([rows, _outside(step, -_YIELD_STEP_THAT_SHOWS, _YIELD_STEP_THAT_SHOWS)])
+
+
+def contradictions(quotes: Quotes) -> pl.Series:
+    """The rows whose observed price has not moved as their own observed yield has."""
+    before = quotes.earlier(1)
+    are_observed = [day.securities.is_observed(name, day.price_row) for day in (quotes, before) for name in _BOTH]
+    price, ytm, slack = quotes.given("price"), quotes.given("ytm"), _coupon_nearby(quotes)
+    is_odd = Carry(before, quotes).contradicts(counting(quotes.height), price, ytm, slack)
+    return pl.select(pl.all_horizontal(is_odd, *are_observed)).to_series().arg_true()
 
 
 def _coupon_nearby(quotes: Quotes) -> pl.Series:
@@ -169,4 +173,4 @@ def _not_cleared(quotes: Quotes, read: list[str], compared: set[tuple[int, str]]
         yield "price", off_scale(quotes)
         yield "price", lone_gaps(quotes)
     if uncompared and all(map(quotes.securities.is_daily, _BOTH)):
-        yield CONTRADICTION, contradictions(quotes)
+        yield CONTRADICTION, _large_moves(quotes)

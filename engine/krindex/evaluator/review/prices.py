@@ -107,7 +107,8 @@ def judge_quotes(suspects: pl.DataFrame, known: Known) -> Iterator[Remark]:
     yield from _jumps(yield_jumps, "ytm")
     told = pl.concat(pl.DataFrame({"day": odd.day, "security": odd.security}) for odd in (price_jumps, yield_jumps))
     at_odds = suspects.filter(column=screening.CONTRADICTION).join(told, ["day", "security"], "anti")
-    yield from _contradictions(unexplained(at_odds, known))
+    if at_odds.height:
+        yield from _contradictions(unexplained(at_odds, known))
     yield from _derived_among_given(prices.take(screening.lone_gaps(prices)))
 
 
@@ -196,7 +197,8 @@ def _unit_of(column: str, quotes: Quotes) -> int:
     return 100 if quotes.securities.types[column] == "rate" else 1
 
 
-def _contradictions(odd: Quotes) -> Iterator[Finding]:
+def _contradictions(quotes: Quotes) -> Iterator[Finding]:
+    odd = quotes.take(screening.contradictions(quotes))
     odd = odd.take(odd.given("kind").ne_missing("OPTION").arg_true())
     if odd.height:
         first, before = FirstRow.of(odd, "price"), odd.earlier(1)

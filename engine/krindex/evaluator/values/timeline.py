@@ -140,7 +140,11 @@ class Timeline(Framed):
 
     def day_standing_for(self, dates: pl.Series) -> pl.Series:
         """The last day on or before each date. A base date that is a holiday stands for the day that it replaces."""
-        return latest_in(self.dates.zip_with(self.repeats, self.market_dates), dates)
+        return latest_in(self._dates_stood_for, dates)
+
+    @cached_property
+    def _dates_stood_for(self) -> pl.Series:
+        return self.dates.zip_with(self.repeats, self.market_dates)
 
     def first_day_after(self, dates: pl.Series) -> pl.Series:
         """The first day after each date. It is negative if the timeline starts too late."""
