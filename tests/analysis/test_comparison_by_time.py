@@ -42,6 +42,7 @@ def rows(line):
 
 
 LAYOUTS = {
+    "date in two cells above": "기준일,2024-03-05\n시간,iNAV\n" + rows("{t},{v}"),
     "plain": "time,inav\n" + rows("{t},{v}"),
     "digits": "시간,현재가,iNAV(원)\n" + rows('{digits},9990,"{v:,}"'),
     "zero lost in Excel": "체결시각,iNAV\n" + rows("{digits},{v}").replace("\n0", "\n")[1:],

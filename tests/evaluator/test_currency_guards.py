@@ -134,6 +134,8 @@ def test_aggregates_over_baskets_and_row_sets(run, output, is_warned):
         ("", "if won.value > dollars.value then 1 else 0", True),
         ("", "won.value + dollars.value * usd", False),
         ("", "won.value / usd + dollars.value", False),
+        ("parameters: {fixed: 1300}", "won.value + dollars.value * fixed", False),
+        ("parameters: {share: 0.4}", "won.value + dollars.value * share", True),
         ("", "won.mean(price, face) + dollars.value / dollars.sum(face)", False),
         (SECTION, "won.value + dollars.value", False),
         (SECTION, "won.value + dollars.sum(face)", True),

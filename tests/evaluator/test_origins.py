@@ -299,3 +299,32 @@ def test_each_of_several_suspended_bonds_falls_by_its_own_coupon(evaluate):
         "events": event(5, "suspension") + "\nB,2024-03-05,10:00,suspension",
     }
     assert column(evaluate(stays() + PRICE, TO_FRIDAY, **tables)) == near([20230, 20230, 20140, 19990, 19990])
+
+
+def test_a_default_keeps_the_coupon_that_it_stops_after_a_spread_of_the_same_day(evaluate):
+    events = "id,date,time,type,spread\nA,2024-03-06,09:00,rating,1\nA,2024-03-06,10:00,default,"
+    result = evaluate(stays() + PRICE, TO_FRIDAY, securities=A, prices=panel(column="ytm", A=[4, 4]), events=events)
+    assert column(result)[2:] == near([at_yield(6, 5) + 90] * 3)
+
+
+LEAVES = "events: {leave: true, write_off: 0, yield: prev(ytm) + spread}\n"
+
+
+@pytest.mark.parametrize("maturity", ["2051-01-20", "9999-12-31"])
+def test_a_bond_near_par_leaves_by_its_duration_to_the_call(evaluate, maturity):
+    tables = {
+        "securities": f"{TERMS}\nA,2021-01-20,{maturity},4.5,4",
+        "prices": "date,id,price,ytm,duration\n2024-03-04,A,10050,4.52,2",
+    }
+    result = evaluate(LEAVES + PRICE, {"end": "2024-03-05"}, events=event(5, "rating", spread=1), **tables)
+    assert column(result)[1] == pytest.approx(10050 * (1 - 0.01 * 2 / 1.0113), abs=5)
+
+
+@pytest.mark.parametrize("rules", [stays(), LEAVES])
+def test_with_no_such_duration_its_move_to_maturity_is_pointed_out(evaluate, rules):
+    tables = {
+        "securities": f"{TERMS}\nA,2021-01-20,2051-01-20,3,4",
+        "prices": "date,id,price,ytm\n2024-03-04,A,9750,4.5",
+    }
+    result = evaluate(rules + PRICE, {"end": "2024-03-05"}, events=event(5, "rating", spread=1), **tables)
+    assert "yield-not-to-maturity" in codes(result)

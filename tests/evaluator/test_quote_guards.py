@@ -148,3 +148,9 @@ def test_a_formula_may_give_each_security_its_own_scale(evaluate):
     prices = "date,id,q\n2024-03-04,A,95\n2024-03-04,B,95\n2024-03-04,C,9500"
     body = by_formula('price: if id == "C" then q else 100 * q')
     assert codes(evaluate(body, securities=securities, prices=prices)) == []
+
+
+@pytest.mark.parametrize(("maturity", "after"), [("2027", "10000,4.4"), ("2051", "9982,4.05")], ids=["reset", "call"])
+def test_a_price_that_falls_by_its_coupon_is_dirty_whatever_its_yield_does(evaluate, maturity, after):
+    securities = f"id,issue_date,maturity,coupon,frequency\nA,2022-03-05,{maturity}-03-05,4,4"
+    assert codes(evaluate(LEVEL, securities=securities, prices=closes("price,ytm", "10099,4", after))) == []

@@ -336,3 +336,18 @@ def test_an_inner_index_gives_no_level_outside_its_life(spec):
     for options in ({"end": "2024-03-08"}, {"base_date": "2024-03-20"}):
         with pytest.raises(krindex.KrindexError):
             krindex.evaluate(path, {"rates": SPLICED}, **options)
+
+
+def test_an_inner_index_that_takes_over_later_may_be_yet_to_start(evaluate, spec):
+    spec(
+        "base: {date: 2024-03-15}\nseries: {s: NEW}\noutputs: {y: {start: 100, formula: prev(y) * s / prev(s)}}",
+        "n.yaml",
+    )
+    body = "series: {old: OLD}\nindices: {new: {spec: n.yaml}}\noutputs: {x: if date <= 2024-03-15 then old else new}"
+    result = evaluate(body, rates="date,OLD,NEW\n2024-03-04,10,20\n2024-03-05,11,21")
+    assert result.levels["x"].to_list() == [10, 11]
+
+
+def test_an_input_that_is_not_read_yet_takes_no_run_past_its_data(evaluate):
+    body = "series: {old: OLD}\noutputs: {x: {formula: old, from: 2024-04-01}}"
+    assert evaluate(body, rates="date,OLD\n2024-03-04,10\n2024-03-05,11").levels.height == 2

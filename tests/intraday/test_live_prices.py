@@ -415,3 +415,37 @@ def test_a_substitute_for_a_lagged_rate_stands_at_its_last_value(live):
     body = "baskets: {}\nrates: {x: {series: X, lag: 1, fallback: [{series: Y}]}}"
     rates = "date,X,Y\n2024-03-01,3,2\n2024-03-04,,2.5\n2024-03-05,9,9"
     assert column(live(body, "y: x", rates=rates)) == [0.025] * 3
+
+
+def test_a_floaters_given_duration_starts_anew_at_its_reset(live):
+    closes = "date,id,price,ytm,duration\n2024-03-04,A,10123.6,5,0.0027"
+    prices = prices_of(live(FLOATER, prices=closes, ticks=trade(4.1), **FLOATING))
+    assert prices[1] / prices[0] - 1 == pytest.approx(-0.001 * 92 / 365, rel=0.03)
+
+
+def test_a_default_after_a_suspension_keeps_the_coupon_that_it_stops(live):
+    tables = {"securities": TERMS + PAYS_TODAY, "prices": "date,id,ytm\n2024-03-04,A,5"}
+    result = live(intraday="events: true", events="id,time,type\nA,09:30,suspension\nA,10:30,default", **tables)
+    assert column(result) == near([100 * (price(PAYS_TODAY, 5, 5) + 100) / price(PAYS_TODAY, 4, 5)] * 3)
+
+
+def test_a_write_off_is_of_the_principal_that_is_still_owed(live):
+    closes = "date,id,price,redemption,cashflow\n2024-02-28,A,3900,6000,6000\n2024-03-04,A,3900,,"
+    events = "id,time,type,write_off\nA,09:30,write_off,0.3"
+    result = live(intraday="events: true", securities=TERMS + TEN_YEARS, prices=closes, events=events)
+    assert prices_of(result)[1] == pytest.approx(2800)
+
+
+def test_an_index_ratio_that_comes_with_the_close_is_pointed_out(live):
+    body = "tables: {prices: {columns: {ratio: number}}}\ncolumns: {index_ratio: ratio}"
+    closes = "date,id,ytm,ratio\n2024-03-01,A,1,1.1\n2024-03-04,A,1,1.1004"
+    result = live(body, securities=TERMS + TEN_YEARS, prices=closes, ticks=trade(1))
+    assert codes(result) == ["index-ratio-stands-still"]
+
+
+def test_a_payment_that_only_the_close_knows_is_refused_by_that_name(live):
+    with pytest.raises(krindex.DataError) as caught:
+        live(
+            securities=TERMS + PAYS_TODAY.replace("BANK", "KTBI"), prices="date,id,price,cashflow\n2024-03-04,A,11000,0"
+        )
+    assert refusal(caught) == "no-live-payment"

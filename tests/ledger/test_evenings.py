@@ -275,3 +275,12 @@ def test_simulated_data_never_enters_a_real_ledger(desk, write):
 def test_real_data_never_continues_the_sample_market(desk):
     assert desk.use(RATE).publish(None, end="2024-03-05").simulated
     assert code(desk.refused(call("2024-03-06", 4), krindex.UsageError)) == "real-into-simulated"
+
+
+def test_a_day_that_is_passed_over_is_refused_though_it_is_read_a_week_later(spec, tmp_path):
+    path = spec('id: late\nseries: {old: OLD, new: NEW}\noutputs: {x: "new + at(old, date - 7D)"}')
+    history = "\n".join(f"2024-{date},1,1" for date in ("02-26", "02-27", "02-28", "02-29", "03-04"))
+    krindex.publish(path, tmp_path / "l.db", {"rates": table(f"date,OLD,NEW\n{history}")})
+    krindex.publish(path, tmp_path / "l.db", {"rates": table("date,NEW\n2024-03-05,1")})
+    with pytest.raises(krindex.DataError, match="the files go on only from 2024-03-06"):
+        krindex.publish(path, tmp_path / "l.db", {"rates": table("date,OLD,NEW\n2024-03-06,1,1")})

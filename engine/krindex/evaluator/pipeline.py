@@ -179,7 +179,13 @@ def _prepare_inner(name: str, steps: Plan, market: Market, dataset: Dataset, opt
         return max(options.end, base) if options.end and base else options.end
 
     if options.base_date is None:
-        return prepared(None, not_before(index.base_date))
+        try:
+            return prepared(None, not_before(index.base_date))
+        except DataError as error:  # one that takes over on a later date may be yet to start
+            is_early = error.problems[0].code == evaluator_words.DATA_ENDS_BEFORE_BASE.code
+            if not (is_early and steps.needs.feeds[name].is_selective):
+                raise
+            return prepared(None, index.base_date)
     restart, is_read = inner_restart(
         name, steps, market, options, lambda day: _data_starts(prepared(day, day)), can_run
     )

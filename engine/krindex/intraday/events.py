@@ -12,7 +12,6 @@ from krindex.evaluator.pipeline import Calculation
 from krindex.evaluator.pricing.event_rules import LIVE_YIELD
 from krindex.evaluator.pricing.events import place_of
 from krindex.evaluator.pricing.open_day import SET_BY_EVENTS, OpenDay
-from krindex.evaluator.pricing.repricing import STOPS_PAYING
 from krindex.evaluator.values.columns import INDEX
 from krindex.evaluator.values.findings import Logged
 from krindex.intraday.clock import BEFORE_THE_DAY, nanoseconds
@@ -199,10 +198,8 @@ class EventsSoFar:
         cell = pl.concat(grid.filter(is_before).select("slot", "ytm", "price") for grid in levels).tail(1)
         if cell.is_empty() or watchlist.frame["redeemed"][cell["slot"][0]]:
             return event.row
-        price = watchlist.prices(cell)
-        if event.row["type"][0] in STOPS_PAYING:  # the day's coupon is not paid after all, so it is still owed
-            price += watchlist.carry.now.paid.gather(cell["slot"])
-        return event.row.with_columns(price.alias(LAST_PRICE), watchlist.yields(cell).alias(LIVE_YIELD))
+        price, ytm = watchlist.prices(cell), watchlist.yields(cell)
+        return event.row.with_columns(price.alias(LAST_PRICE), ytm.alias(LIVE_YIELD))
 
 
 def _changed(grid: pl.DataFrame, where: pl.Expr, **changes: pl.Expr) -> pl.DataFrame:

@@ -15,11 +15,12 @@ from krindex.evaluator.values.known import Known
 from krindex.intraday.watchlist import Watchlist
 from krindex.language.dependencies import Reach, find_reach
 from krindex.market import bonds
-from krindex.market.tables import DTYPES, QUOTES
+from krindex.market.tables import DTYPES, INDEX_RATIO, QUOTES
 from krindex.messages import Finding
 from krindex.spec.column_rules import PAYMENT_TERMS
 from krindex.spec.model import Intraday
 from krindex.words import intraday as words
+from krindex.words.common import first_few
 
 _BOTH = ("price", "ytm")
 _SCALE_OF_A_RATIO = 1000  # a price is thousands of times an index ratio or a pool factor, which no tick moves
@@ -124,7 +125,7 @@ class LiveQuotes(Quotes):
 
 
 def standing_columns(opening: Opening, rules: Intraday) -> Iterator[Finding]:
-    """A warning for each number of the user's own that an output reads live, though only a close can change it."""
+    """A warning for each number of the user's own that is read live, though only a close can change it."""
     spec, securities, watchlist = opening.known.spec, opening.known.market.securities, opening.watchlist
     reads = find_reach([(spec.outputs[name].node, Reach(0, 0)) for name in rules.outputs], spec.formulas, spec.groups)
     names = {name for name, reach in by_name(reads, "field").items() if not reach.lag}
@@ -138,3 +139,7 @@ def standing_columns(opening: Opening, rules: Intraday) -> Iterator[Finding]:
             changes = closes.given(name).is_not_null() & closes.given(name).ne_missing(closes.earlier(1).given(name))
             if (changes & watchlist.frame["held"] & (line.slope.is_null() if line else True)).any():
                 yield words.COLUMN_STANDS_STILL("tables.prices", column=name)
+    if INDEX_RATIO in securities.calculated:
+        today, last, earlier = (day.given(INDEX_RATIO) for day in (opening.quotes, closes, closes.at_last_close()))
+        if len(ids := watchlist.frame["id"].filter((today == last) & (last != earlier) & watchlist.frame["held"])):
+            yield words.INDEX_RATIO_STANDS_STILL(f"columns.{INDEX_RATIO}", ids=first_few(ids))

@@ -99,7 +99,10 @@ class MarketInProgress:
         self._watchlist, self._width = market.watchlist, market.watchlist.frame.height
         self._opens, self._interval = live.times[0], live.rules.fixing_seconds * SECOND
         self._yields, self.events = Yields(market.watchlist), EventsSoFar(market.events, market.watchlist)
-        self._opening, self._unsure = market.opening, market.watchlist.unsure_of_duration()
+        self._opening, self._unsure = (
+            market.opening,
+            market.watchlist.carry.lacks_duration & market.watchlist.frame["held"],
+        )
         self._overruled: set[int] = set()
         self._last_fixing: int | None = None
         self._last_level = _NO_LEVEL

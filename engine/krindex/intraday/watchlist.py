@@ -173,8 +173,3 @@ class Watchlist:
         if not has_none.any():
             return cells["ytm"]
         return where(has_none.gather(cells["slot"]), self.closes.ytm.gather(cells["slot"]), cells["ytm"])
-
-    def unsure_of_duration(self) -> pl.Series:
-        """By slot: whether a holding's close is far from its terms, and gives no duration to move its price by."""
-        is_far = _c("by_terms") & _c("is_far") & _c("duration").is_null() & ~_c("floats")
-        return self.carry.frame.select(is_far & self.frame["held"] & ~self.frame["future"]).to_series()

@@ -149,11 +149,15 @@ def daily_inputs(run: Prepared) -> set[str]:
 def _refuse_lost_days(run: Prepared, published_to: dt.date, end: dt.date, skipped: Mapping[str, Skipped]) -> None:
     before_gaps = find_limits(run, {name: gap.last for name, gap in skipped.items()})
     through_gaps = find_limits(run, {name: gap.resumes - DAY for name, gap in skipped.items()})
-    lost = [
-        before
-        for before, through in zip(before_gaps, through_gaps, strict=True)
-        if next_index_day(run, max(before.supported, published_to)) <= min(through.supported, end)
-    ]
+
+    def is_lost(before: Limit, through: Limit) -> bool:
+        """A day reads the gap. By a later evening, the gap would be in the ledger and would no longer be seen."""
+        first_to_read = next_index_day(run, max(before.supported, published_to))
+        if before.supported == through.supported or first_to_read > through.supported:
+            return False
+        return min(first_to_read, skipped[before.name].resumes) <= end
+
+    lost = [before for before, through in zip(before_gaps, through_gaps, strict=True) if is_lost(before, through)]
     if lost:
         day = next_index_day(run, max(published_to, min(limit.supported for limit in lost)))
         gaps = {limit.name: skipped[limit.name] for limit in lost}

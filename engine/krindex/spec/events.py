@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from krindex.errors import did_you_mean
 from krindex.language.checker import Checker
@@ -17,9 +18,10 @@ from krindex.words import spec as words
 from krindex.words.language import USE_ONE_OF
 
 _STANDARD_WHEN = 'type in ["default", "suspension", "write_off"] or (type == "rating" and present(price))'
-_STANDARD_PRICE = """
-    if type == "write_off" then 10000 * (1 - write_off)
-    else if type == "default" then min(last_price, 10000)
+PRINCIPAL_OWED = "principal_owed"  # par, after instalments and indexation; only the standard rules have this name
+_STANDARD_PRICE = f"""
+    if type == "write_off" then {PRINCIPAL_OWED} * (1 - write_off)
+    else if type == "default" then min(last_price, {PRINCIPAL_OWED})
     else if type == "suspension" then last_price
     else price
 """
@@ -73,7 +75,9 @@ def _in_prices(item: Item, reader: Reader) -> Mapping[str, Node]:
 
 def standard_events(close_time: dt.time) -> Events:
     """They are checked apart from the spec, so that none of its own names can stand in their way."""
-    checker = Checker(Names(rows={EVENT: event_rows({}, STANDARD_TABLES["events"], has_last_price=True)}), [])
+    table = STANDARD_TABLES["events"]
+    table = replace(table, columns={**table.columns, PRINCIPAL_OWED: "number"})
+    checker = Checker(Names(rows={EVENT: event_rows({}, table, has_last_price=True)}), [])
     when, price, until = (
         checker.check(Source.alone(text.strip()), EVENT) for text in (_STANDARD_WHEN, _STANDARD_PRICE, _STANDARD_UNTIL)
     )

@@ -28,6 +28,11 @@ NO_LIVE_QUOTE = ErrorWords(
     help="a window that ends today cannot see live quotes, so put it inside prev(...); "
     "and a security whose event sets its price has no other quotes",
 )
+NO_LIVE_PAYMENT = ErrorWords(
+    "no-live-payment",
+    "{id} pays today, but its terms do not say how much, and today's row of the prices is not read before the close",
+    help="give its `index_ratio` or its `cashflow` by formula, from a table of your own",
+)
 THE_CLOSE = Phrase("the close")
 INTRADAY_LEVELS = Phrase("intraday levels")
 
@@ -64,13 +69,18 @@ MOVES_BY_PRICE_ALONE = WarningWords(
 )
 YIELD_NOT_TO_MATURITY = WarningWords(
     "yield-not-to-maturity",
-    "the closing price of {id} is not the one at its ytm to maturity, yet its live price moves as if it were; "
-    "if it is quoted to a call, give its `duration` at the close",
+    "{id} looks quoted to a call, but its last close gives no `duration`, so its price moves with its yield "
+    "as if that were to maturity",
 )
 TICK_PRICE_NOT_USED = WarningWords(
     "tick-price-not-used",
     "the trade of {id} at {time} has a price of {price:g}, which contradicts its ytm of {ytm:g}; "
     "the yield is used for all such trades of that security",
+)
+INDEX_RATIO_STANDS_STILL = WarningWords(
+    "index-ratio-stands-still",
+    "the index ratio of {ids} stands at its last close all day; give it from a table of your own that has today's, "
+    "or from the monthly figures",
 )
 COLUMN_STANDS_STILL = WarningWords(
     "column-stands-still",

@@ -13,6 +13,7 @@ from krindex.data.text.names import fold
 Known = Callable[[str], bool]  # whether a cell is a header or a series that we recognise
 _MOST_LEVELS = 3
 _TERM = re.compile(r"(?i)[\d.~-]+\s*(년|개월|월|일|주|[ymwd])\w{0,2}")
+_ROW_NUMBER = re.compile(r"no|seq|row|index|unnamed\W*0|번호|순번|연번|순서|일련번호|행번호")
 # How a line opens that says one thing of every series, as `Currency:,USD,EUR` does.
 _PROPERTY = re.compile(r"(?i).*:|currency|통화|multiplier")
 
@@ -36,7 +37,7 @@ def is_day_or_period(cell: str) -> bool:
 
 
 def counts_rows(header: str) -> bool:
-    return fold(header) in ("no", "번호", "순번", "연번")
+    return bool(_ROW_NUMBER.fullmatch(fold(header)))
 
 
 def is_day_or_month(cell: str) -> bool:

@@ -107,6 +107,8 @@ def _row_of_dates(head: Sequence[Row]) -> int | None:
     if across is None:
         return None
     below = [row for row in head[across + 1 : across + 20] if any(row)]
+    if below and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", below[-1][0]):  # the date is the title of one day's times
+        return None
     return across if below and not any(cells.looks_like_date(cell) for row in below for cell in row[:20]) else None
 
 

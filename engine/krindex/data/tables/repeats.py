@@ -18,7 +18,9 @@ from krindex.words import columns as words
 from krindex.words.common import and_more, first_few
 
 _ROW, _FILE, _CELL = " row", " file", " cell"
-_WHEN_DOWNLOADED = re.compile(r"(조회|출력|생성|작성|추출|다운로드)(일|시)|download|export|generated|printed|retrieved")
+_WHEN_DOWNLOADED = re.compile(
+    r"(조회|출력|생성|작성|수정|갱신|추출|다운로드)(일|시)|download|export|generated|printed|retrieved|updated"
+)
 
 
 def _repeats(part: Part, piece: Piece) -> pl.DataFrame:

@@ -16,7 +16,7 @@ Unit = Mapping[str, int] | None
 _OWN = ""  # each security's own currency
 _AMOUNTS = ("face", "outstanding", "volume", "amount")
 _OF_NO_UNIT = ("count", "count_distinct", "any", "all", "present")
-_SERIES = " series"  # in place of a currency: a daily series may be an exchange rate
+_SERIES = " series"  # in place of a currency: a daily series or a parameter may be an exchange rate
 
 
 class Units:
@@ -43,6 +43,8 @@ class Units:
                 return None if node.name == CURRENCY else {_OWN: 1} if node.name in _AMOUNTS else {}
             case "feed":
                 return {_SERIES: 1}
+            case "constant" | "dated" if node.name and node.type == "number":
+                return {} if node.kind == "constant" and node.value <= 1 else {_SERIES: 1}  # a weight is no rate
             case "formula" if node.name == EXCHANGE_RATE and self._spec.currency:
                 return {_OWN: -1, self._spec.currency.known[0]: 1}
             case "formula":

@@ -56,7 +56,7 @@ class Carry:
         is_far = has_terms & ((ratio - 1).abs() > _FAR_FROM_TERMS)
         # Files write 0 for no duration. Beside a price that is far from its terms, it is that of a call that is due.
         duration = pl.when("is_quoted", (_c("duration") > 0) | is_far).then("duration")
-        shortening = (duration / _c("duration_by_terms")).clip(_LEAST_SENSITIVITY)
+        shortening = ((duration + _c("longer_to_reset")) / _c("duration_by_terms")).clip(_LEAST_SENSITIVITY)
         earned = pl.lit(now.accrued_by_terms() - close.accrued_by_terms()).fill_null(-_c("paid"))
         self.frame = closes.with_columns(
             duration=duration,
@@ -77,6 +77,7 @@ class Carry:
         if solves_yields:
             ytm = ytm.fill_null(bonds.yield_from_price(terms.with_columns(price=close.price / terms["share"])))
         by_terms = bonds.at_yield(terms.with_columns(ytm=ytm), ["price", "duration"])
+        floats = self.now.floats()
         has_price = close.given("price").is_not_null() | close.mark.is_not_null()
         return pl.select(
             price=close.price,
@@ -86,9 +87,18 @@ class Carry:
             duration_by_terms=by_terms["duration"],
             has_price=has_price,
             is_quoted=has_price & close.quoted("ytm").is_not_null(),
-            floats=self.now.floats(),
+            floats=floats,
+            longer_to_reset=self._longer_to_reset(floats),
             paid=self.now.pricing.payments.between(close.security, close.day, self.now.day),
         )
+
+    def _longer_to_reset(self, floats: pl.Series) -> pl.Series:
+        """In years. At a reset, a floater's time to the next grows by a whole period."""
+        zeros = pl.zeros(len(floats), eager=True)
+        if not floats.any():
+            return zeros
+        then, now = (duration_of(day.terms.with_columns(ytm=zeros), floats) for day in (self.close, self.now))
+        return where(floats, now - then, zeros).fill_null(0.0)
 
     def _go_over_to_new_terms(self, old_terms: pl.DataFrame) -> None:
         """A reset or a step-up is in the closing price already, so that is carried by the old terms.
@@ -148,6 +158,14 @@ class Carry:
         given, then = _c("given"), _c("then")
         moved = pl.when("floats").then(given + now - then).when(then > 0).then(given * now / then)
         return closes.select(moved.fill_null(given)).to_series()
+
+    @cached_property
+    def lacks_duration(self) -> pl.Series:
+        """Whether it looks quoted to a call, and its close gives no duration to move its price by."""
+        lacks = self.frame.select(_c("by_terms") & _c("is_quoted") & _c("duration").is_null() & ~_c("floats"))
+        had_shorter = pl.lit(self.close.at_last_close().given("duration")) / _c("duration_by_terms")
+        is_to_call = _c("is_far") | had_shorter.is_between(0, _SHORTER_THAN_TERMS, closed="none").fill_null(False)
+        return lacks.to_series() & self.frame.select(is_to_call).to_series()
 
     @cached_property
     def _has_known_duration(self) -> pl.Series:

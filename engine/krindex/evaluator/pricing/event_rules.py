@@ -13,8 +13,10 @@ from krindex.evaluator.values.pricing import Exits, Pricing
 from krindex.language.dependencies import Reach, Read, find_reach
 from krindex.market import bonds
 from krindex.spec import model
+from krindex.spec.events import PRINCIPAL_OWED
 from krindex.spec.names import LAST_PRICE
 
+_c = pl.col
 LIVE_YIELD = "live yield"  # beside `last_price`, for an event during a live day
 
 
@@ -46,7 +48,8 @@ def event_rows(events: pl.DataFrame, known: Known, pricing: Pricing) -> Rows:
         # Until the close, the day's yield is the live one, or before any level that of the last close.
         last_yield = events[LIVE_YIELD].fill_null(quotes.earlier(1).column("ytm"))
         quotes.suppose("ytm", where(events["day"] == known.timeline.end, last_yield, quotes.given("ytm")))
-    return Rows(Days(known), events["day"], quotes, own)
+    owed = pl.select(pl.repeat(bonds.PAR, events.height, dtype=pl.Float64) * quotes.share_left).to_series()
+    return Rows(Days(known), events["day"], quotes, {PRINCIPAL_OWED: owed} | own)
 
 
 def distressed(events: pl.DataFrame, rules: model.Events, quotes: Quotes, known: Known) -> tuple[pl.Series, pl.Series]:
@@ -61,9 +64,14 @@ def distressed(events: pl.DataFrame, rules: model.Events, quotes: Quotes, known:
     if Read("field", "ytm") in find_reach(
         [(rules.discount_yield, Reach(0, 0))], known.spec.formulas, known.spec.groups
     ):
-        # A yield to a call, or one that is built on it, cannot discount the payments to maturity.
+        # A yield to a call, or one that is built on it, cannot discount the payments to maturity, if there is one.
         carry = Carry(quotes.at_last_close(), quotes)
-        worth = where(carry.frame["is_far"], carry.prices(counting(quotes.height), ytm), worth)
+        is_to_call = _c("is_far") | ~_c("by_terms") | ((_c("sensitivity") < 1) & ~_c("floats"))
+        worth = where(
+            carry.frame.select(is_to_call).to_series() & ~quotes.redeemed,
+            carry.prices(counting(quotes.height), ytm),
+            worth,
+        )
     # Principal that is overdue is still owed, and has no time left to discount it over.
     whole = pl.when(quotes.is_past_maturity & ~quotes.matures).then(bonds.PAR * quotes.share_left).otherwise(worth)
     return kept, pl.select(pl.when(kept == 0).then(0.0).otherwise(kept * whole)).to_series()

@@ -176,7 +176,7 @@ def _adds_accrued(spec: Methodology) -> bool:
 def _trading_flat(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     """A bond that leaves at the clean price of the row that shows its default is in default that day too."""
     shown = events.filter(_c("price_row").is_not_null(), _c("price").is_not_null(), type="default")
-    defaults = pl.concat([pricing.defaults.frame, shown.select("security", "day", overdue=False)])
+    defaults = pl.concat([pricing.defaults.frame, shown.select("security", "day", overdue=False, unpaid=0.0)])
     return replace(pricing, defaults=Defaults(defaults.unique("security", keep="first").sort("security")))
 
 

@@ -178,10 +178,13 @@ class Quotes:
 
     def reset_since(self, before: "Quotes") -> pl.Series:
         """How far a new coupon moves an earlier yield that is a floater's, or was solved from a price. Otherwise 0."""
-        moves, zeros = self.floats() | before.given("ytm").is_null(), pl.zeros(self.height, eager=True)
+        is_solved, zeros = before.given("ytm").is_null(), pl.zeros(self.height, eager=True)
         if not self.securities.is_daily("coupon"):
             return zeros
-        return where(moves, self.given("coupon") - before.given("coupon"), zeros).fill_null(0.0)
+        # On a closed day, a given yield is that of the last close, and goes with that day's coupon.
+        at_its_close = self.securities.daily("coupon", before.price_row).fill_null(before.given("coupon"))
+        coupon_then = where(is_solved, before.given("coupon"), at_its_close)
+        return where(self.floats() | is_solved, self.given("coupon") - coupon_then, zeros).fill_null(0.0)
 
     def fallback_step(self, name: str) -> pl.Series:
         """Which of a calculated column's fallbacks gave each value, from 1; missing where none did."""

@@ -23,18 +23,18 @@ from krindex.spec.names import LAST_PRICE
 
 _c = pl.col
 _CELL = ["security", "day"]
-STOPS_PAYING = ("default", "write_off")
-_STOPS_TRADING = (*STOPS_PAYING, "suspension")
+_STOPS_PAYING = ("default", "write_off")
+_STOPS_TRADING = (*_STOPS_PAYING, "suspension")
 # A rating change that sets no price may still move the yield, until the market shows a new one.
 ADDS_SPREAD = (_c("type") == "rating") & _c("spread").is_not_null() & ~_c("leaves") & ~_c("reprices")
 
 
 def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     """From a default or a write-off on, only what the prices give is paid. An unpaid maturity is no exit."""
-    failed = events.filter("reprices", _c("type").is_in(STOPS_PAYING)).group_by("security").agg(_c("day").min())
+    failed = events.filter("reprices", _c("type").is_in(_STOPS_PAYING)).group_by("security").agg(_c("day").min())
     if failed.is_empty():
         return pricing
-    defaults = Defaults(failed.with_columns(overdue=False).sort("security"))
+    defaults = Defaults(failed.with_columns(overdue=False, unpaid=0.0).sort("security"))
     payments, exits = pricing.payments, pricing.exits
     given = pricing.given.frame.with_columns(
         amount=pl.coalesce("cashflow", "redemption"),
@@ -48,13 +48,16 @@ def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     recovered = given.join(stopped, ["security", "due_date"], "semi")
     untouched = payments.frame.join(pl.concat([stopped.select(_CELL), recovered.select(_CELL)]), _CELL, "anti")
     paid = payments_of([untouched, recovered], [payments.queries.frame])
+    failed = failed.join(stopped.filter(source="terms").select(*_CELL, unpaid="amount"), _CELL, "left")
     due = exits.frame.filter(defaults.cover(exits["day"], exits["security"]), reason=MATURITY)
-    unpaid = due.join(paid.frame.filter(_c("principal") > 0), _CELL, "anti")
+    overdue = due.join(paid.frame.filter(_c("principal") > 0), _CELL, "anti")
     return replace(
         pricing,
         payments=paid,
-        exits=Exits(exits.frame.join(unpaid, ["security", "day", "reason"], "anti", maintain_order="left")),
-        defaults=Defaults(defaults.frame.with_columns(overdue=_c("security").is_in(unpaid["security"].implode()))),
+        exits=Exits(exits.frame.join(overdue, ["security", "day", "reason"], "anti", maintain_order="left")),
+        defaults=Defaults(
+            failed.with_columns(overdue=_c("security").is_in(overdue["security"].implode())).sort("security")
+        ),
     )
 
 
@@ -111,7 +114,8 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
     # An earlier event of the same day has set the last price, and a write-off's stands. Otherwise it is yesterday's.
     is_of_today = standing["event"].ne_missing(pricing.marks["event"].gather(before.mark))
     set_price = only_where(is_of_today | standing["overrides"], standing["price"])
-    last_price = events[LAST_PRICE].fill_null(set_price).fill_null((before.price - quotes.paid).clip(0))
+    live_price = events[LAST_PRICE] + pricing.defaults.unpaid_on(quotes.day, quotes.security)
+    last_price = live_price.fill_null(set_price).fill_null((before.price - quotes.paid).clip(0))
     at_last, at_par, at_none = (
         _by_formula(events, price, rules, known, pricing)
         for price in (last_price, repeated(bonds.PAR, events.height, pl.Float64), nulls(events.height, pl.Float64))
@@ -148,12 +152,12 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
         priced_on=pl.when(is_priced_anew).then("day").forward_fill().over("security"),
     )
     days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
-    from_last_close = _by_formula(days.with_columns(day="event_day"), days["last_close"], rules, known, pricing)
-    price = (
-        pl.when(_c("last_close").is_null()).then("sets").when("follows").then(from_last_close).otherwise("last_close")
-    )
+    paid = pricing.payments.between(days["security"], days["priced_on"], days["day"])
+    last_price = (days["last_close"] - paid).clip(0)
+    by_formula = _by_formula(days.with_columns(day="event_day"), last_price, rules, known, pricing)
+    after_a_close = pl.when("follows").then(by_formula).otherwise(last_price)
     return days.with_columns(
-        price=(price - pricing.payments.between(days["security"], days["priced_on"], days["day"])).clip(0),
+        price=pl.when(_c("last_close").is_null()).then((_c("sets") - paid).clip(0)).otherwise(after_a_close),
         overrides=overrides,
         ytm=pl.lit(None),
         duration=pl.lit(None),
@@ -174,7 +178,11 @@ def _at_wider_yields(events: pl.DataFrame, pricing: Pricing, last_day: int) -> p
     carry = Carry(Quotes(pricing, days["last_priced"], days["security"]), daily)
     rows, ytm = counting(days.height), carry.frame["opening_yield"] + days["spread"]
     # A yield to a call could not be solved again from the price, so it goes with it.
-    quoted = {"ytm": ytm, "duration": carry.durations(rows, ytm)}
-    quoted = {name: only_where(carry.frame["is_quoted"], values) for name, values in quoted.items()}
-    days = days.with_columns(price=carry.prices(rows, ytm), binds=False, overrides=False, **quoted)
+    days = days.with_columns(
+        price=carry.prices(rows, ytm) + pricing.defaults.unpaid_on(daily.day, daily.security),
+        ytm=only_where(carry.frame["is_quoted"], ytm),
+        duration=carry.durations(rows, ytm),
+        binds=False,
+        overrides=False,
+    )
     return days.filter(_c("close").forward_fill().over("security").is_null())

@@ -21,7 +21,7 @@ from krindex.words import currencies as words
 
 _c = pl.col
 _WON = "KRW"
-_NAMES_OF_WON = dict.fromkeys(("원", "원화", "WON"), _WON)
+_NAMES_OF_WON = dict.fromkeys(("원", "원화", "WON", "₩", "한국원", "한국 원", "원(KRW)", "원화(KRW)", "410"), _WON)
 _BY_THE_CHOICE = Varies.BY_GROUP | Varies.BY_HISTORY | Varies.BY_HELD
 
 

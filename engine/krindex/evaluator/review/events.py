@@ -7,6 +7,7 @@ import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.baskets.holding import holdings
+from krindex.evaluator.pricing.carry import Carry
 from krindex.evaluator.pricing.events import place_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.pricing.screening import LEAST_PRICE
@@ -18,6 +19,7 @@ from krindex.messages import Finding, Phrase, WarningWords
 from krindex.words import review as words
 from krindex.words.bonds import FROM_FORMULA
 from krindex.words.common import first_few, on_days
+from krindex.words.intraday import YIELD_NOT_TO_MATURITY
 
 _c = pl.col
 _ABOUT = ("events", "tables.events")
@@ -34,6 +36,7 @@ def review_events(basket: str, known: Known) -> Iterator[Remark]:
         return
     yield from _applied(basket, known)
     yield from _repriced(basket, events, known)
+    yield from _moved_to_maturity(basket, events, known)
     yield from _missed(basket, events, known)
     yield from _after_redemption(basket, events, known)
     yield from _other_paper_of_defaulters(basket, events, known)
@@ -117,6 +120,23 @@ def _repriced(basket: str, events: Events, known: Known) -> Iterator[Logged]:
         price = Quotes(known.pricing, positions(event["day"]), positions(event["security"])).price[0]
         detail = words.LOG_REPRICED(event=_described(event, known), basket=basket, price=_shown(price))
         yield _logged(words.CREDIT_EVENT, basket, event["day"], event["id"], detail, known)
+
+
+def _moved_to_maturity(basket: str, events: Events, known: Known) -> Iterator[Finding]:
+    """Holdings that an event prices from their yield, though that looks to be to a call."""
+    rules, timeline = known.spec.events, known.timeline
+    assert rules is not None
+    marks = known.pricing.marks.frame
+    widened = marks.filter(~_c("binds")).unique("event", keep="first", maintain_order=True)
+    discounted = events.counted.filter(
+        _c("price").is_null(), _c("type") != "redemption", rules.discount_yield is not None
+    )
+    moved = pl.concat([widened.select("day", "security"), discounted.select("day", "security")])
+    moved = moved.filter(_c("day").is_between(timeline.base, timeline.end), _is_held(basket, moved, known))
+    if moved.height:
+        quotes = Quotes(known.pricing, moved["day"], moved["security"])
+        for id in quotes.given("id").filter(Carry(quotes.at_last_close(), quotes).lacks_duration & (quotes.price > 0)):
+            yield YIELD_NOT_TO_MATURITY("tables.prices", id=id)
 
 
 def _missing_the_level(basket: str, events: pl.DataFrame, why: Phrase, known: Known) -> Iterator[Logged]:

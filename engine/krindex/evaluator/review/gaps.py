@@ -262,6 +262,8 @@ def _field_gap(rows: Rows, name: str, row: int) -> Problem:
     one, timeline = rows.take(positions(row)), rows.known.timeline
     is_open = timeline.is_live and one.day[0] == timeline.end
     assert isinstance(one.quotes, Quotes)
+    if is_open and one.quotes.paid[0] is None and one.quotes.securities.is_unfit[one.security[0]]:
+        return live_words.NO_LIVE_PAYMENT(id=one.field("id")[0])
     if is_open and name in ("price", "ytm", "duration") and all(one.quotes.given(quote)[0] is None for quote in _BOTH):
         return live_words.NO_LIVE_QUOTE(id=one.field("id")[0], column=name)
     return column_gap(one, name, gap_in_formula) or missing_inputs.field_gap(one, name, gap_in_event_rule)

@@ -28,7 +28,10 @@ def review_ratings(known: Known) -> Iterator[Finding]:
         # A column of the spec's own may well hold the short-term rating of a bond's issuer.
         if securities.types.get(column) != "rating" or (column != "rating" and names_short_term(spec)):
             continue
-        rated = securities.ever(column).filter(_c("value").is_in(_UNCLEAR))["security"].unique().sort()
+        rated = securities.static(column).is_in(_UNCLEAR).arg_true()
+        if securities.is_daily(column):
+            daily = securities.priced.filter(securities.prices.frame[column].is_in(_UNCLEAR)).unique()
+            rated = pl.concat([rated, daily.cast(rated.dtype)]).unique().sort()
         if len(rated) and len(bonds := rated.filter(_are_long_bonds(rated, known))):
             about = "tables.securities", "tables.prices"
             yield words.SHORT_TERM_RATING_ON_BOND(*about, column=column, ids=first_few(securities.ids.gather(bonds)))

@@ -25,7 +25,7 @@ _COUPONS_TO_TELL_BY = 5000
 # With no yields, a bond's own daily move can hide its coupon. It is taken to be at most this much for each year left.
 _DAILY_MOVE_PER_YEAR = 0.002
 _UNCLEAR_COUPONS_NEEDED = 4
-_NEAR = 0.25  # of a coupon
+_NEAR, _EXACT = 0.25, 0.1  # of a coupon
 _A_WEEK_AROUND = range(-4, 5)  # in business days; a Friday's price tells `next_day` from `next_business_day`
 _CLEAN = ""  # in place of a settlement rule
 
@@ -105,7 +105,8 @@ class _Coupons:
         move, rest = _c("move"), _c("move") - _c("explained").fill_null(0.0)
         drops = (
             pl.when(~_c("new_terms"))
-            .then(rest <= -0.5)
+            # A fall counts unless the yield explains it closely, for that may be to a call, or a floater's new one.
+            .then((rest <= -0.5) | ((move + 1).abs() < _EXACT) | ((move <= -0.5) & (rest.abs() > _EXACT)))
             .when((move <= -0.5) | (((rest + 1).abs() < _NEAR) & (move.abs() > _NEAR)))
             .then(True)
             .when(move < 0.5, rest > -0.5, ~_c("is_extended"))

@@ -197,14 +197,20 @@ class Marks(Framed):
 class Defaults(Framed):
     """Securities that stay after a default or a write-off, and from `day` on pay nothing by their terms.
 
-    One that is `overdue` reaches its maturity within the timeline, and stays then too.
+    One that is `overdue` reaches its maturity within the timeline, and stays then too. `unpaid` is what its terms
+    would have paid on that first day.
     """
 
-    SCHEMA: ClassVar[Schema] = {"security": INDEX, "day": INDEX, "overdue": pl.Boolean}
+    SCHEMA: ClassVar[Schema] = {"security": INDEX, "day": INDEX, "overdue": pl.Boolean, "unpaid": pl.Float64}
 
     def cover(self, day: pl.Series, security: pl.Series) -> pl.Series:
         """Whether each security is in default on each day."""
         return (self["day"].gather(find_in(self["security"], security)) <= day).fill_null(False)
+
+    def unpaid_on(self, day: pl.Series, security: pl.Series) -> pl.Series:
+        """A price that was made before the day's default is without this payment, which is now still owed."""
+        found = self.frame[find_in(self["security"], security)]
+        return only_where(found["day"] == day, found["unpaid"]).fill_null(0.0)
 
     def are_overdue(self, security: pl.Series) -> pl.Series:
         return security.is_in(self.frame.filter("overdue")["security"].implode())
