@@ -14,11 +14,15 @@ each a list of rows as a file would give them. `Index(spec, market, end).levels(
     arithmetic  one bond's coupons, price, yield and duration
     securities  a security's attributes and quotes, day by day
     payments    what a security pays, from its terms and the given cash flows
-    events      the event that takes a security out
+    origins     whether a value was observed, and whether a coupon floats
+    events      a security's events, and the one that takes it out
+    moves       how a price follows a yield, from the last close
+    stays       what a security is worth while it stays after an event
     selection   which securities a basket chooses
     weights     their faces
     baskets     what is held each day, and what it earns
     index       a spec's names, and its levels
+    intraday/   a day's levels from its ticks
 
 To teach it a feature: write the rule in the file for that job, call `index.meet("its name")` where the rule acts,
 let `generators/` produce it, and add the name to `features.py`.

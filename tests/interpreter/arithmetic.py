@@ -8,6 +8,7 @@ from tests.interpreter.values import DAY, add_months
 
 PAR = 10_000
 NEAR = DAY * 10
+LAST_YEAR_OF_A_MATURITY = 2199
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Terms:
     maturity: dt.date
     coupon: float
     frequency: int
+
+    is_perpetual = False
 
     def date_back(self, periods):
         """Coupon dates run back from maturity. A bond with no coupons is counted back in years."""
@@ -136,3 +139,24 @@ class Terms:
 
     def payments_left(self, settlement):
         return len({date for date in (*self.coupon_dates, self.maturity) if date > settlement})
+
+
+@dataclass(frozen=True)
+class PerpetualTerms(Terms):
+    """They give coupons and accrued interest, but no price, yield or duration."""
+
+    is_perpetual = True
+
+    @functools.cached_property
+    def coupon_dates(self):
+        """They run forward from issue. Twenty years of them outlast any case."""
+        periods = range(1, 20 * self.frequency)
+        return [add_months(self.issue_date, period * 12 // self.frequency) for period in periods]
+
+    def share_of_coupon(self, date):
+        return int(date in self.coupon_dates)
+
+    def no_value(self, *_):
+        return None
+
+    price = solve_yield = duration = modified_duration = payments_left = no_value

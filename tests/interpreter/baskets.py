@@ -9,7 +9,7 @@ from tests.interpreter import families, selection, weights
 from tests.interpreter.arithmetic import PAR
 from tests.interpreter.formulas import Place
 from tests.interpreter.groups import among, history
-from tests.interpreter.parser import parse
+from tests.interpreter.parser import names_in, parse
 from tests.interpreter.schedules import falls_on, schedule_days
 from tests.interpreter.values import Period, Refusal, required, whole
 
@@ -21,12 +21,6 @@ class Change:
     day: dt.date
     faces: dict
     ranks: dict
-
-
-def names_in(tree):
-    if tree[0] == "call":
-        return set().union(*map(names_in, tree[2:]))
-    return {tree[1]} if tree[0] == "name" else set()
 
 
 class Basket:

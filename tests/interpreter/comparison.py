@@ -1,12 +1,18 @@
 """Run one case through the engine's public API and through the interpreter, and say where they differ."""
 
+import io
+import json
+from collections import Counter
 from dataclasses import dataclass
 
 import krindex
 import polars as pl
 import yaml
+from click.testing import CliRunner
+from krindex.cli.main import app
 
 from tests.interpreter.index import Index
+from tests.interpreter.intraday.replay import Replay
 from tests.interpreter.values import Refusal
 
 TOLERANCE = 1e-10  # relative, or absolute below 1
@@ -25,7 +31,7 @@ def write_case(case, folder):
     for name, spec in {"spec.yaml": case.spec, **case.other_specs}.items():
         (folder / name).write_text(yaml.safe_dump(spec, allow_unicode=True, sort_keys=False, width=999), "utf-8")
     for name, rows in case.market.items():
-        pl.DataFrame(rows, infer_schema_length=None).write_csv(folder / "data" / f"{name}.csv", time_format="%H:%M")
+        pl.DataFrame(rows, infer_schema_length=None).write_csv(folder / "data" / f"{name}.csv", time_format="%T")
 
 
 def figures_of(levels, holdings):
@@ -67,23 +73,73 @@ def by_the_interpreter(case):
     return Outcome(figures, features=frozenset(index.features))
 
 
+def live_figures(levels, prices, dropped):
+    figures = {(row["time"], name): value for row in levels for name, value in row.items() if name != "time"}
+    figures |= {(row["time"], "price", row["id"]): row["price"] for row in prices}
+    in_time = [row for row in dropped if row["time"] <= levels[-1]["time"]]
+    counts = Counter((row["time"], "dropped", row["id"], row["type"]) for row in in_time)
+    return figures | counts
+
+
+def replayed_by_the_engine(case, folder):
+    """The case's last day: its levels, its holdings' prices and its dropped ticks, by time."""
+    write_case(case, folder)
+    try:
+        result = krindex.replay(folder / "spec.yaml", case.end, folder / "data")
+    except krindex.DataError as error:
+        return Outcome(refusal=str(error))
+    return Outcome(live_figures(result.levels.to_dicts(), result.prices.to_dicts(), result.dropped.to_dicts()))
+
+
+def followed_by_the_engine(case, lines, folder):
+    """The levels that `krindex intraday --follow` prints for these lines."""
+    write_case(case, folder)
+    arguments = ["intraday", folder / "spec.yaml", "--data", folder / "data", "--date", case.end, "--follow", "--raw"]
+    feed = "".join(json.dumps(line, default=str) + "\n" for line in lines)
+    result = CliRunner().invoke(app, list(map(str, arguments)), input=feed, catch_exceptions=False)
+    if result.exit_code:
+        return Outcome(refusal=result.stderr)
+    levels = pl.read_csv(io.StringIO(result.stdout), schema_overrides={"time": pl.Time})
+    return Outcome(live_figures(levels.to_dicts(), [], []))
+
+
+def close_by_the_engine(case, folder):
+    """The last day's outputs and its holdings' prices. A run that is refused has none."""
+    write_case(case, folder)
+    try:
+        result = krindex.evaluate(folder / "spec.yaml", folder / "data", end=case.end)
+        holdings = result.holdings.filter(date=case.end)
+    except krindex.DataError:
+        return {}, {}
+    return result.levels.row(-1, named=True), dict(holdings.select("id", "price").iter_rows())
+
+
+def replayed_by_the_interpreter(case):
+    try:
+        replay = Replay(case.spec, case.market, case.end, case.other_specs)
+        figures = live_figures(replay.levels(), replay.prices, replay.dropped)
+    except Refusal as refusal:
+        return Outcome(refusal=str(refusal))
+    return Outcome(figures, features=frozenset(replay.index.features))
+
+
 def agree(left, right):
     if isinstance(left, int | float) and isinstance(right, int | float):
         return abs(left - right) <= TOLERANCE * max(1, abs(left), abs(right))
     return left == right
 
 
-def differences(engine, interpreter):
+def differences(engine, interpreter, sides=("the engine", "the interpreter")):
     """A line for each figure that differs, earliest first. Two refusals agree."""
     if engine.figures is None and interpreter.figures is None:
         return []
     if engine.figures is None:
-        return [f"only the engine refuses: {engine.refusal}"]
+        return [f"only {sides[0]} refuses: {engine.refusal}"]
     if interpreter.figures is None:
-        return [f"only the interpreter refuses: {interpreter.refusal}"]
+        return [f"only {sides[1]} refuses: {interpreter.refusal}"]
     lines = []
     for key in sorted(engine.figures | interpreter.figures):
         given, expected = engine.figures.get(key, "absent"), interpreter.figures.get(key, "absent")
         if not agree(given, expected):
-            lines.append(f"{' '.join(map(str, key))}: the engine gives {given}, the interpreter {expected}")
+            lines.append(f"{' '.join(map(str, key))}: {sides[0]} gives {given}, {sides[1]} {expected}")
     return lines

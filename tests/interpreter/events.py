@@ -1,15 +1,17 @@
-"""The event that takes a security out, and what the security is worth on that day."""
+"""A security's events by day, the one that takes it out, and what the security is worth on that day."""
 
 import datetime as dt
 from dataclasses import dataclass
 
-from tests.interpreter import markets
+from tests.interpreter import markets, origins
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import apply
-from tests.interpreter.parser import read_setting
+from tests.interpreter.parser import names_in, parse, read_setting
 from tests.interpreter.payments import Payment
 
 GRAVEST_FIRST = ("default", "write_off", "suspension", "redemption", "rating")
+DEFAULTS = ("default", "write_off")
+HALTS = (*DEFAULTS, "suspension")
 DETAILS = ("price", "rating", "spread", "write_off")
 WORTHLESS = {"price": 0.0, "ytm": 0.0, "accrued": 0.0, "duration": 0.0}
 
@@ -21,14 +23,52 @@ class Exit:
     payment: Payment
 
 
-def event_day(security, event):
+def day_of(calendar, event, cutoff):
     """An event before the cutoff on a business day falls on that day. Any other falls on the next."""
-    calendar, cutoff = security.index.calendar, read_setting(security.index.spec["events"].get("cutoff"))
     if calendar.is_open(event["date"]) and (cutoff is None or event["time"] < cutoff):
         return event["date"]
-    day = calendar.add(event["date"], 1)
-    security.meet("event that falls on the next day", day)
-    return day
+    return calendar.add(event["date"], 1)
+
+
+def events_by_day(security):
+    """Those of the table, and on other days those that the prices show."""
+    index, by_day = security.index, {}
+    if "events" not in index.spec or security.is_derivative:
+        return by_day
+    for event in sorted(security.events, key=lambda event: (event["date"], event["time"])):
+        day = day_of(index.calendar, event, read_setting(index.spec["events"].get("cutoff")))
+        if day != event["date"]:
+            security.meet("event that falls on the next day", day)
+        by_day.setdefault(day, []).append(event)
+
+    shown = {}
+    for kind, rule in index.spec["events"].get("in_prices", {}).items():
+        if day := first_day_showing(security, rule):
+            shown.setdefault(day, []).append({"type": kind, "date": day, "is_shown": True})
+    return dict(sorted((shown | by_day).items()))
+
+
+def first_day_showing(security, rule):
+    """The rule sees only what was observed, after the issue date and before the redemption."""
+    index = security.index
+    for day in filter(security.has_own_row, security.rows):
+        issue_date, maturity = security.attribute("issue_date", day), security.attribute("maturity", day)
+        if index.calendar.is_open(day) and issue_date < day and security.settlement(day) < maturity:
+            seen = {name: origins.observed(security, name, day) for name in names_in(parse(rule))}
+            if index.calculate_at(rule, Place(day, security, seen)):
+                security.meet("event that the prices show", day)
+                return day
+            if index.calculate_at(rule, Place(day, security)):
+                security.meet("unobserved value that shows no event", day)
+    return None
+
+
+def event_of_day(security, day):
+    """An event that the prices show is at that row's price, if one was observed."""
+    events = security.events_by_day[day]
+    if events[0].get("is_shown"):
+        return as_one(events) | {"price": origins.observed(security, "price", day)}
+    return as_one(events)
 
 
 def as_one(events):
@@ -44,43 +84,38 @@ def event_place(security, day, event):
     row = dict(event)
     if row["rating"] is None:
         del row["rating"]
-    return Place(day, security, row)
+    return Place(day, security, row, event_day=day)
+
+
+def any_passes(security, day, events, rule):
+    return any(security.index.passes([rule], event_place(security, day, as_one([event]))) for event in events)
+
+
+def leaves(security, day, events):
+    is_called = any(event["type"] == "redemption" for event in events)
+    return is_called or any_passes(security, day, events, security.index.spec["events"].get("leave", False))
 
 
 def find_exit(security):
-    index = security.index
-    if "events" not in index.spec or security.is_derivative:
-        return None
-    events = [event for event in index.tables.get("events", ()) if event["id"] == security.id]
-    by_day = {}
-    for event in sorted(events, key=lambda event: (event["date"], event["time"])):
-        by_day.setdefault(event_day(security, event), []).append(event)
-
-    leave = [index.spec["events"].get("leave", False)]
-    security.exit = None  # the rules below read the security as it was before any event
-    for day, events in by_day.items():
+    security.exit = None  # the rules below read the security as it was before it left
+    for day, events in security.events_by_day.items():
         if day not in security.payments.paid:
             continue
-        leaving = [
-            event
-            for event in events
-            if event["type"] == "redemption" or index.passes(leave, event_place(security, day, as_one([event])))
-        ]
-        if not leaving:
+        if not leaves(security, day, events):
             security.meet("event that does not leave", day)
             continue
         if len(events) > 1:
             security.meet("several events on one day", day)
-        event = as_one(events)
+        event = event_of_day(security, day)
         if event["type"] == "redemption":
-            return called(security, day, event)
+            return called(security, day, event, next(one["date"] for one in events if one["type"] == "redemption"))
         if event["price"] is not None:
             return at_event_price(security, day, event["price"])
         return written_down(security, day, event)
     return None
 
 
-def called(security, day, event):
+def called(security, day, event, call_date):
     """What replaces the dirty price, accrued interest included, is the redemption. The day's coupon comes on top."""
     payments = security.payments
     usual, principal = payments.paid[day], payments.principal_before[day]
@@ -91,7 +126,7 @@ def called(security, day, event):
     if event["price"] is not None:
         security.meet("call at a price", day)
         redemption = event["price"]
-    elif security.attribute("maturity", day) <= security.settlement(day):
+    elif day == payments.redemption_day and security.attribute("maturity", day) <= security.settlement(day):
         return Exit(day, WORTHLESS, usual)
     elif holds_the_call:
         security.meet("call paid by a cash flow", day)
@@ -99,15 +134,28 @@ def called(security, day, event):
     else:
         security.meet("call at par plus accrued", day)
         redemption = (principal - usual.principal) * markets.index_ratio(security, day) + security.quote("accrued", day)
+        redemption -= interest_after_call(security, day, call_date)
     return Exit(day, WORTHLESS, Payment(beside.interest, beside.principal + redemption))
+
+
+def interest_after_call(security, day, call_date):
+    """What accrues from the call's own date to the day's settlement, with any coupon between them, is not owed."""
+    settlement = security.settlement(day)
+    if call_date == settlement or security.is_in_default(day):
+        return 0.0
+    security.meet("call before its settlement date", day)
+    terms = security.terms(day)
+    terms_at_call = security.terms(day, coupon_of=security.last_day_in_period_of(call_date, day))
+    coupons = sum(terms_at_call.coupon_on(due) for due in terms.coupon_dates if call_date < due <= settlement)
+    return (terms.accrued(settlement) + coupons - terms_at_call.accrued(call_date)) * security.share_owed(day)
 
 
 def quotes_at(security, day, price):
     terms, settlement = security.terms(day), security.settlement(day)
-    if price == 0:
-        return dict(WORTHLESS)
+    if price == 0 or (terms and settlement >= terms.maturity):
+        return WORTHLESS | {"price": price}
     ytm = apply(lambda price: terms.solve_yield(settlement, price / security.share_owed(day)), price)
-    return {"price": price, "ytm": ytm, "duration": apply(terms.duration, settlement, ytm)}
+    return {"price": price, "ytm": ytm, "duration": security.duration_by_terms(day, ytm)}
 
 
 def at_event_price(security, day, price):
@@ -127,14 +175,22 @@ def at_event_price(security, day, price):
 def written_down(security, day, event):
     """Each remaining payment, that day's included, is cut by `write_off` and discounted at `yield`."""
     security.meet("event priced by the rules", day)
-    index, rules, place = security.index, security.index.spec["events"], event_place(security, day, event)
-    kept = apply(lambda share: 1 - share, index.calculate_at(rules["write_off"], place))
-    ytm = index.calculate_at(rules["yield"], place)
-    payment = security.payments.paid[day]
+    place = event_place(security, day, event)
+    kept, payment = share_kept(security, place), security.payments.paid[day]
     payment = Payment(payment.interest * kept, payment.principal * kept)
     if day == security.payments.redemption_day:
         return Exit(day, WORTHLESS, payment)
-    full_price = apply(security.terms(day).price, security.settlement(day), ytm)
-    price = apply(lambda full_price: full_price * kept * security.share_owed(day), full_price)
+    price = value_by_rules(security, day, place)
     accrued = apply(lambda accrued: accrued * kept, security.quote("accrued", day))
     return Exit(day, quotes_at(security, day, price) | {"accrued": accrued}, payment)
+
+
+def share_kept(security, place):
+    index = security.index
+    return apply(lambda share: 1 - share, index.calculate_at(index.spec["events"]["write_off"], place))
+
+
+def value_by_rules(security, day, place):
+    ytm = security.index.calculate_at(security.index.spec["events"]["yield"], place)
+    full_price = apply(security.terms(day).price, security.settlement(day), ytm)
+    return apply(lambda full_price: full_price * share_kept(security, place) * security.share_owed(day), full_price)

@@ -30,6 +30,7 @@ class Place:
     asked: tuple = ()  # inside an `at`: the very date that it asks for, and the day that asks
     solving: str = ""  # inside a holding's recurrence: its name
     entered: dt.date | None = None  # and the first day of the stay that it is about
+    event_day: dt.date | None = None  # inside an event's rules: the day to which an earlier yield is carried
 
 
 def evaluate(index, tree, place):

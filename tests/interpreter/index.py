@@ -133,6 +133,8 @@ class Index:
         }
         if name in everywhere:
             return everywhere[name]
+        if name == "ytm" and place.event_day and place.day < place.event_day:
+            return place.security.yield_carried(place.day, place.event_day)
         return place.security.column(name, place.day)
 
     def member(self, owner, name, place):

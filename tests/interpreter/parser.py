@@ -144,6 +144,12 @@ def parse(written):
     return ("value", written)
 
 
+def names_in(tree):
+    if tree[0] == "call":
+        return set().union(*map(names_in, tree[2:]))
+    return {tree[1]} if tree[0] == "name" else set()
+
+
 def read_setting(written):
     """A parameter's value. Text that is no literal stands for itself."""
     if isinstance(written, list):

@@ -46,7 +46,10 @@ class Payments:
         for day in self.days:
             self.principal_before[day] = principal
             maturity = security.attribute("maturity", day)
-            if maturity is not None and self.security.settlement(day) >= maturity:
+            has_matured = maturity is not None and self.security.settlement(day) >= maturity
+            if has_matured and security.is_in_default(day):
+                self.meet("defaulted bond past its maturity", day)
+            elif has_matured:
                 self.paid[day] = self.final_payment(day, principal)
                 self.redemption_day = day
                 break
@@ -109,6 +112,9 @@ class Payments:
     def coupon_due(self, day, principal):
         """The day's coupon by terms, unless given interest has already stood for it."""
         unpaid = [coupon for coupon in self.coupons if coupon.day == day and self.given_on.get(coupon, day) >= day]
+        if unpaid and self.security.is_in_default(day):
+            self.meet("coupon that a default stops", day)
+            return 0.0
         return sum(coupon.amount for coupon in unpaid) * principal / PAR
 
     def running_payment(self, day, principal):
@@ -157,7 +163,8 @@ class Payments:
         return min(excess, principal)
 
     def last_price(self, day, principal):
-        return self.security.cell("price", self.index.calendar.add(day, -1)) or principal
+        """The file's own. One by formula may read accrued interest, which needs these payments first."""
+        return self.security.rows.get(self.index.calendar.add(day, -1), {}).get("price") or principal
 
     def final_payment(self, day, principal):
         self.meet("maturity", day)

@@ -2,9 +2,9 @@
 
 import functools
 
-from tests.interpreter import markets
-from tests.interpreter.arithmetic import Terms
-from tests.interpreter.events import find_exit
+from tests.interpreter import markets, origins, stays
+from tests.interpreter.arithmetic import LAST_YEAR_OF_A_MATURITY, PerpetualTerms, Terms
+from tests.interpreter.events import events_by_day, find_exit
 from tests.interpreter.functions import apply
 from tests.interpreter.payments import Payment, Payments
 from tests.interpreter.values import DAY
@@ -22,7 +22,10 @@ class Security:
         self.master = master  # its row in `securities`
         self.rows = {row["date"]: row for row in sorted(rows, key=lambda row: row["date"])}
         self.is_derivative = master.get("kind") in ("FUTURE", "OPTION")
+        self.events = [event for event in index.tables.get("events", ()) if event["id"] == id]
         self.features = {}
+        self.stay = functools.cache(functools.partial(stays.stay_on, self))
+        self.floats = functools.cache(functools.partial(origins.floats, self))
         self.attribute = functools.cache(self.attribute)
         self.column = functools.cache(self.column)
         self.cell = functools.cache(self.cell)
@@ -42,6 +45,10 @@ class Security:
     def attribute(self, column, day):
         """The latest value in `prices`, else the one in `securities`. With neither kind of default, only the day's."""
         market_day = self.index.days.market_day(day)
+        if column == "coupon" and day != market_day and self.index.days.accrues_every_day and self.floats(market_day):
+            if self.cell(column, day) not in (None, self.cell(column, market_day)):
+                self.meet("reset on a closed day", day)
+            return self.cell(column, day)
         if column in self.by_formula or (column not in LASTING_ATTRIBUTES and self.master.get(column) is None):
             return self.cell(column, market_day)
         cells = [row[column] for date, row in self.rows.items() if date <= market_day and row.get(column) is not None]
@@ -53,6 +60,8 @@ class Security:
         frequency = self.attribute("frequency", day)
         if self.is_derivative or None in (issue_date, maturity, coupon, frequency):
             return None
+        if maturity.year > LAST_YEAR_OF_A_MATURITY:
+            return PerpetualTerms(issue_date, maturity, coupon, frequency)
         return markets.under_conventions(self, make_terms(issue_date, maturity, coupon, frequency))
 
     @functools.cached_property
@@ -62,6 +71,32 @@ class Security:
     @functools.cached_property
     def exit(self):
         return find_exit(self)
+
+    @functools.cached_property
+    def events_by_day(self):
+        return events_by_day(self)
+
+    @functools.cached_property
+    def days_that_reprice(self):
+        return stays.days_that_reprice(self)
+
+    @functools.cached_property
+    def default_day(self):
+        return stays.default_day(self)
+
+    def is_in_default(self, day):
+        return self.default_day is not None and self.default_day <= day
+
+    def has_own_row(self, day):
+        return day in self.rows
+
+    def has_close(self, day):
+        return origins.is_observed(self, "price", day) or origins.is_observed(self, "ytm", day)
+
+    def last_price(self, day):
+        """The previous close, less what the security pays on the day."""
+        price = self.column("price", self.index.days.paying_day_before(day))
+        return apply(lambda price: max(price - self.usual_payment(day).total, 0.0), price)
 
     def is_gone(self, day):
         """Whether it was redeemed, expired or was taken out by an event before this day."""
@@ -103,12 +138,56 @@ class Security:
         market_day = self.index.days.market_day(day)
         if self.exit and self.exit.day == market_day and name in self.exit.quotes:
             return self.exit.quotes[name]
-        if self.index.days.accrues_every_day and day != market_day and not self.is_derivative:
+        is_accruing = self.index.days.accrues_every_day and day != market_day and not self.is_derivative
+        if name != "accrued" and self.days_that_reprice:
+            quotes = self.quotes_of_stay(day if is_accruing else market_day)
+            if name in quotes:
+                return quotes[name]
+        if is_accruing:
             return self.quote_when_closed(name, day)
         return self.quote(name, market_day)
 
     def share_owed(self, day):
-        return self.payments.share_left(day) * markets.index_ratio(self, day)
+        """A defaulted bond has no index ratio past its maturity, and needs none."""
+        return self.payments.share_left(day) * (markets.index_ratio(self, day) or 1)
+
+    def quotes_of_stay(self, day):
+        return stays.quotes_of_stay(self, day)
+
+    def accrued_by_terms(self, day):
+        terms = self.terms(day)
+        if terms and self.is_in_default(day):
+            self.meet("defaulted bond that accrues nothing", day)
+            if self.rows.get(day, {}).get("clean") is not None:
+                self.meet("clean price of a defaulted bond", day)
+            return 0.0
+        return terms and terms.accrued(self.settlement(day)) * self.share_owed(day)
+
+    def duration_by_terms(self, day, ytm):
+        """A floater's runs to its next reset."""
+        terms, settlement = self.terms(day), self.settlement(day)
+        if self.floats(day) and settlement < terms.maturity:
+            self.meet("duration to a reset", day)
+            return (terms.next_payment_date(settlement) - settlement).days / 365
+        return apply(terms.duration, settlement, ytm)
+
+    def reset_between(self, earlier, day):
+        """The change in a floater's coupon."""
+        return self.attribute("coupon", day) - self.attribute("coupon", earlier) if self.floats(day) else 0.0
+
+    def yield_carried(self, earlier, day):
+        """A yield that is carried over a reset moves by the change in the coupon."""
+        market_day = self.index.days.market_day(earlier)
+        reset = self.reset_between(earlier if self.cell("ytm", market_day) is None else market_day, day)
+        if reset:
+            self.meet("event's yield carried over a reset", day)
+        return apply(lambda ytm: ytm + reset, self.column("ytm", earlier))
+
+    def last_day_in_period_of(self, date, day):
+        """The latest day, up to `day`, that settles in the coupon period of a date."""
+        while self.settlement(day) >= (self.terms(day).next_payment_date(date) or self.settlement(day) + DAY):
+            day = self.index.days.paying_day_before(day)
+        return day
 
     def quote_when_closed(self, name, day):
         """The last clean price, with the interest of the day itself."""
@@ -123,15 +202,18 @@ class Security:
                 lambda price: terms.solve_yield(settlement, price / self.share_owed(day)), self.column("price", day)
             )
         if name == "duration":
-            return apply(terms.duration, settlement, self.column("ytm", day))
-        now, before = (terms.accrued(self.settlement(date)) * self.share_owed(date) for date in (day, market_day))
-        return apply(lambda value: value + now - before, self.quote(name, market_day))
+            return self.duration_by_terms(day, self.column("ytm", day))
+        now, before = self.accrued_by_terms(day), self.accrued_by_terms(market_day)
+        last = self.column(name, market_day) if self.days_that_reprice else self.quote(name, market_day)
+        return apply(lambda value: value + now - before, last)
 
     def payment(self, day):
+        return self.exit.payment if self.exit and self.exit.day == day else self.usual_payment(day)
+
+    def usual_payment(self, day):
+        """What it pays if it does not leave through an event that day."""
         if self.is_derivative:
             return Payment(interest=self.cell("cashflow", day) or 0.0)
-        if self.exit and self.exit.day == day:
-            return self.exit.payment
         return self.payments.paid.get(day, Payment())
 
     def quote(self, name, day):
@@ -153,9 +235,11 @@ class Security:
         if terms.maturity != self.master.get("maturity", terms.maturity):
             self.meet("extended maturity", day)
         if name == "accrued":
-            return terms.accrued(settlement) * share
+            return self.accrued_by_terms(day)
+        if terms.is_perpetual:
+            return None
         if name == "price":
             return apply(lambda ytm: terms.price(settlement, ytm) * share, self.cell("ytm", day))
         if name == "ytm":
             return apply(lambda price: terms.solve_yield(settlement, price / share), self.cell("price", day))
-        return apply(terms.duration, settlement, self.quote("ytm", day))
+        return self.duration_by_terms(day, self.quote("ytm", day))

@@ -2,12 +2,9 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
-from random import Random
-
-from hypothesis import strategies
 
 from tests.interpreter.generators import baskets, bonds, events, rates, tables
-from tests.interpreter.generators.dice import Dice
+from tests.interpreter.generators.dice import drawn, seeded
 from tests.interpreter.generators.draft import Draft
 
 
@@ -48,9 +45,8 @@ def make_case(dice):
 
 
 def seeded_case(seed):
-    return make_case(Dice(Random(seed).randrange))
+    return seeded(make_case, seed)
 
 
-@strategies.composite
-def cases(draw):
-    return make_case(Dice(lambda sides: draw(strategies.integers(0, sides - 1))))
+def cases():
+    return drawn(make_case)

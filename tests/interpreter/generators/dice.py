@@ -2,6 +2,8 @@
 
 from random import Random
 
+from hypothesis import strategies
+
 
 class Dice:
     """`roll(sides)` gives a number from 0 to sides - 1. A roll of 0 is always the plainest choice."""
@@ -23,3 +25,12 @@ class Dice:
     def some(self, choices, fewest, most):
         left = list(choices)
         return [left.pop(self.roll(len(left))) for _ in range(min(self.between(fewest, most), len(left)))]
+
+
+def seeded(make_case, seed):
+    return make_case(Dice(Random(seed).randrange))
+
+
+@strategies.composite
+def drawn(draw, make_case):
+    return make_case(Dice(lambda sides: draw(strategies.integers(0, sides - 1))))

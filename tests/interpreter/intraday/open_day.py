@@ -1,0 +1,151 @@
+"""A spec and its securities on a day that has no close yet."""
+
+import functools
+
+from tests.interpreter import origins
+from tests.interpreter.arithmetic import PAR
+from tests.interpreter.events import DEFAULTS, HALTS, quotes_at
+from tests.interpreter.feeds import InnerFeed
+from tests.interpreter.index import Index
+from tests.interpreter.moves import Move, solve
+from tests.interpreter.parser import names_in, parse
+from tests.interpreter.securities import QUOTES, Security
+from tests.interpreter.values import DAY
+
+PART_OF_THE_CLOSE = (*QUOTES, "cashflow", "redemption")
+
+
+def before_the_close(market, day, last_close):
+    """The day's own prices and rates are not known. All but quotes and payments stay at the last close."""
+    known = dict(market)
+    for table in ("prices", "rates"):
+        rows = [row for row in market.get(table, ()) if row["date"] < day]
+        standing = [row | {"date": day} for row in rows if row["date"] == last_close]
+        rows += [{name: row[name] for name in row if name not in PART_OF_THE_CLOSE} for row in standing]
+        known[table] = rows
+    return known
+
+
+class OpenDay(Index):
+    """Its last day is the open one."""
+
+    def inner(self, file_name, settings):
+        return Index(self.other_specs[file_name], self.market, self.end - DAY, self.other_specs, settings)
+
+    def value(self, name, place):
+        feed = self.feeds.get(name)
+        if isinstance(feed, InnerFeed) and place.day == self.end and not feed.lag:
+            self.meet("inner index that stands still")
+            return feed.values[max(feed.values)]
+        return super().value(name, place)
+
+    def use(self, securities):
+        """Whatever was worked out for the open day on other quotes is forgotten."""
+        self.securities = securities
+        self.known = {key: value for key, value in self.known.items() if key[-1] < self.end}
+        for basket in self.baskets.values():
+            basket.cash.cache_clear()
+
+
+class LiveSecurity(Security):
+    """A security at one moment of the open day."""
+
+    def __init__(self, security, events, standard_events, price_before_event):
+        super().__init__(security.index, security.id, security.master, security.rows.values())
+        self.today = self.index.end
+        self.events = events  # those that the spec's own section judges
+        self.standard_events = standard_events  # those that have a standard price, each with the price before it
+        self.price_before_event = price_before_event
+        self.move = None
+        self.live = None  # its yield, and a trade's own price
+
+    def has_own_row(self, day):
+        return day < self.today and super().has_own_row(day)
+
+    def has_close(self, day):
+        return day < self.today and super().has_close(day)
+
+    def last_price(self, day):
+        if day < self.today or self.price_before_event is None:
+            return super().last_price(day)
+        self.meet("last_price from the last level", day)
+        return self.price_before_event
+
+    @functools.cached_property
+    def default_day(self):
+        if any(event["type"] in DEFAULTS for event in self.standard_events):
+            return self.today
+        return super().default_day
+
+    @functools.cached_property
+    def standard_price(self):
+        if self.today == self.payments.redemption_day:
+            return None
+        price = None
+        for event in self.standard_events:
+            last = next(
+                value for value in (price, event["last_price"], self.last_price(self.today)) if value is not None
+            )
+            if event["type"] == "write_off":
+                price = PAR * (1 - event["write_off"])
+            elif event["type"] in HALTS:
+                price = min(last, PAR) if event["type"] == "default" else last
+            else:
+                price = event["price"]
+            self.meet(f"standard price of a {event['type']}", self.today)
+        return price
+
+    @property
+    def is_priced_by_ticks(self):
+        """Not once it is redeemed, or an event has set its price."""
+        if self.is_derivative:
+            return True
+        last_days = (self.payments.redemption_day, self.exit and self.exit.day)
+        return self.today not in last_days and self.stay(self.today).price is None and self.standard_price is None
+
+    def quotes_of_stay(self, day):
+        """During the day, a spread goes with the ticks."""
+        return {} if day == self.today and self.stay(day).price is None else super().quotes_of_stay(day)
+
+    def cell(self, column, date):
+        if date == self.today and column in ("price", "ytm"):
+            return None
+        if date == self.today and column in self.quotes_in_price:
+            return self.quote_in_price(column)
+        return super().cell(column, date)
+
+    @functools.cached_property
+    def quotes_in_price(self):
+        """The numbers of your own that the formula for `price` reads."""
+        read = names_in(parse(self.by_formula["price"])) if "price" in self.by_formula else set()
+        return read & self.index.declaration("prices").get("columns", {}).keys()
+
+    def quote_in_price(self, column):
+        """They move together, until the formula gives the live price."""
+        row = self.rows.get(self.today, {})
+        if row.get(column) is None:
+            return None
+        place = origins.place_of_formula(self, "price", self.today)
+
+        def price_at(growth):
+            place.row.update({name: row[name] and row[name] * growth for name in self.quotes_in_price})
+            return self.index.calculate_at(self.by_formula["price"], place)
+
+        self.meet("quote that moves with the live price", self.today)
+        return row[column] * solve(price_at, self.column("price", self.today), 1.0)
+
+    def quote(self, name, day):
+        if day != self.today or (not self.is_derivative and self.payments.redemption_day == day):
+            return super().quote(name, day)
+        if name in ("accrued", "duration") and name in self.by_formula:
+            self.meet("column by formula at each level", day)
+            return self.cell(name, day)
+        if name == "accrued":
+            return Move(self, day).accrued()
+        if not self.is_derivative and self.standard_price is not None:
+            return quotes_at(self, day, self.standard_price)[name]
+        if self.live is None:
+            return None
+        if name == "price":
+            return self.move.price(self.live.ytm) if self.live.price is None else self.live.price
+        return getattr(self.move, name)(self.live.ytm)

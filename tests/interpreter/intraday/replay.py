@@ -1,0 +1,193 @@
+"""The day's ticks, events, fixings and levels, in time order."""
+
+import datetime as dt
+
+from tests.interpreter.calendars import Calendar
+from tests.interpreter.events import HALTS, day_of
+from tests.interpreter.formulas import Place
+from tests.interpreter.intraday.open_day import LiveSecurity, OpenDay, before_the_close
+from tests.interpreter.intraday.outliers import Tape
+from tests.interpreter.intraday.sources import Live, Sources
+from tests.interpreter.moves import ByNotionalBond, move_of
+from tests.interpreter.parser import read_setting
+from tests.interpreter.values import required
+
+TICK, EVENT, FIXING, LEVEL = range(4)  # their order within one second
+OPEN = -1  # the second at which an earlier day's event acts
+
+
+def second_of(time):
+    return time.hour * 3600 + time.minute * 60 + time.second
+
+
+def time_of(second):
+    return dt.time(second // 3600, second // 60 % 60, second % 60)
+
+
+class Replay:
+    def __init__(self, spec, market, day, other_specs=None):
+        self.day, self.entry = day, spec["intraday"]
+        calendar = Calendar(spec.get("calendar", "KR"), market.get("holidays", ()), market.get("rates", ()))
+        self.last_close = calendar.add(day, -1)
+        self.index = index = OpenDay(spec, before_the_close(market, day, self.last_close), day, other_specs)
+        self.mode = self.entry.get("events", False)
+        if self.mode is True and "reprice" in spec.get("events", {}):
+            self.mode = "closing"
+
+        self.events = sorted(index.tables.get("events", ()), key=lambda event: (event["date"], event["time"]))
+        self.known = {id: [] for id in index.securities}  # the events that the spec's own section has judged
+        self.standard = {id: [] for id in index.securities}
+        self.price_before_event = {}
+        self.last_level = {}  # each holding's price
+        for event in self.events:
+            if self.closing_day(event) <= self.last_close:
+                self.known[event["id"]].append(event)
+        self.renew_securities()
+
+        self.held = sorted({id for basket in index.baskets.values() for id in basket.faces(day)})
+        moves = {id: move_of(security, day, self.entry.get("curve")) for id, security in self.alive().items()}
+        members = [id for id, move in moves.items() if self.is_on_curve(move)]
+        self.tapes = {id: Tape(index, moves[id]) for id in moves if id in self.held or id in members}
+        self.sources = Sources(index, self.tapes, self.held, members)
+        self.fixed = {}
+        self.spread_traded = {}  # the spread that a valid tick had ended, by the last fixing
+        self.dropped = []  # the ticks' rows
+        self.prices = []  # a row for each holding at each level
+
+    def alive(self):
+        """The securities that have a last close to start from."""
+        return {
+            id: security
+            for id, security in self.index.securities.items()
+            if not security.is_gone(self.day) and security.column("price", self.last_close) is not None
+        }
+
+    def is_on_curve(self, move):
+        if "curve" not in self.entry.get("sources", ()) or not move.has_yield:
+            return False
+        if move.security.master.get("kind") == "FUTURE" and not isinstance(move, ByNotionalBond):
+            return False
+        return self.index.passes([self.entry["curve"]["members"]], Place(self.last_close, move.security))
+
+    def renew_securities(self):
+        self.index.use(
+            {
+                id: LiveSecurity(
+                    security, list(self.known[id]), list(self.standard[id]), self.price_before_event.get(id)
+                )
+                for id, security in self.index.securities.items()
+            }
+        )
+
+    # Events
+
+    def closing_day(self, event):
+        return day_of(self.index.calendar, event, read_setting(self.index.spec.get("events", {}).get("cutoff")))
+
+    def second_of_event(self, event):
+        """When it acts today, if it does."""
+        if self.mode is True:
+            day = day_of(self.index.calendar, event, read_setting(self.entry.get("close_time", self.entry["to"])))
+            acts = day == self.day or (day < self.day and event["type"] in HALTS)
+        else:
+            acts = self.closing_day(event) == self.day
+        if acts and event["date"] < self.day:
+            return OPEN
+        if event["date"] == self.day and event["id"] in self.held and not (acts and self.mode):
+            self.index.meet("event after the cutoff" if self.mode else "event that waits for the close")
+        return second_of(event["time"]) if acts and self.mode else None
+
+    def take_event(self, event):
+        id = event["id"]
+        if id in self.held:
+            self.index.meet(
+                f"{event['type']} under events: {self.mode}" if event["date"] == self.day else "earlier event"
+            )
+        # On the day that counts the redemption, the last level has no price for it.
+        last_price = self.last_level.get(id) or None
+        if self.mode is not True:
+            self.known[id].append(event)
+            self.price_before_event[id] = last_price
+        elif event["type"] in HALTS or (event["type"] == "rating" and event.get("price") is not None):
+            self.standard[id].append(event | {"last_price": last_price})
+        self.renew_securities()
+
+        security = self.index.securities[id]
+        has_spread = event["type"] == "rating" and event.get("spread") is not None
+        if has_spread and id in self.tapes and (self.mode or self.day in security.days_that_reprice):
+            self.tapes[id].spread += event["spread"] * self.tapes[id].move.has_yield
+
+    # Ticks, fixings and levels
+
+    def take_tick(self, row):
+        id = row.get("id")
+        if row["type"] == "heartbeat" or id not in self.tapes:
+            return
+        if not self.index.securities[id].is_priced_by_ticks:
+            self.index.meet("tick that is ignored")
+            return
+        if not self.tapes[id].take(second_of(row["time"]), row, self.sources.move_expected_of(id)):
+            self.dropped.append(row)
+
+    def fix(self):
+        self.fixed = self.sources.fix()
+        self.spread_traded = {id: tape.last.spread for id, tape in self.tapes.items()}
+
+    def live(self, id):
+        """A rating event's spread is added until the next valid tick."""
+        spread = self.tapes[id].spread - self.spread_traded[id]
+        if not spread:
+            if self.tapes[id].spread:
+                self.tapes[id].move.meet("tick that ends a spread")
+            return self.fixed[id]
+        self.tapes[id].move.meet("spread during the day")
+        return Live(self.fixed[id].ytm + spread)
+
+    def level(self):
+        index, day = self.index, self.day
+        self.renew_securities()
+        for id, tape in self.tapes.items():
+            index.securities[id].move, index.securities[id].live = tape.move, self.live(id)
+        outputs = self.entry.get("outputs", index.spec["outputs"])
+        values = {output: required(index.value(output, Place(day)), output) for output in outputs}
+        self.last_level = {id: index.securities[id].column("price", day) for id in self.held}
+
+        for id in self.held:
+            for security in [index.securities[id], *([self.tapes[id].move.security] if id in self.tapes else [])]:
+                index.features |= security.features.get(day, set())
+        return values
+
+    def timeline(self):
+        entry = self.entry
+        first, last = (second_of(read_setting(entry[end])) for end in ("from", "to"))
+        step = entry["step_seconds"]
+        moments = [(second, LEVEL, None) for second in range(first, last + 1, step)]
+        moments += [(second, FIXING, None) for second in range(first, last + 1, entry.get("fixing_seconds", step))]
+        ticks = [row for row in self.index.tables.get("ticks", ()) if row["date"] == self.day]
+        moments += [(second_of(row["time"]), TICK, row) for row in ticks]
+        for event in self.events:
+            if (second := self.second_of_event(event)) is not None:
+                moments.append((second, EVENT, event))
+        return sorted((moment for moment in moments if moment[0] <= last), key=lambda moment: moment[:2])
+
+    def check_earlier_days(self):
+        """A day has no level unless the closes before it have."""
+        index = self.index
+        for day in index.run_days[1:-1]:
+            for output in self.entry.get("outputs", index.spec["outputs"]):
+                required(index.value(output, Place(day)), f"{output} on {day}")
+
+    def levels(self):
+        self.check_earlier_days()
+        rows = []
+        for second, kind, row in self.timeline():
+            if kind == TICK:
+                self.take_tick(row)
+            elif kind == EVENT:
+                self.take_event(row)
+            elif kind == FIXING:
+                self.fix()
+            else:
+                rows.append({"time": time_of(second), **self.level()})
+                self.prices += [{"time": time_of(second), "id": id, "price": self.last_level[id]} for id in self.held]
+        return rows

@@ -1,0 +1,114 @@
+"""The yield that each security takes at a fixing."""
+
+import statistics
+from dataclasses import dataclass
+
+from tests.interpreter.formulas import Place
+from tests.interpreter.functions import interpolate
+from tests.interpreter.moves import ByNotionalBond
+
+MARKET_SOURCES = ("benchmark", "curve")
+
+
+@dataclass(frozen=True)
+class Live:
+    ytm: float
+    price: float | None = None  # one that is used as given
+    spread: float = 0.0  # of the rating events that this yield has in it
+
+
+class Sources:
+    def __init__(self, index, tapes, held, members):
+        self.index = index
+        self.tapes = tapes  # by id
+        self.members = members  # of the curve
+        self.order = [*index.spec["intraday"].get("sources", ["last_trade"]), "close"]
+        self.benchmark = self.find_benchmark(held)
+        self.ticks_fixed = dict.fromkeys(tapes, 0)  # how many valid ticks the last fixing had seen
+        self.last_yield = {}
+        self.own = {}  # what each security's own ticks gave at the last fixing
+
+    def find_benchmark(self, held):
+        index = self.index
+        if "benchmark" not in self.order:
+            return None
+        close, rule = index.calendar.add(index.end, -1), index.spec["intraday"]["benchmark"]
+        sizes = {id: index.calculate_at(rule, Place(close, index.securities[id])) for id in held}
+        return max((id for id in sizes if sizes[id] is not None), key=sizes.get, default=None)
+
+    def fix(self):
+        """Each security's yield now, by the first source that it has."""
+        offers = {id: self.from_own_ticks(id) for id in self.tapes}
+        self.own = {
+            id: next((offer[name] for name in self.order if offer.get(name)), None) for id, offer in offers.items()
+        }
+        fixed = {}
+        for id, tape in self.tapes.items():
+            start = tape.move.start
+            for name in MARKET_SOURCES:
+                if (move := self.market_move(name, id)) is not None:
+                    offers[id][name] = Live(start + move)
+            offers[id]["close"] = Live(start)
+            source = next(name for name in self.order if offers[id].get(name))
+            tape.move.meet(f"source {source}")
+            fixed[id] = offers[id][source]
+        return fixed
+
+    def from_own_ticks(self, id):
+        tape = self.tapes[id]
+        fresh = {tick.type: tick for tick in tape.valid[self.ticks_fixed[id] :]}
+        self.ticks_fixed[id] = len(tape.valid)
+        offer = {}
+        for tick in tape.valid:
+            if tick.type == "trade":
+                offer["last_trade"] = Live(tick.ytm, tick.price, tick.spread)
+        if "trade" in fresh:
+            offer["trade"] = offer["last_trade"]
+        if "bid" in fresh and "ask" in fresh:
+            bid, ask = fresh["bid"], fresh["ask"]
+            price = None if tape.move.has_yield else (bid.price + ask.price) / 2
+            offer["mid"] = Live((bid.ytm + ask.ytm) / 2, price, (bid.spread + ask.spread) / 2)
+        if given := [name for name in (*self.order, "trade", "mid") if name in ("trade", "mid") and name in offer]:
+            self.last_yield[id] = offer[given[0]]
+        return offer | {"last_yield": self.last_yield.get(id)}
+
+    def own_move(self, id):
+        """An event's spread is no move of the market."""
+        own = self.own.get(id)
+        if own is None or not self.tapes[id].move.has_yield:
+            return None
+        if own.spread:
+            self.index.meet("spread that is no move of the market")
+        return own.ytm - own.spread - self.tapes[id].move.start
+
+    def market_move(self, source, id):
+        if source not in self.order or not self.tapes[id].move.has_yield:
+            return None
+        return self.own_move(self.benchmark) if source == "benchmark" else self.curve_move(self.years(id))
+
+    def years(self, id):
+        security = self.index.securities[id]
+        if isinstance(self.tapes[id].move, ByNotionalBond):
+            return security.master["tenor"]
+        return (security.attribute("maturity", self.index.end) - self.index.end).days / 365
+
+    def curve_move(self, years):
+        moves = {}
+        for id in self.members:
+            if (move := self.own_move(id)) is not None:
+                moves.setdefault(self.years(id), []).append(move)
+                if isinstance(self.tapes[id].move, ByNotionalBond):
+                    self.index.meet("future on the curve")
+        points = [number for at in sorted(moves) for number in (at, statistics.fmean(moves[at]))]
+        if len(moves) < 2:
+            return points[1] if moves else None
+        if points[0] < years < points[-2] and years not in moves:
+            self.index.meet("move between two members of the curve")
+        return interpolate(years, *points)
+
+    def move_expected_of(self, id):
+        """The benchmark and the curve's members are measured from their own last yield."""
+        if id == self.benchmark or id in self.members:
+            return 0.0
+        moves = (self.market_move(name, id) for name in self.order if name in MARKET_SOURCES)
+        return next((move for move in moves if move is not None), 0.0)

@@ -1,0 +1,185 @@
+"""How a security's price follows its yield, from the last close to a later day."""
+
+import math
+
+from tests.interpreter.arithmetic import PAR
+from tests.interpreter.functions import apply
+from tests.interpreter.values import DAY, days_from
+
+LOWEST_PRICE_PER_10000 = 190
+YEARS_OF_AN_OPTION, YEARS_OF_ANY_OTHER = 100, 10
+
+
+def solve(function, wanted, near):
+    """The argument at which a smooth function has a value, by the secant method."""
+    older, newer = near + 1e-4, near
+    for _ in range(100):
+        if abs(function(newer) - wanted) <= 1e-15 * abs(wanted) or function(newer) == function(older):
+            break
+        slope = (function(newer) - function(older)) / (newer - older)
+        older, newer = newer, newer + (wanted - function(newer)) / slope
+    return newer
+
+
+class Move:
+    """What every kind of security starts from. `start` is the yield at which its price moves by carry alone."""
+
+    has_yield = True
+
+    def __init__(self, security, day):
+        self.security, self.day = security, day
+        self.close = security.index.calendar.add(day, -1)
+        self.closing_price = security.column("price", self.close)
+        self.closing_yield = security.column("ytm", self.close)
+        self.given_duration = security.cell("duration", self.close)
+        self.paid = sum(security.usual_payment(date).total for date in days_from(self.close + DAY, day))
+        self.start = self.closing_yield
+
+    def meet(self, feature):
+        self.security.meet(feature, self.day)
+
+    def yield_at(self, price):
+        return solve(self.price, price, self.start)
+
+    def is_quoted_to_maturity(self):
+        return False
+
+    def ytm(self, ytm):
+        return ytm
+
+    def duration(self, ytm):
+        return self.given_duration
+
+    def accrued(self):
+        """One that the close gives moves as the one by the terms does, until a coupon is paid."""
+        given = self.security.cell("accrued", self.close)
+        then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
+        if given is None or (self.paid and now is not None):
+            return now
+        self.meet("given accrued that moves")
+        return given if now is None else given + now - then
+
+    def with_interest(self, growth):
+        """The last clean price, grown, with the day's own accrued interest."""
+        clean_price = self.closing_price - (self.security.column("accrued", self.close) or 0)
+        return clean_price * growth + (self.accrued() or 0)
+
+
+class ByTerms(Move):
+    def __init__(self, security, day):
+        super().__init__(security, day)
+        self.start = self.closing_yield + security.reset_between(self.close, day)
+        if self.start != self.closing_yield:
+            self.meet("price that moves over a reset")
+
+    def price_by_terms(self, day, ytm):
+        security = self.security
+        return security.terms(day).price(security.settlement(day), ytm) * security.share_owed(day)
+
+    def duration_by_terms(self, day, ytm):
+        return self.security.duration_by_terms(day, ytm)
+
+    def scale(self):
+        """A bond that is quoted to its call moves by the duration that it is quoted with."""
+        if None in (self.security.cell(name, self.close) for name in ("price", "ytm", "duration")):
+            return 1
+        ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
+        return ratio if abs(ratio - 1) > 1 / 5 else 1
+
+    def ratio(self):
+        return self.closing_price / self.price_by_terms(self.close, self.closing_yield)
+
+    def is_quoted_to_maturity(self):
+        return abs(self.ratio() - 1) <= 0.01
+
+    def price(self, ytm):
+        if not self.is_quoted_to_maturity():
+            self.meet("close far from its price by terms")
+        if ytm != self.start and self.scale() != 1:
+            self.meet("move scaled by a given duration")
+        if self.paid:
+            self.meet("price that moves over a payment")
+        scaled_yield = self.start + (ytm - self.start) * self.scale()
+        return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio() - self.paid
+
+    def duration(self, ytm):
+        by_terms = self.duration_by_terms(self.day, ytm)
+        if self.given_duration is None:
+            return by_terms
+        self.meet("given duration that moves")
+        return self.given_duration * by_terms / self.duration_by_terms(self.close, self.closing_yield)
+
+
+class ByNotionalBond(ByTerms):
+    """A future moves as a new bond of its tenor does, on any day."""
+
+    def __init__(self, security, day, coupon, frequency):
+        Move.__init__(self, security, day)
+        self.coupon, self.frequency = coupon, frequency
+        if self.closing_yield is None:
+            per_10000 = self.closing_price * (100 if self.closing_price < LOWEST_PRICE_PER_10000 else 1)
+            self.closing_yield = solve(lambda ytm: self.price_by_terms(day, ytm), per_10000, coupon)
+        self.start = self.closing_yield
+
+    def discounted(self, ytm):
+        """Each payment's present value, and the years until it."""
+        last = round(self.security.master["tenor"] * self.frequency)
+        payments = [(PAR * self.coupon / self.frequency, period) for period in range(1, last + 1)] + [(PAR, last)]
+        return [(amount / (1 + ytm / self.frequency) ** period, period / self.frequency) for amount, period in payments]
+
+    def price_by_terms(self, day, ytm):
+        return sum(value for value, _ in self.discounted(ytm))
+
+    def duration_by_terms(self, day, ytm):
+        return sum(value * years for value, years in self.discounted(ytm)) / self.price_by_terms(day, ytm)
+
+    def price(self, ytm):
+        if ytm != self.start:
+            self.meet("future that moves as its notional bond")
+        scaled_yield = self.start + (ytm - self.start) * self.scale()
+        growth = self.price_by_terms(self.day, scaled_yield) / self.price_by_terms(self.close, self.start)
+        return self.closing_price * growth
+
+
+class ByDuration(Move):
+    def price(self, ytm):
+        if ytm != self.start:
+            self.meet("price that moves by its duration")
+        frequency = self.security.attribute("frequency", self.close) or 1
+        return self.with_interest(math.exp(-self.given_duration / (1 + self.start / frequency) * (ytm - self.start)))
+
+
+class ByPriceAlone(Move):
+    """Its "yield" is only a measure for the outlier test: 0 where it stands, and moving by an assumed duration."""
+
+    has_yield = False
+
+    def __init__(self, security, day):
+        super().__init__(security, day)
+        self.start = 0.0
+        by_kind = {"OPTION": YEARS_OF_AN_OPTION, "FUTURE": security.master.get("tenor")}
+        self.years = by_kind.get(security.master.get("kind")) or YEARS_OF_ANY_OTHER
+
+    def price(self, ytm):
+        return apply(lambda _: self.with_interest(1) * math.exp(-self.years * ytm), self.closing_price)
+
+    def yield_at(self, price):
+        return -math.log(price / self.price(0)) / self.years
+
+    def ytm(self, ytm):
+        return self.closing_yield
+
+
+def move_of(security, day, curve=None):
+    """`curve` is the entry that gives a future its notional bond."""
+    index, close = security.index, security.index.calendar.add(day, -1)
+    if not security.column("price", close):
+        return ByPriceAlone(security, day)
+    if security.master.get("kind") == "FUTURE" and security.master.get("tenor") and "future_coupon" in (curve or {}):
+        return ByNotionalBond(security, day, index.setting(curve["future_coupon"]), curve["future_frequency"])
+    terms = security.terms(day)
+    if terms and not terms.is_perpetual and security.settlement(day) < terms.maturity:
+        return ByTerms(security, day)
+    if None not in (security.cell("ytm", close), security.cell("duration", close)):
+        return ByDuration(security, day)
+    return ByPriceAlone(security, day)

@@ -1,0 +1,138 @@
+"""A security that stays after an event, and what it is worth from day to day under `reprice`."""
+
+from dataclasses import dataclass, replace
+
+from tests.interpreter.events import (
+    DEFAULTS,
+    HALTS,
+    any_passes,
+    event_of_day,
+    event_place,
+    leaves,
+    quotes_at,
+    value_by_rules,
+)
+from tests.interpreter.moves import move_of
+from tests.interpreter.values import compare, required
+
+
+@dataclass(frozen=True)
+class Stay:
+    """How things stand at the end of a day."""
+
+    is_halted: bool = False  # there has been a default, a suspension or a write-off
+    price: float | None = None  # a price that stands in place of the day's own
+    until: str | None = None  # how long it lasts, if an event set it
+    spread: float | None = None  # what is added today to the last yield, while a rating event waits for a close
+
+
+def stay_on(security, day):
+    index = security.index
+    if day not in security.payments.paid or not any(date <= day for date in security.days_that_reprice):
+        return Stay()
+    if day == security.payments.redemption_day:
+        return Stay()
+    stay = carried_on(security, day, security.stay(index.days.paying_day_before(day)))
+    if day in security.days_that_reprice:
+        stay = after_event(security, day, stay)
+    if not index.calendar.is_open(day):
+        return stay
+
+    is_new = day in security.days_that_reprice and stay.until == "next_close" and sets_price(security, day)
+    if security.has_close(day):
+        if stay.until == "next_event" or is_new:
+            security.meet("close that an event's price outlasts", day)
+            return stay
+        if stay.price is not None or stay.spread is not None:
+            security.meet(f"close that ends a price until {stay.until}" if stay.until else "close after a gap", day)
+        return Stay(stay.is_halted)
+
+    if stay.is_halted and stay.price is None:
+        security.meet("last price that stands", day)
+        stay = replace(stay, price=security.last_price(day), spread=None)
+    if stay != Stay() and security.quote("price", day) is not None:
+        security.meet("unobserved price that is no close", day)
+    return stay
+
+
+def carried_on(security, day, before):
+    """A price that stands is dirty, so it falls by what is paid. A spread is added only once."""
+    stay = replace(before, spread=None if before.spread is None else 0.0)
+    paid = security.usual_payment(day).total
+    if before.price is None or not paid:
+        return stay
+    if before.until == "next_event" and security.is_in_default(day):
+        security.meet("written-off price that does not fall", day)
+        return stay
+    security.meet("standing price that falls by a payment", day)
+    return replace(stay, price=max(before.price - paid, 0.0))
+
+
+def place_of(security, day):
+    place = event_place(security, day, event_of_day(security, day))
+    return replace(place, row=place.row | {"last_price": security.last_price(day)})
+
+
+def price_of_event(security, day):
+    """By the `price` formula; with none, the event's own, or else the one from `write_off` and `yield`."""
+    rules, place = security.index.spec["events"], place_of(security, day)
+    if "price" in rules["reprice"]:
+        return security.index.calculate_at(rules["reprice"]["price"], place)
+    if place.row["price"] is not None or "yield" not in rules:
+        return place.row["price"]
+    return value_by_rules(security, day, place)
+
+
+def sets_price(security, day):
+    return any_passes(security, day, security.events_by_day[day], security.index.spec["events"]["reprice"]["when"])
+
+
+def after_event(security, day, stay):
+    index, place = security.index, place_of(security, day)
+    kind = place.row["type"]
+    stay = replace(stay, is_halted=stay.is_halted or kind in HALTS)
+    if not sets_price(security, day):
+        if kind == "rating" and place.row["spread"] is not None and stay.price is None:
+            return replace(stay, spread=place.row["spread"])
+        return stay
+
+    price = required(price_of_event(security, day), f"the price of {security.id} after its event")
+    security.meet("event that reprices", day)
+    until = index.calculate_at(index.spec["events"]["reprice"].get("until", '"next_close"'), place)
+    if compare(price, place.row["last_price"]) == 0:
+        if security.usual_payment(day).total:
+            security.meet("last_price net of a payment", day)
+        if stay.until == "next_event":
+            security.meet("event that keeps a written-off price", day)
+            until = "next_event"
+    return Stay(stay.is_halted, price, until)
+
+
+def quotes_of_stay(security, day):
+    """Those that replace the day's own. Accrued interest is not among them."""
+    stay = security.stay(day)
+    if stay.price is not None:
+        quotes = quotes_at(security, day, stay.price)
+        return {name: quotes[name] for name in ("price", "ytm", "duration")}
+    if stay.spread is None or not security.index.calendar.is_open(day):
+        return {}
+    security.meet("spread priced from the last close", day)
+    move = move_of(security, day)
+    ytm = move.start + stay.spread * move.has_yield
+    return {"price": move.price(ytm), "ytm": move.ytm(ytm), "duration": move.duration(ytm)}
+
+
+def days_that_reprice(security):
+    if "reprice" not in security.index.spec.get("events", {}):
+        return []
+    return [day for day, events in security.events_by_day.items() if not leaves(security, day, events)]
+
+
+def default_day(security):
+    """The first day of a default or a write-off after which it stays."""
+    days = [
+        day
+        for day in security.days_that_reprice
+        if any(event["type"] in DEFAULTS for event in security.events_by_day[day])
+    ]
+    return min(days, default=None)
