@@ -76,8 +76,8 @@ def by_the_interpreter(case):
 def live_figures(levels, prices, dropped):
     figures = {(row["time"], name): value for row in levels for name, value in row.items() if name != "time"}
     figures |= {(row["time"], "price", row["id"]): row["price"] for row in prices}
-    in_time = [row for row in dropped if row["time"] <= levels[-1]["time"]]
-    counts = Counter((row["time"], "dropped", row["id"], row["type"]) for row in in_time)
+    redeemed = {row["id"] for row in prices if row["price"] == 0}  # no rule says whether their ticks are listed
+    counts = Counter((row["time"], "dropped", row["id"], row["type"]) for row in dropped if row["id"] not in redeemed)
     return figures | counts
 
 

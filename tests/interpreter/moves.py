@@ -84,7 +84,7 @@ class ByTerms(Move):
         if None in (self.security.cell(name, self.close) for name in ("price", "ytm", "duration")):
             return 1
         ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
-        return ratio if abs(ratio - 1) > 1 / 5 else 1
+        return ratio if ratio < 4 / 5 else 1
 
     def ratio(self):
         return self.closing_price / self.price_by_terms(self.close, self.closing_yield)
@@ -107,7 +107,10 @@ class ByTerms(Move):
         if self.given_duration is None:
             return by_terms
         self.meet("given duration that moves")
-        return self.given_duration * by_terms / self.duration_by_terms(self.close, self.closing_yield)
+        at_close = self.duration_by_terms(self.close, self.closing_yield)
+        if self.security.floats(self.day):
+            return self.given_duration + by_terms - at_close
+        return self.given_duration * by_terms / at_close
 
 
 class ByNotionalBond(ByTerms):
@@ -132,6 +135,13 @@ class ByNotionalBond(ByTerms):
 
     def duration_by_terms(self, day, ytm):
         return sum(value * years for value, years in self.discounted(ytm)) / self.price_by_terms(day, ytm)
+
+    def ytm(self, ytm):
+        """The notional bond's yield and duration are the future's own only if its close gives them."""
+        return apply(lambda _: ytm, self.security.cell("ytm", self.close))
+
+    def duration(self, ytm):
+        return self.given_duration and super().duration(ytm)
 
     def price(self, ytm):
         if ytm != self.start:

@@ -90,7 +90,6 @@ def sets_price(security, day):
 def after_event(security, day, stay):
     index, place = security.index, place_of(security, day)
     kind = place.row["type"]
-    stay = replace(stay, is_halted=stay.is_halted or kind in HALTS)
     if not sets_price(security, day):
         if kind == "rating" and place.row["spread"] is not None and stay.price is None:
             return replace(stay, spread=place.row["spread"])
@@ -105,7 +104,7 @@ def after_event(security, day, stay):
         if stay.until == "next_event":
             security.meet("event that keeps a written-off price", day)
             until = "next_event"
-    return Stay(stay.is_halted, price, until)
+    return Stay(stay.is_halted or kind in HALTS, price, until)
 
 
 def quotes_of_stay(security, day):
@@ -133,6 +132,6 @@ def default_day(security):
     days = [
         day
         for day in security.days_that_reprice
-        if any(event["type"] in DEFAULTS for event in security.events_by_day[day])
+        if sets_price(security, day) and any(event["type"] in DEFAULTS for event in security.events_by_day[day])
     ]
     return min(days, default=None)

@@ -164,7 +164,8 @@ class Replay:
         moments = [(second, LEVEL, None) for second in range(first, last + 1, step)]
         moments += [(second, FIXING, None) for second in range(first, last + 1, entry.get("fixing_seconds", step))]
         ticks = [row for row in self.index.tables.get("ticks", ()) if row["date"] == self.day]
-        moments += [(second_of(row["time"]), TICK, row) for row in ticks]
+        last_fixing = moments[-1][0]  # a later tick is never looked at
+        moments += [(second_of(row["time"]), TICK, row) for row in ticks if second_of(row["time"]) <= last_fixing]
         for event in self.events:
             if (second := self.second_of_event(event)) is not None:
                 moments.append((second, EVENT, event))

@@ -26,7 +26,6 @@ class Sources:
         self.benchmark = self.find_benchmark(held)
         self.ticks_fixed = dict.fromkeys(tapes, 0)  # how many valid ticks the last fixing had seen
         self.last_yield = {}
-        self.own = {}  # what each security's own ticks gave at the last fixing
 
     def find_benchmark(self, held):
         index = self.index
@@ -39,14 +38,14 @@ class Sources:
     def fix(self):
         """Each security's yield now, by the first source that it has."""
         offers = {id: self.from_own_ticks(id) for id in self.tapes}
-        self.own = {
+        own = {
             id: next((offer[name] for name in self.order if offer.get(name)), None) for id, offer in offers.items()
         }
         fixed = {}
         for id, tape in self.tapes.items():
             start = tape.move.start
             for name in MARKET_SOURCES:
-                if (move := self.market_move(name, id)) is not None:
+                if (move := self.market_move(name, id, own)) is not None:
                     offers[id][name] = Live(start + move)
             offers[id]["close"] = Live(start)
             source = next(name for name in self.order if offers[id].get(name))
@@ -72,19 +71,20 @@ class Sources:
             self.last_yield[id] = offer[given[0]]
         return offer | {"last_yield": self.last_yield.get(id)}
 
-    def own_move(self, id):
+    def market_move(self, source, id, yields):
+        """`yields` has, by id, what each security's own ticks give."""
+        if source not in self.order or not self.tapes[id].move.has_yield:
+            return None
+        return self.own_move(self.benchmark, yields) if source == "benchmark" else self.curve_move(id, yields)
+
+    def own_move(self, id, yields):
         """An event's spread is no move of the market."""
-        own = self.own.get(id)
+        own = yields.get(id)
         if own is None or not self.tapes[id].move.has_yield:
             return None
         if own.spread:
             self.index.meet("spread that is no move of the market")
         return own.ytm - own.spread - self.tapes[id].move.start
-
-    def market_move(self, source, id):
-        if source not in self.order or not self.tapes[id].move.has_yield:
-            return None
-        return self.own_move(self.benchmark) if source == "benchmark" else self.curve_move(self.years(id))
 
     def years(self, id):
         security = self.index.securities[id]
@@ -92,12 +92,12 @@ class Sources:
             return security.master["tenor"]
         return (security.attribute("maturity", self.index.end) - self.index.end).days / 365
 
-    def curve_move(self, years):
-        moves = {}
-        for id in self.members:
-            if (move := self.own_move(id)) is not None:
-                moves.setdefault(self.years(id), []).append(move)
-                if isinstance(self.tapes[id].move, ByNotionalBond):
+    def curve_move(self, id, yields):
+        moves, years = {}, self.years(id)
+        for member in self.members:
+            if (move := self.own_move(member, yields)) is not None:
+                moves.setdefault(self.years(member), []).append(move)
+                if isinstance(self.tapes[member].move, ByNotionalBond):
                     self.index.meet("future on the curve")
         points = [number for at in sorted(moves) for number in (at, statistics.fmean(moves[at]))]
         if len(moves) < 2:
@@ -107,8 +107,9 @@ class Sources:
         return interpolate(years, *points)
 
     def move_expected_of(self, id):
-        """The benchmark and the curve's members are measured from their own last yield."""
+        """By the valid ticks so far. The benchmark and the curve's members are measured from their own last yield."""
         if id == self.benchmark or id in self.members:
             return 0.0
-        moves = (self.market_move(name, id) for name in self.order if name in MARKET_SOURCES)
+        latest = {id: tape.valid[-1] for id, tape in self.tapes.items() if tape.valid}
+        moves = (self.market_move(name, id, latest) for name in self.order if name in MARKET_SOURCES)
         return next((move for move in moves if move is not None), 0.0)
