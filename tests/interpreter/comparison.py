@@ -103,17 +103,6 @@ def followed_by_the_engine(case, lines, folder):
     return Outcome(live_figures(levels.to_dicts(), [], []))
 
 
-def close_by_the_engine(case, folder):
-    """The last day's outputs and its holdings' prices. A run that is refused has none."""
-    write_case(case, folder)
-    try:
-        result = krindex.evaluate(folder / "spec.yaml", folder / "data", end=case.end)
-        holdings = result.holdings.filter(date=case.end)
-    except krindex.DataError:
-        return {}, {}
-    return result.levels.row(-1, named=True), dict(holdings.select("id", "price").iter_rows())
-
-
 def replayed_by_the_interpreter(case):
     try:
         replay = Replay(case.spec, case.market, case.end, case.other_specs)

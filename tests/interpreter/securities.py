@@ -91,7 +91,9 @@ class Security:
         return day in self.rows
 
     def has_close(self, day):
-        return origins.is_observed(self, "price", day) or origins.is_observed(self, "ytm", day)
+        """Past its maturity, a yield gives a bond no price."""
+        has_yield = origins.is_observed(self, "ytm", day) and self.settlement(day) < self.attribute("maturity", day)
+        return has_yield or origins.is_observed(self, "price", day)
 
     def last_price(self, day):
         """The previous close, less what the security pays on the day."""

@@ -55,13 +55,18 @@ def stay_on(security, day):
     return stay
 
 
+def is_written_off(security, day, before):
+    """Such a price does not fall by what is paid."""
+    return before.until == "next_event" and security.is_in_default(day)
+
+
 def carried_on(security, day, before):
     """A price that stands is dirty, so it falls by what is paid. A spread is added only once."""
     stay = replace(before, spread=None if before.spread is None else 0.0)
     paid = security.usual_payment(day).total
     if before.price is None or not paid:
         return stay
-    if before.until == "next_event" and security.is_in_default(day):
+    if is_written_off(security, day, before):
         security.meet("written-off price that does not fall", day)
         return stay
     security.meet("standing price that falls by a payment", day)
@@ -70,7 +75,9 @@ def carried_on(security, day, before):
 
 def place_of(security, day):
     place = event_place(security, day, event_of_day(security, day))
-    return replace(place, row=place.row | {"last_price": security.last_price(day)})
+    before = security.stay(security.index.days.paying_day_before(day))
+    last_price = before.price if is_written_off(security, day, before) else security.last_price(day)
+    return replace(place, row=place.row | {"last_price": last_price})
 
 
 def price_of_event(security, day):

@@ -13,7 +13,7 @@ import pytest
 
 from tests.interpreter.comparison import (
     Outcome,
-    close_by_the_engine,
+    by_the_engine,
     differences,
     followed_by_the_engine,
     replayed_by_the_engine,
@@ -49,6 +49,20 @@ def levels_of(case):
     return [name for name in case.spec["intraday"]["outputs"] if name.startswith("level_")]
 
 
+def close_of(case, folder):
+    """The last day's outputs, and the price of each security that is held. A run that is refused has neither."""
+    case = copy.deepcopy(case)
+    ids = [master["id"] for master in case.market["securities"]]
+    for id in ids:
+        prices = (f'{basket}.sum(if id == "{id}" then price else 0)' for basket in case.spec["baskets"])
+        case.spec["outputs"][f"price_{id}"] = f"max({', '.join(prices)})"
+    figures = by_the_engine(case, folder).figures
+    if not figures:
+        return {}, {}
+    outputs = {name: figures[case.end, name] for name in case.spec["outputs"]}
+    return outputs, {id: outputs[f"price_{id}"] for id in ids}
+
+
 def send_trades(case, time, quotes):
     case.spec["intraday"]["outliers"] = WIDE_OPEN
     case.market["ticks"] = [{"date": case.end, "time": time, "id": id, "type": "trade"} | quotes[id] for id in quotes]
@@ -65,7 +79,7 @@ def closing_quotes_as_ticks(case, folder):
     case = quiet_days.with_only_quotes_changed(case)
     quiet_days.drop_closes_after_events(case)
     case.spec["intraday"].pop("fixing_seconds", None)
-    closing, prices = close_by_the_engine(case, folder / "close")
+    closing, prices = close_of(case, folder / "close")
     if not closing:
         return None
     end = dt.time.fromisoformat(case.spec["intraday"]["to"])
@@ -75,7 +89,7 @@ def closing_quotes_as_ticks(case, folder):
 
 def carry_alone(case, folder):
     case = quiet_days.at_unchanged_yields(case)
-    closing, _ = close_by_the_engine(case, folder / "close")
+    closing, _ = close_of(case, folder / "close")
     if not closing:
         return None
     start, end = (dt.time.fromisoformat(case.spec["intraday"][key]) for key in ("from", "to"))
