@@ -167,7 +167,7 @@ def at_event_price(security, day, price):
     quotes = quotes_at(security, day, price)
     if price and security.cell("ytm", day) is not None:
         del quotes["ytm"], quotes["duration"]
-    if price and security.cell("duration", day) is not None:
+    if "duration" in security.by_formula or (price and security.cell("duration", day) is not None):
         quotes.pop("duration", None)
     return Exit(day, quotes, payment)
 

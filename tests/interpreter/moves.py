@@ -54,7 +54,7 @@ class Move:
         """One that the close gives moves as the one by the terms does, until a coupon is paid."""
         given = self.security.cell("accrued", self.close)
         then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
-        if given is None or (self.paid and now is not None):
+        if given is None or (self.paid and now is not None) or self.security.is_in_default(self.day):
             return now
         self.meet("given accrued that moves")
         return given if now is None else given + now - then

@@ -119,7 +119,8 @@ def quotes_of_stay(security, day):
     stay = security.stay(day)
     if stay.price is not None:
         quotes = quotes_at(security, day, stay.price)
-        return {name: quotes[name] for name in ("price", "ytm", "duration")}
+        derived = ("ytm",) if "duration" in security.by_formula else ("ytm", "duration")
+        return {name: quotes[name] for name in ("price", *derived)}
     if stay.spread is None or not security.index.calendar.is_open(day):
         return {}
     security.meet("spread priced from the last close", day)

@@ -53,11 +53,16 @@ class LiveSecurity(Security):
     def __init__(self, security, events, standard_events, price_before_event):
         super().__init__(security.index, security.id, security.master, security.rows.values())
         self.today = self.index.end
+        self.closed = security  # as the closes have it
         self.events = events  # those that the spec's own section judges
         self.standard_events = standard_events  # those that have a standard price, each with the price before it
         self.price_before_event = price_before_event
         self.move = None
         self.live = None  # its yield, and a trade's own price
+
+    def column(self, name, day):
+        is_past = self.index.days.market_day(day) < self.today
+        return self.closed.column(name, day) if is_past else super().column(name, day)
 
     def has_own_row(self, day):
         return day < self.today and super().has_own_row(day)

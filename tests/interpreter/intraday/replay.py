@@ -42,6 +42,11 @@ class Replay:
         for event in self.events:
             if self.closing_day(event) <= self.last_close:
                 self.known[event["id"]].append(event)
+        self.closed = index.securities
+        for id, security in self.closed.items():
+            security.events = list(self.known[id])
+            for close in index.calendar.business_days(index.horizon[0], self.last_close):
+                security.column("price", close)  # in order, since a fallback builds on the day before
         self.renew_securities()
 
         self.held = sorted({id for basket in index.baskets.values() for id in basket.faces(day)})
@@ -75,7 +80,7 @@ class Replay:
                 id: LiveSecurity(
                     security, list(self.known[id]), list(self.standard[id]), self.price_before_event.get(id)
                 )
-                for id, security in self.index.securities.items()
+                for id, security in self.closed.items()
             }
         )
 

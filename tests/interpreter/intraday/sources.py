@@ -37,10 +37,9 @@ class Sources:
 
     def fix(self):
         """Each security's yield now, by the first source that it has."""
-        offers = {id: self.from_own_ticks(id) for id in self.tapes}
-        own = {
-            id: next((offer[name] for name in self.order if offer.get(name)), None) for id, offer in offers.items()
-        }
+        offers, own = {id: self.from_own_ticks(id) for id in self.tapes}, self.own_yields()
+        self.ticks_fixed = {id: len(tape.valid) for id, tape in self.tapes.items()}
+        self.last_yield = {id: offer["last_yield"] for id, offer in offers.items()}
         fixed = {}
         for id, tape in self.tapes.items():
             start = tape.move.start
@@ -56,7 +55,6 @@ class Sources:
     def from_own_ticks(self, id):
         tape = self.tapes[id]
         fresh = {tick.type: tick for tick in tape.valid[self.ticks_fixed[id] :]}
-        self.ticks_fixed[id] = len(tape.valid)
         offer = {}
         for tick in tape.valid:
             if tick.type == "trade":
@@ -67,9 +65,13 @@ class Sources:
             bid, ask = fresh["bid"], fresh["ask"]
             price = None if tape.move.has_yield else (bid.price + ask.price) / 2
             offer["mid"] = Live((bid.ytm + ask.ytm) / 2, price, (bid.spread + ask.spread) / 2)
-        if given := [name for name in (*self.order, "trade", "mid") if name in ("trade", "mid") and name in offer]:
-            self.last_yield[id] = offer[given[0]]
-        return offer | {"last_yield": self.last_yield.get(id)}
+        given = (offer[name] for name in (*self.order, "trade", "mid") if name in ("trade", "mid") and name in offer)
+        return offer | {"last_yield": next(given, self.last_yield.get(id))}
+
+    def own_yields(self):
+        """What each security's own ticks would give at a fixing now."""
+        offers = {id: self.from_own_ticks(id) for id in self.tapes}
+        return {id: next(filter(None, map(offer.get, self.order)), None) for id, offer in offers.items()}
 
     def market_move(self, source, id, yields):
         """`yields` has, by id, what each security's own ticks give."""
@@ -107,9 +109,8 @@ class Sources:
         return interpolate(years, *points)
 
     def move_expected_of(self, id):
-        """By the valid ticks so far. The benchmark and the curve's members are measured from their own last yield."""
+        """As at a fixing now. The benchmark and the curve's members are measured from their own last yield."""
         if id == self.benchmark or id in self.members:
             return 0.0
-        latest = {id: tape.valid[-1] for id, tape in self.tapes.items() if tape.valid}
-        moves = (self.market_move(name, id, latest) for name in self.order if name in MARKET_SOURCES)
+        moves = (self.market_move(name, id, self.own_yields()) for name in self.order if name in MARKET_SOURCES)
         return next((move for move in moves if move is not None), 0.0)
