@@ -95,6 +95,9 @@ class Security:
         has_yield = origins.is_observed(self, "ytm", day) and self.settlement(day) < self.attribute("maturity", day)
         return has_yield or origins.is_observed(self, "price", day)
 
+    def stay_before(self, day):
+        return self.stay(self.index.days.paying_day_before(day))
+
     def last_price(self, day):
         """The previous close, less what the security pays on the day."""
         price = self.column("price", self.index.days.paying_day_before(day))

@@ -32,7 +32,7 @@ def stay_on(security, day):
         return Stay()
     if day == security.payments.redemption_day:
         return Stay()
-    stay = carried_on(security, day, security.stay(index.days.paying_day_before(day)))
+    stay = carried_on(security, day, security.stay_before(day))
     if day in security.days_that_reprice:
         stay = after_event(security, day, stay)
     if not index.calendar.is_open(day):
@@ -75,7 +75,7 @@ def carried_on(security, day, before):
 
 def place_of(security, day):
     place = event_place(security, day, event_of_day(security, day))
-    before = security.stay(security.index.days.paying_day_before(day))
+    before = security.stay_before(day)
     last_price = before.price if is_written_off(security, day, before) else security.last_price(day)
     return replace(place, row=place.row | {"last_price": last_price})
 

@@ -10,6 +10,7 @@ from tests.interpreter.index import Index
 from tests.interpreter.moves import Move, solve
 from tests.interpreter.parser import names_in, parse
 from tests.interpreter.securities import QUOTES, Security
+from tests.interpreter.stays import Stay
 from tests.interpreter.values import DAY
 
 PART_OF_THE_CLOSE = (*QUOTES, "cashflow", "redemption")
@@ -69,6 +70,22 @@ class LiveSecurity(Security):
 
     def has_close(self, day):
         return day < self.today and super().has_close(day)
+
+    def has_resumed(self, suspended_on):
+        """It had a close on the business day before, and that was after the suspension's own day."""
+        last_close = self.index.calendar.add(self.today, -1)
+        has_resumed = suspended_on < last_close and self.has_close(last_close)
+        if has_resumed:
+            self.meet("suspension that a close has ended", self.today)
+        return has_resumed
+
+    def stay_before(self, day):
+        stay = super().stay_before(day)
+        if day < self.today or not stay.is_halted or stay.price is not None or self.closed.default_day:
+            return stay
+        events = self.closed.events_by_day
+        suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))
+        return Stay() if self.has_resumed(suspended_on) else stay
 
     def last_price(self, day):
         if day < self.today or self.price_before_event is None:

@@ -16,7 +16,7 @@ class Tick:
     ytm: float
     price: float | None  # a price that is used as given
     spread: float = 0.0  # of the rating events that came before it
-    market_move: float = 0.0  # at that moment
+    market_move: float = 0.0  # up to the fixing that takes it
 
 
 class Tape:
@@ -26,7 +26,7 @@ class Tape:
         written = DEFAULT_RULES | index.spec["intraday"].get("outliers", {})
         self.rules = {name: index.setting(value) for name, value in written.items()}
         self.valid = []
-        self.jump = []  # the ticks in a row that agree on a jump, with their rows
+        self.jump = []  # the ticks in a row that agree on a jump
         self.spread = 0.0  # of the day's rating events so far
 
     def meet(self, feature):
@@ -37,7 +37,7 @@ class Tape:
         """Its last valid tick, or else its close."""
         return self.valid[-1] if self.valid else Tick(0, "close", self.move.start, None)
 
-    def take(self, second, row, market_move):
+    def take(self, second, row, spread, market_move):
         """Whether the row is a valid tick."""
         if row.get("wash"):
             self.meet("wash trade")
@@ -45,7 +45,7 @@ class Tape:
         if not self.move.has_yield and row.get("price") is None:
             self.meet("yield of a security that has none")
             return False
-        tick = Tick(second, row["type"], *self.yield_and_price(row), self.spread, market_move)
+        tick = Tick(second, row["type"], *self.yield_and_price(row), spread, market_move)
         if self.move.has_yield and self.is_no_yield(tick.ytm):
             self.meet("fraction or 0 for a yield")
             return False
@@ -55,7 +55,7 @@ class Tape:
             self.meet("tick beyond the limit")
             return False
         if compare(distance, self.rules["threshold"]) >= 0:
-            if not self.confirms(tick, row):
+            if not self.confirms(tick):
                 return False
             self.meet("confirmed jump" if self.rules["confirmations"] < 2 else "jump confirmed twice")
         elif self.jump:
@@ -102,12 +102,12 @@ class Tape:
             self.meet("jump that the market's move excuses")
         return distance
 
-    def confirms(self, tick, row):
+    def confirms(self, tick):
         """Count a tick that is too far away, and say whether the jump is now confirmed."""
         if self.jump:
-            before, _ = self.jump[-1]
+            before = self.jump[-1]
             seconds = tick.second - before.second
-            if any(row == earlier for _, earlier in self.jump):
+            if any((tick.second, tick.type, tick.ytm) == (one.second, one.type, one.ytm) for one in self.jump):
                 self.meet("repeat that confirms nothing")
                 return False
             if seconds > self.rules["within_seconds"]:
@@ -119,5 +119,5 @@ class Tape:
             elif {tick.type, before.type} == {"bid", "ask"} and seconds <= SECONDS_OF_ONE_QUOTE:
                 self.meet("other side that confirms nothing")
                 return False
-        self.jump.append((tick, row))
+        self.jump.append(tick)
         return len(self.jump) > self.rules["confirmations"]

@@ -54,6 +54,7 @@ class Replay:
         members = [id for id, move in moves.items() if self.is_on_curve(move)]
         self.tapes = {id: Tape(index, moves[id]) for id in moves if id in self.held or id in members}
         self.sources = Sources(index, self.tapes, self.held, members)
+        self.waiting = []  # the ticks since the last fixing, each with the spread that events had added by then
         self.fixed = {}
         self.spread_traded = {}  # the spread that a valid tick had ended, by the last fixing
         self.dropped = []  # the ticks' rows
@@ -93,7 +94,8 @@ class Replay:
         """When it acts today, if it does."""
         if self.mode is True:
             day = day_of(self.index.calendar, event, read_setting(self.entry.get("close_time", self.entry["to"])))
-            acts = day == self.day or (day < self.day and event["type"] in HALTS)
+            is_over = event["type"] == "suspension" and self.index.securities[event["id"]].has_resumed(day)
+            acts = day == self.day or (day < self.day and event["type"] in HALTS and not is_over)
         else:
             acts = self.closing_day(event) == self.day
         if acts and event["date"] < self.day:
@@ -131,10 +133,21 @@ class Replay:
         if not self.index.securities[id].is_priced_by_ticks:
             self.index.meet("tick that is ignored")
             return
-        if not self.tapes[id].take(second_of(row["time"]), row, self.sources.move_expected_of(id)):
-            self.dropped.append(row)
+        self.waiting.append((row, self.tapes[id].spread))
+
+    def judge(self, are_leaders):
+        for row, spread in self.waiting:
+            id = row["id"]
+            if self.sources.leads(id) == are_leaders:
+                market_move = 0.0 if are_leaders else self.sources.move_expected_of(id)
+                if not self.tapes[id].take(second_of(row["time"]), row, spread, market_move):
+                    self.dropped.append(row)
 
     def fix(self):
+        """A tick is set against the market's move up to the fixing that takes it, so the market's ticks come first."""
+        self.judge(are_leaders=True)
+        self.judge(are_leaders=False)
+        self.waiting = []
         self.fixed = self.sources.fix()
         self.spread_traded = {id: tape.last.spread for id, tape in self.tapes.items()}
 
@@ -169,8 +182,7 @@ class Replay:
         moments = [(second, LEVEL, None) for second in range(first, last + 1, step)]
         moments += [(second, FIXING, None) for second in range(first, last + 1, entry.get("fixing_seconds", step))]
         ticks = [row for row in self.index.tables.get("ticks", ()) if row["date"] == self.day]
-        last_fixing = moments[-1][0]  # a later tick is never looked at
-        moments += [(second_of(row["time"]), TICK, row) for row in ticks if second_of(row["time"]) <= last_fixing]
+        moments += [(second_of(row["time"]), TICK, row) for row in ticks]
         for event in self.events:
             if (second := self.second_of_event(event)) is not None:
                 moments.append((second, EVENT, event))

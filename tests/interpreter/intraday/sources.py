@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import interpolate
 from tests.interpreter.moves import ByNotionalBond
+from tests.interpreter.values import add_months
 
 MARKET_SOURCES = ("benchmark", "curve")
 
@@ -63,10 +64,8 @@ class Sources:
             offer["trade"] = offer["last_trade"]
         if "bid" in fresh and "ask" in fresh:
             bid, ask = fresh["bid"], fresh["ask"]
-            price = None if tape.move.has_yield else (bid.price + ask.price) / 2
-            offer["mid"] = Live((bid.ytm + ask.ytm) / 2, price, (bid.spread + ask.spread) / 2)
-        given = (offer[name] for name in (*self.order, "trade", "mid") if name in ("trade", "mid") and name in offer)
-        return offer | {"last_yield": next(given, self.last_yield.get(id))}
+            offer["mid"] = Live((bid.ytm + ask.ytm) / 2, spread=(bid.spread + ask.spread) / 2)
+        return offer | {"last_yield": offer.get("trade") or offer.get("mid") or self.last_yield.get(id)}
 
     def own_yields(self):
         """What each security's own ticks would give at a fixing now."""
@@ -88,29 +87,30 @@ class Sources:
             self.index.meet("spread that is no move of the market")
         return own.ytm - own.spread - self.tapes[id].move.start
 
-    def years(self, id):
-        security = self.index.securities[id]
+    def days_to_maturity(self, id):
+        security, day = self.index.securities[id], self.index.end
         if isinstance(self.tapes[id].move, ByNotionalBond):
-            return security.master["tenor"]
-        return (security.attribute("maturity", self.index.end) - self.index.end).days / 365
+            return (add_months(security.settlement(day), 12 * security.master["tenor"]) - day).days
+        return (security.attribute("maturity", day) - day).days
 
     def curve_move(self, id, yields):
-        moves, years = {}, self.years(id)
+        moves, days = {}, self.days_to_maturity(id)
         for member in self.members:
             if (move := self.own_move(member, yields)) is not None:
-                moves.setdefault(self.years(member), []).append(move)
+                moves.setdefault(self.days_to_maturity(member), []).append(move)
                 if isinstance(self.tapes[member].move, ByNotionalBond):
                     self.index.meet("future on the curve")
         points = [number for at in sorted(moves) for number in (at, statistics.fmean(moves[at]))]
         if len(moves) < 2:
             return points[1] if moves else None
-        if points[0] < years < points[-2] and years not in moves:
+        if points[0] < days < points[-2] and days not in moves:
             self.index.meet("move between two members of the curve")
-        return interpolate(years, *points)
+        return interpolate(days, *points)
+
+    def leads(self, id):
+        """The benchmark and the curve's members are measured from their own last yield."""
+        return id == self.benchmark or id in self.members
 
     def move_expected_of(self, id):
-        """As at a fixing now. The benchmark and the curve's members are measured from their own last yield."""
-        if id == self.benchmark or id in self.members:
-            return 0.0
         moves = (self.market_move(name, id, self.own_yields()) for name in self.order if name in MARKET_SOURCES)
         return next((move for move in moves if move is not None), 0.0)
