@@ -124,3 +124,91 @@ BASKETS = [
 ]
 
 FEATURES = [*DAYS, *SCHEDULES, *DAILY_INPUTS, *FORMULAS, *TABLES, *QUOTES, *PAYMENTS, *EVENTS, *BASKETS]
+
+STAYS = [
+    "event that reprices",
+    "last price that stands",
+    "standing price that falls by a payment",
+    "written-off price that does not fall",
+    "last_price net of a payment",
+    "event that keeps a written-off price",
+    "close that ends a price until close",
+    "close that ends a price until next_close",
+    "close that an event's price outlasts",
+    "coupon that a default stops",
+    "defaulted bond past its maturity",
+    "defaulted bond that accrues nothing",
+    "clean price of a defaulted bond",
+    "spread priced from the last close",
+    "call before its settlement date",
+]
+ORIGINS = [
+    "unobserved price that is no close",
+    "event that the prices show",
+    "unobserved value that shows no event",
+]
+FLOATERS = [
+    "duration to a reset",
+    "reset on a closed day",
+    "event's yield carried over a reset",
+    "price that moves over a reset",
+]
+FEATURES_OF_STAYS = [*STAYS, *ORIGINS, *FLOATERS]
+
+SOURCES = [
+    *(f"source {name}" for name in ("trade", "mid", "last_yield", "last_trade", "benchmark", "curve", "close")),
+    "move between two members of the curve",
+    "future on the curve",
+    "tick with a price alone",
+    "tick with a price and a yield",
+    "tick whose price contradicts its yield",
+    "inner index that stands still",
+]
+OUTLIERS = [
+    "tick beyond the limit",
+    "confirmed jump",
+    "jump confirmed twice",
+    "jumps that disagree",
+    "confirmation that comes too late",
+    "valid tick that starts the count again",
+    "repeat that confirms nothing",
+    "other side that confirms nothing",
+    "jump that the market's move excuses",
+    "small move of the market that excuses nothing",
+    "wash trade",
+    "fraction or 0 for a yield",
+    "yield of a security that has none",
+]
+LIVE_EVENTS = [
+    *(f"{kind} at its time of day" for kind in ("default", "suspension", "write_off", "rating", "redemption")),
+    *(f"standard price of a {kind}" for kind in ("default", "suspension", "write_off", "rating")),
+    "event that waits for the close",
+    "event after the cutoff",
+    "earlier event",
+    "event that reprices",
+    "event with a price",
+    "event priced by the rules",
+    "last_price from the last level",
+    "coupon that a default stops",
+    "suspension that a close has ended",
+    "tick that is ignored",
+    "spread during the day",
+    "tick that ends a spread",
+    "spread that is no move of the market",
+]
+LIVE_PRICES = [
+    "close far from its price by terms",
+    "move scaled by a given duration",
+    "price that moves over a payment",
+    "price that moves over a reset",
+    "index_ratio by formula",
+    "exchange rate",
+    "future that moves as its notional bond",
+    "price that moves by its duration",
+    "security that moves by its price alone",
+    "given accrued that moves",
+    "given duration that moves",
+    "column by formula at each level",
+    "quote that moves with the live price",
+]
+LIVE_FEATURES = [*SOURCES, *OUTLIERS, *LIVE_EVENTS, *LIVE_PRICES]

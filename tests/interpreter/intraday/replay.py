@@ -108,7 +108,7 @@ class Replay:
         id = event["id"]
         if id in self.held:
             self.index.meet(
-                f"{event['type']} under events: {self.mode}" if event["date"] == self.day else "earlier event"
+                f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event"
             )
         # On the day that counts the redemption, the last level has no price for it.
         last_price = self.last_level.get(id) or None
