@@ -63,12 +63,12 @@ def first_day_showing(security, rule):
     return None
 
 
-def event_of_day(security, day):
+def events_of_day(security, day):
     """An event that the prices show is at that row's price, if one was observed."""
-    events = security.events_by_day[day]
-    if events[0].get("is_shown"):
-        return as_one(events) | {"price": origins.observed(security, "price", day)}
-    return as_one(events)
+    return [
+        event | {"price": origins.observed(security, "price", day)} if event.get("is_shown") else event
+        for event in security.events_by_day[day]
+    ]
 
 
 def as_one(events):
@@ -106,7 +106,7 @@ def find_exit(security):
             continue
         if len(events) > 1:
             security.meet("several events on one day", day)
-        event = event_of_day(security, day)
+        event = as_one(events_of_day(security, day))
         if event["type"] == "redemption":
             return called(security, day, event, next(one["date"] for one in events if one["type"] == "redemption"))
         if event["price"] is not None:
@@ -187,10 +187,10 @@ def written_down(security, day, event):
 
 def share_kept(security, place):
     index = security.index
-    return apply(lambda share: 1 - share, index.calculate_at(index.spec["events"]["write_off"], place))
+    return apply(lambda share: 1 - share, index.calculate_at(index.spec["events"].get("write_off", 0), place))
 
 
 def value_by_rules(security, day, place):
-    ytm = security.index.calculate_at(security.index.spec["events"]["yield"], place)
+    ytm = security.index.calculate_at(security.index.spec["events"].get("yield"), place)
     full_price = apply(security.terms(day).price, security.settlement(day), ytm)
     return apply(lambda full_price: full_price * share_kept(security, place) * security.share_owed(day), full_price)

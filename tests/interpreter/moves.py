@@ -59,10 +59,9 @@ class Move:
         self.meet("given accrued that moves")
         return given if now is None else given + now - then
 
-    def with_interest(self, growth):
-        """The last clean price, grown, with the day's own accrued interest."""
-        clean_price = self.closing_price - (self.security.column("accrued", self.close) or 0)
-        return clean_price * growth + (self.accrued() or 0)
+    def with_interest(self):
+        """The last clean price, with the day's own accrued interest."""
+        return self.closing_price - (self.security.column("accrued", self.close) or 0) + (self.accrued() or 0)
 
 
 class ByTerms(Move):
@@ -156,7 +155,7 @@ class ByDuration(Move):
         if ytm != self.start:
             self.meet("price that moves by its duration")
         frequency = self.security.attribute("frequency", self.close) or 1
-        return self.with_interest(math.exp(-self.given_duration / (1 + self.start / frequency) * (ytm - self.start)))
+        return self.with_interest() * math.exp(-self.given_duration / (1 + self.start / frequency) * (ytm - self.start))
 
 
 class ByPriceAlone(Move):
@@ -171,7 +170,7 @@ class ByPriceAlone(Move):
         self.years = by_kind.get(security.master.get("kind")) or YEARS_OF_ANY_OTHER
 
     def price(self, ytm):
-        return apply(lambda _: self.with_interest(1) * math.exp(-self.years * ytm), self.closing_price)
+        return apply(lambda _: self.with_interest() * math.exp(-self.years * ytm), self.closing_price)
 
     def yield_at(self, price):
         return -math.log(price / self.price(0)) / self.years

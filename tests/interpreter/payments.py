@@ -47,7 +47,7 @@ class Payments:
             self.principal_before[day] = principal
             maturity = security.attribute("maturity", day)
             has_matured = maturity is not None and self.security.settlement(day) >= maturity
-            if has_matured and security.is_in_default(day):
+            if has_matured and security.is_in_default(day) and not self.is_given_redemption(day, principal):
                 self.meet("defaulted bond past its maturity", day)
             elif has_matured:
                 self.paid[day] = self.final_payment(day, principal)
@@ -165,6 +165,12 @@ class Payments:
     def last_price(self, day, principal):
         """The file's own. One by formula may read accrued interest, which needs these payments first."""
         return self.security.rows.get(self.index.calendar.add(day, -1), {}).get("price") or principal
+
+    def is_given_redemption(self, day, principal):
+        """A cash flow at maturity of over a tenth of the last price."""
+        day_before = self.index.days.paying_day_before(day)
+        is_at_maturity = self.security.settlement(day_before) < self.security.attribute("maturity", day)
+        return is_at_maturity and self.given.get(day, 0) > self.last_price(day, principal) / 10
 
     def final_payment(self, day, principal):
         self.meet("maturity", day)

@@ -103,6 +103,9 @@ class Security:
         price = self.column("price", self.index.days.paying_day_before(day))
         return apply(lambda price: max(price - self.usual_payment(day).total, 0.0), price)
 
+    def price_before(self, event, day):
+        return self.last_price(day)
+
     def is_gone(self, day):
         """Whether it was redeemed, expired or was taken out by an event before this day."""
         if self.is_derivative:

@@ -6,8 +6,9 @@ from tests.interpreter.events import (
     DEFAULTS,
     HALTS,
     any_passes,
-    event_of_day,
+    as_one,
     event_place,
+    events_of_day,
     leaves,
     quotes_at,
     value_by_rules,
@@ -33,12 +34,13 @@ def stay_on(security, day):
     if day == security.payments.redemption_day:
         return Stay()
     stay = carried_on(security, day, security.stay_before(day))
-    if day in security.days_that_reprice:
-        stay = after_event(security, day, stay)
+    events = events_of_day(security, day) if day in security.days_that_reprice else []
+    for event in events:
+        stay = after_event(security, day, event, stay)
     if not index.calendar.is_open(day):
         return stay
 
-    is_new = day in security.days_that_reprice and stay.until == "next_close" and sets_price(security, day)
+    is_new = stay.until == "next_close" and any(is_picked(security, day, event) for event in events)
     if security.has_close(day):
         if stay.until == "next_event" or is_new:
             security.meet("close that an event's price outlasts", day)
@@ -55,34 +57,22 @@ def stay_on(security, day):
     return stay
 
 
-def is_written_off(security, day, before):
-    """Such a price does not fall by what is paid."""
-    return before.until == "next_event" and security.is_in_default(day)
-
-
 def carried_on(security, day, before):
     """A price that stands is dirty, so it falls by what is paid. A spread is added only once."""
     stay = replace(before, spread=None if before.spread is None else 0.0)
     paid = security.usual_payment(day).total
     if before.price is None or not paid:
         return stay
-    if is_written_off(security, day, before):
+    if before.until == "next_event" and security.is_in_default(day):
         security.meet("written-off price that does not fall", day)
         return stay
     security.meet("standing price that falls by a payment", day)
     return replace(stay, price=max(before.price - paid, 0.0))
 
 
-def place_of(security, day):
-    place = event_place(security, day, event_of_day(security, day))
-    before = security.stay_before(day)
-    last_price = before.price if is_written_off(security, day, before) else security.last_price(day)
-    return replace(place, row=place.row | {"last_price": last_price})
-
-
-def price_of_event(security, day):
+def price_of_event(security, day, place):
     """By the `price` formula; with none, the event's own, or else the one from `write_off` and `yield`."""
-    rules, place = security.index.spec["events"], place_of(security, day)
+    rules = security.index.spec["events"]
     if "price" in rules["reprice"]:
         return security.index.calculate_at(rules["reprice"]["price"], place)
     if place.row["price"] is not None or "yield" not in rules:
@@ -90,19 +80,21 @@ def price_of_event(security, day):
     return value_by_rules(security, day, place)
 
 
-def sets_price(security, day):
-    return any_passes(security, day, security.events_by_day[day], security.index.spec["events"]["reprice"]["when"])
+def is_picked(security, day, event):
+    return any_passes(security, day, [event], security.index.spec["events"]["reprice"]["when"])
 
 
-def after_event(security, day, stay):
-    index, place = security.index, place_of(security, day)
-    kind = place.row["type"]
-    if not sets_price(security, day):
+def after_event(security, day, event, stay):
+    """Events act one after another, each on the price that the one before has left."""
+    index, kind, place = security.index, event["type"], event_place(security, day, as_one([event]))
+    last_price = security.price_before(event, day) if stay.price is None else stay.price
+    place = replace(place, row=place.row | {"last_price": last_price})
+    if not is_picked(security, day, event):
         if kind == "rating" and place.row["spread"] is not None and stay.price is None:
             return replace(stay, spread=place.row["spread"])
         return stay
 
-    price = required(price_of_event(security, day), f"the price of {security.id} after its event")
+    price = required(price_of_event(security, day, place), f"the price of {security.id} after its event")
     security.meet("event that reprices", day)
     until = index.calculate_at(index.spec["events"]["reprice"].get("until", '"next_close"'), place)
     if compare(price, place.row["last_price"]) == 0:
@@ -140,6 +132,6 @@ def default_day(security):
     days = [
         day
         for day in security.days_that_reprice
-        if sets_price(security, day) and any(event["type"] in DEFAULTS for event in security.events_by_day[day])
+        if any(event["type"] in DEFAULTS and is_picked(security, day, event) for event in security.events_by_day[day])
     ]
     return min(days, default=None)

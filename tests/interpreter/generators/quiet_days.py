@@ -57,7 +57,8 @@ def with_only_quotes_changed(case):
 
 def drop_closes_after_events(case):
     """Once an event sets a bond's price, its ticks are ignored, so no close of the day may take that price's place."""
-    priced = {row["id"] for row in case.market.get("events", ()) if row["type"] in HALTS or row["price"] is not None}
+    events = case.market.get("events", ())
+    priced = {row["id"] for row in events if row["type"] in HALTS or row["date"] >= last_close(case)}
     priced |= {row["id"] for row in case.market["prices"] if row.get("second_agency") == "D"}
     for row in rows_on(case, "prices", case.end):
         if row["id"] in priced and "reprice" in case.spec.get("events", {}):

@@ -51,13 +51,12 @@ class OpenDay(Index):
 class LiveSecurity(Security):
     """A security at one moment of the open day."""
 
-    def __init__(self, security, events, standard_events, price_before_event):
+    def __init__(self, security, events, standard_events):
         super().__init__(security.index, security.id, security.master, security.rows.values())
         self.today = self.index.end
         self.closed = security  # as the closes have it
         self.events = events  # those that the spec's own section judges
-        self.standard_events = standard_events  # those that have a standard price, each with the price before it
-        self.price_before_event = price_before_event
+        self.standard_events = standard_events  # those that have a standard price
         self.move = None
         self.live = None  # its yield, and a trade's own price
 
@@ -80,18 +79,21 @@ class LiveSecurity(Security):
         return has_resumed
 
     def stay_before(self, day):
+        """Ticks take the place of the close that would end an earlier day's price, unless the bond is halted."""
         stay = super().stay_before(day)
-        if day < self.today or not stay.is_halted or stay.price is not None or self.closed.default_day:
+        if day < self.today or stay.until == "next_event" or self.closed.default_day:
             return stay
+        if not stay.is_halted:
+            return Stay()
         events = self.closed.events_by_day
         suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))
         return Stay() if self.has_resumed(suspended_on) else stay
 
-    def last_price(self, day):
-        if day < self.today or self.price_before_event is None:
-            return super().last_price(day)
+    def price_before(self, event, day):
+        if event.get("last_price") is None:
+            return self.last_price(day)
         self.meet("last_price from the last level", day)
-        return self.price_before_event
+        return event["last_price"]
 
     @functools.cached_property
     def default_day(self):
@@ -105,9 +107,7 @@ class LiveSecurity(Security):
             return None
         price = None
         for event in self.standard_events:
-            last = next(
-                value for value in (price, event["last_price"], self.last_price(self.today)) if value is not None
-            )
+            last = self.price_before(event, self.today) if price is None else price
             if event["type"] == "write_off":
                 price = PAR * (1 - event["write_off"])
             elif event["type"] in HALTS:

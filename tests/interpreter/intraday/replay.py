@@ -37,7 +37,6 @@ class Replay:
         self.events = sorted(index.tables.get("events", ()), key=lambda event: (event["date"], event["time"]))
         self.known = {id: [] for id in index.securities}  # the events that the spec's own section has judged
         self.standard = {id: [] for id in index.securities}
-        self.price_before_event = {}
         self.last_level = {}  # each holding's price
         for event in self.events:
             if self.closing_day(event) <= self.last_close:
@@ -53,7 +52,11 @@ class Replay:
         moves = {id: move_of(security, day, self.entry.get("curve")) for id, security in self.alive().items()}
         members = [id for id, move in moves.items() if self.is_on_curve(move)]
         self.tapes = {id: Tape(index, moves[id]) for id in moves if id in self.held or id in members}
-        self.sources = Sources(index, self.tapes, self.held, members)
+        for event in self.events:
+            if self.second_of_event(event) == OPEN:
+                self.take_event(event)
+        priced_by_ticks = [id for id in self.held if id in self.tapes and index.securities[id].is_priced_by_ticks]
+        self.sources = Sources(index, self.tapes, priced_by_ticks, members)
         self.waiting = []  # the ticks since the last fixing, each with the spread that events had added by then
         self.fixed = {}
         self.spread_traded = {}  # the spread that a valid tick had ended, by the last fixing
@@ -78,9 +81,7 @@ class Replay:
     def renew_securities(self):
         self.index.use(
             {
-                id: LiveSecurity(
-                    security, list(self.known[id]), list(self.standard[id]), self.price_before_event.get(id)
-                )
+                id: LiveSecurity(security, list(self.known[id]), list(self.standard[id]))
                 for id, security in self.closed.items()
             }
         )
@@ -107,16 +108,13 @@ class Replay:
     def take_event(self, event):
         id = event["id"]
         if id in self.held:
-            self.index.meet(
-                f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event"
-            )
+            self.index.meet(f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event")
         # On the day that counts the redemption, the last level has no price for it.
-        last_price = self.last_level.get(id) or None
+        event = event | {"last_price": self.last_level.get(id) or None}
         if self.mode is not True:
             self.known[id].append(event)
-            self.price_before_event[id] = last_price
         elif event["type"] in HALTS or (event["type"] == "rating" and event.get("price") is not None):
-            self.standard[id].append(event | {"last_price": last_price})
+            self.standard[id].append(event)
         self.renew_securities()
 
         security = self.index.securities[id]
@@ -184,7 +182,7 @@ class Replay:
         ticks = [row for row in self.index.tables.get("ticks", ()) if row["date"] == self.day]
         moments += [(second_of(row["time"]), TICK, row) for row in ticks]
         for event in self.events:
-            if (second := self.second_of_event(event)) is not None:
+            if (second := self.second_of_event(event)) not in (None, OPEN):
                 moments.append((second, EVENT, event))
         return sorted((moment for moment in moments if moment[0] <= last), key=lambda moment: moment[:2])
 

@@ -33,6 +33,7 @@ class Sources:
         if "benchmark" not in self.order:
             return None
         close, rule = index.calendar.add(index.end, -1), index.spec["intraday"]["benchmark"]
+        held = [id for id in held if self.tapes[id].move.has_yield]
         sizes = {id: index.calculate_at(rule, Place(close, index.securities[id])) for id in held}
         return max((id for id in sizes if sizes[id] is not None), key=sizes.get, default=None)
 
@@ -65,7 +66,8 @@ class Sources:
         if "bid" in fresh and "ask" in fresh:
             bid, ask = fresh["bid"], fresh["ask"]
             offer["mid"] = Live((bid.ytm + ask.ytm) / 2, spread=(bid.spread + ask.spread) / 2)
-        return offer | {"last_yield": offer.get("trade") or offer.get("mid") or self.last_yield.get(id)}
+        given = (offer[name] for name in (*self.order, "trade", "mid") if name in ("trade", "mid") and name in offer)
+        return offer | {"last_yield": next(given, self.last_yield.get(id))}
 
     def own_yields(self):
         """What each security's own ticks would give at a fixing now."""
