@@ -152,7 +152,7 @@ def interest_after_call(security, day, call_date):
 
 def quotes_at(security, day, price):
     terms, settlement = security.terms(day), security.settlement(day)
-    if price == 0 or (terms and settlement >= terms.maturity):
+    if price == 0 or settlement >= security.attribute("maturity", day):
         return WORTHLESS | {"price": price}
     ytm = apply(lambda price: terms.solve_yield(settlement, price / security.share_owed(day)), price)
     return {"price": price, "ytm": ytm, "duration": security.duration_by_terms(day, ytm)}

@@ -164,7 +164,7 @@ class Security:
 
     def accrued_by_terms(self, day):
         terms = self.terms(day)
-        if terms and self.is_in_default(day):
+        if self.is_in_default(day):
             self.meet("defaulted bond that accrues nothing", day)
             if self.rows.get(day, {}).get("clean") is not None:
                 self.meet("clean price of a defaulted bond", day)
@@ -238,7 +238,7 @@ class Security:
 
         terms, settlement, share = self.terms(day), self.settlement(day), self.share_owed(day)
         if terms is None:
-            return None
+            return self.accrued_by_terms(day) if name == "accrued" else None
         self.meet(f"derived {name}", day)
         if terms.maturity != self.master.get("maturity", terms.maturity):
             self.meet("extended maturity", day)
