@@ -31,7 +31,8 @@ class Move:
         self.close = security.index.calendar.add(day, -1)
         self.closing_price = security.column("price", self.close)
         self.closing_yield = security.column("ytm", self.close)
-        self.given_duration = security.cell("duration", self.close)
+        self.is_after_spread = bool(security.days_that_reprice) and security.stay(self.close).spread is not None
+        self.given_duration = (security.column if self.is_after_spread else security.cell)("duration", self.close)
         self.paid = sum(security.usual_payment(date).total for date in days_from(self.close + DAY, day))
         self.start = self.closing_yield
 
@@ -80,7 +81,8 @@ class ByTerms(Move):
 
     def scale(self):
         """A bond that is quoted to its call moves by the duration that it is quoted with."""
-        if None in (self.security.cell(name, self.close) for name in ("price", "ytm", "duration")):
+        cells = [self.security.cell(name, self.close) for name in ("price", "ytm", "duration")]
+        if None in cells and not self.is_after_spread:
             return 1
         ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
         return ratio if ratio < 4 / 5 else 1

@@ -42,6 +42,9 @@ def with_only_quotes_changed(case):
         event["time"] = min(event["time"], dt.time(8)) if event["time"] < dt.time(19) else event["time"]
 
     closes = {row["id"]: row for row in rows_on(case, "prices", case.end)}
+    if not any(row["series"] == "CD91" for row in rows_on(case, "rates", last_close(case))):
+        # A fallback could give another value today, from the same rows.
+        case.market["rates"].append({"date": last_close(case), "series": "CD91", "value": 3.5})
     repeat_last_close(case, "rates", lambda row: {})
     repeat_last_close(
         case,

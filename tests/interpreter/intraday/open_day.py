@@ -38,6 +38,8 @@ class OpenDay(Index):
         if isinstance(feed, InnerFeed) and place.day == self.end and not feed.lag:
             self.meet("inner index that stands still")
             return feed.values[max(feed.values)]
+        if feed and place.day == self.end and not feed.lag:
+            return feed.on(self.calendar.add(self.end, -1))
         return super().value(name, place)
 
     def use(self, securities):
