@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tests.interpreter import markets, origins
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import apply
+from tests.interpreter.moves import ByTerms, move_of
 from tests.interpreter.parser import names_in, parse, read_setting
 from tests.interpreter.payments import Payment
 
@@ -191,6 +192,15 @@ def share_kept(security, place):
 
 
 def value_by_rules(security, day, place):
-    ytm = security.index.calculate_at(security.index.spec["events"].get("yield"), place)
-    full_price = apply(security.terms(day).price, security.settlement(day), ytm)
-    return apply(lambda full_price: full_price * share_kept(security, place) * security.share_owed(day), full_price)
+    """A bond whose last close is far from its price by terms moves from that close, if the rule reads its yield."""
+    rule = security.index.spec["events"].get("yield")
+    ytm, move = security.index.calculate_at(rule, place), move_of(security, day)
+    if ytm is None:
+        return None
+    if "ytm" in names_in(parse(rule)) and isinstance(move, ByTerms) and not move.is_quoted_to_maturity:
+        return move.price(ytm) * share_kept(security, place)
+    return (
+        security.terms(day).price(security.settlement(day), ytm)
+        * security.share_owed(day)
+        * share_kept(security, place)
+    )

@@ -201,6 +201,8 @@ LIVE_PRICES = [
     "move scaled by a given duration",
     "price that moves over a payment",
     "price that moves over a reset",
+    "price carried over new terms",
+    "floater that takes a share of the market's move",
     "index_ratio by formula",
     "exchange rate",
     "future that moves as its notional bond",

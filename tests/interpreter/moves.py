@@ -25,6 +25,7 @@ class Move:
     """What every kind of security starts from. `start` is the yield at which its price moves by carry alone."""
 
     has_yield = True
+    is_quoted_to_maturity = False
 
     def __init__(self, security, day):
         self.security, self.day = security, day
@@ -42,8 +43,8 @@ class Move:
     def yield_at(self, price):
         return solve(self.price, price, self.start)
 
-    def is_quoted_to_maturity(self):
-        return False
+    def share_of_market(self):
+        return 1
 
     def ytm(self, ytm):
         return ytm
@@ -69,8 +70,33 @@ class ByTerms(Move):
     def __init__(self, security, day):
         super().__init__(security, day)
         self.start = self.closing_yield + security.reset_between(self.close, day)
+        self.ratio = self.closing_price / self.price_by_terms(self.close, self.closing_yield)
+        self.is_quoted_to_maturity = abs(self.ratio - 1) <= 0.01
         if self.start != self.closing_yield:
             self.meet("price that moves over a reset")
+        if security.terms(day) != security.terms(self.close) and security.cell("price", self.close) is not None:
+            self.carry_over_new_terms()
+
+    def carry_over_new_terms(self):
+        """With no tick, its price is the one by its old terms."""
+        security, settlement = self.security, self.security.settlement(self.day)
+        old_terms, share = security.terms(self.close), security.share_owed(self.day)
+        if old_terms.maturity <= settlement:
+            return
+        self.meet("price carried over new terms")
+        worth = (old_terms.price(settlement, self.closing_yield) * share + self.paid) * self.ratio
+        if security.cell("ytm", self.close) is None:
+            self.start = security.terms(self.day).solve_yield(settlement, (worth - self.paid) / share)
+        self.ratio = worth / (self.price_by_terms(self.day, self.start) + self.paid)
+
+    def share_of_market(self):
+        """A floater's price feels the market only until its next reset."""
+        security = self.security
+        if not security.floats(self.day) or security.cell("price", self.close) is None or self.scale() != 1:
+            return 1
+        self.meet("floater that takes a share of the market's move")
+        to_maturity = security.terms(self.close).duration(security.settlement(self.close), self.closing_yield)
+        return self.duration_by_terms(self.day, self.start) / to_maturity
 
     def price_by_terms(self, day, ytm):
         security = self.security
@@ -87,21 +113,15 @@ class ByTerms(Move):
         ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
         return ratio if ratio < 4 / 5 else 1
 
-    def ratio(self):
-        return self.closing_price / self.price_by_terms(self.close, self.closing_yield)
-
-    def is_quoted_to_maturity(self):
-        return abs(self.ratio() - 1) <= 0.01
-
     def price(self, ytm):
-        if not self.is_quoted_to_maturity():
+        if not self.is_quoted_to_maturity:
             self.meet("close far from its price by terms")
         if ytm != self.start and self.scale() != 1:
             self.meet("move scaled by a given duration")
         if self.paid:
             self.meet("price that moves over a payment")
         scaled_yield = self.start + (ytm - self.start) * self.scale()
-        return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio() - self.paid
+        return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio - self.paid
 
     def duration(self, ytm):
         by_terms = self.duration_by_terms(self.day, ytm)

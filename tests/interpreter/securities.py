@@ -184,9 +184,12 @@ class Security:
         return self.attribute("coupon", day) - self.attribute("coupon", earlier) if self.floats(day) else 0.0
 
     def yield_carried(self, earlier, day):
-        """A yield that is carried over a reset moves by the change in the coupon."""
+        """A floater's yield, and any that is solved from a price, moves by the change in the coupon."""
         market_day = self.index.days.market_day(earlier)
-        reset = self.reset_between(earlier if self.cell("ytm", market_day) is None else market_day, day)
+        is_given = self.cell("ytm", market_day) is not None
+        reset = self.reset_between(market_day if is_given else earlier, day)
+        if not is_given and not self.floats(day):
+            reset = self.attribute("coupon", day) - self.attribute("coupon", earlier)
         if reset:
             self.meet("event's yield carried over a reset", day)
         return apply(lambda ytm: ytm + reset, self.column("ytm", earlier))

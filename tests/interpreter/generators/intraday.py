@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from tests.interpreter.arithmetic import PerpetualTerms, Terms
 from tests.interpreter.generators import events, markets, stays
+from tests.interpreter.generators.bonds import Life
 from tests.interpreter.generators.ticks import add_ticks
 from tests.interpreter.intraday.replay import Replay, time_of
 from tests.interpreter.values import DAY, Refusal, add_months
@@ -45,6 +46,7 @@ def add_bond_quoted_to_a_call(draft, day):
 
     terms = replace(to_call, maturity=add_months(call_date, 96), coupon=5)
     add_security(draft, {"id": "CALLABLE", **vars(terms)}, quotes_on)
+    return Life("CALLABLE", terms)
 
 
 def add_perpetual(draft, day):
@@ -64,11 +66,11 @@ def add_derivative(draft, kind, price, tenor):
     add_security(draft, master, lambda _: {"price": round(price * draft.dice.noise.uniform(0.999, 1.001), 2)})
 
 
-def add_other_securities(draft, day):
+def add_other_securities(draft, lives, day):
     """Those that the terms of a plain bond do not price."""
     dice = draft.dice
     if "columns" not in draft.spec and dice.chance(50):
-        add_bond_quoted_to_a_call(draft, day)
+        lives.append(add_bond_quoted_to_a_call(draft, day))
     if "columns" not in draft.spec and dice.chance(40):
         add_perpetual(draft, day)
     if "conventions" not in draft.spec and dice.chance(35):
@@ -129,7 +131,7 @@ def add_live_events(draft, lives, day, seconds):
 
 def live_case(dice):
     draft, lives, day = stays.draft_of_bonds(dice)
-    add_other_securities(draft, day)
+    add_other_securities(draft, lives, day)
     add_live_columns(draft)
     if dice.chance(8):
         markets.add_currencies(draft, dice.noise)

@@ -1,6 +1,7 @@
 """Baskets whose bonds stay after an event, on quotes of several origins. The events gather around one day."""
 
 import datetime as dt
+from dataclasses import replace
 
 from tests.interpreter.events import day_of
 from tests.interpreter.generators import baskets, bonds, events, markets, rates, tables
@@ -67,13 +68,25 @@ def from_yields(add):
     return quote
 
 
+def quote_floaters_by_price(draft, lives):
+    """Their yields are then solved, and a reset moves them."""
+    from_yields(markets.add_floating_rates)(draft, lives)
+    for life in lives:
+        for row in rows_of(draft, life.id):
+            settlement = draft.days.settlement(row["date"])
+            if row.get("ytm") is not None and settlement < life.terms.maturity:
+                terms = replace(life.terms, coupon=0.0325) if life.terms.frequency >= 2 else life.terms
+                row.update(price=round(terms.price(settlement, row["ytm"] / 100), 2), ytm=None)
+
+
 def quote_as_drawn(draft, lives):
     """Each bond keeps the columns that it was given."""
 
 
 WAYS_TO_QUOTE = [
     *[quote_as_drawn] * 4,
-    *[from_yields(markets.add_floating_rates)] * 3,
+    *[from_yields(markets.add_floating_rates)] * 2,
+    quote_floaters_by_price,
     *[quote_clean] * 2,
     quote_from_a_curve,
     from_yields(markets.add_indexation),

@@ -92,10 +92,11 @@ class LiveSecurity(Security):
         return Stay() if self.has_resumed(suspended_on) else stay
 
     def price_before(self, event, day):
-        if event.get("last_price") is None:
+        """A coupon that a default stops is added back. On the day of a redemption, the last level has no price."""
+        if not event.get("last_price"):
             return self.last_price(day)
         self.meet("last_price from the last level", day)
-        return event["last_price"]
+        return event["last_price"] + event["last_paid"] - self.usual_payment(day).total
 
     @functools.cached_property
     def default_day(self):

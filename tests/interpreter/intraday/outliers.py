@@ -80,7 +80,7 @@ class Tape:
         """Unless the close gives a duration or is quoted to maturity, any duration from 0 could be right."""
         move = self.move
         possible = [move.price(ytm)]
-        if move.given_duration is None and not move.is_quoted_to_maturity():
+        if move.given_duration is None and not move.is_quoted_to_maturity:
             possible.append(move.price(move.start))
         return max(min(possible) - price, price - max(possible)) > CONTRADICTION * move.closing_price
 

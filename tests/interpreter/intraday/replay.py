@@ -37,7 +37,7 @@ class Replay:
         self.events = sorted(index.tables.get("events", ()), key=lambda event: (event["date"], event["time"]))
         self.known = {id: [] for id in index.securities}  # the events that the spec's own section has judged
         self.standard = {id: [] for id in index.securities}
-        self.last_level = {}  # each holding's price
+        self.last_level, self.last_paid = {}, {}  # each holding's price and payment in the last level
         for event in self.events:
             if self.closing_day(event) <= self.last_close:
                 self.known[event["id"]].append(event)
@@ -109,8 +109,7 @@ class Replay:
         id = event["id"]
         if id in self.held:
             self.index.meet(f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event")
-        # On the day that counts the redemption, the last level has no price for it.
-        event = event | {"last_price": self.last_level.get(id) or None}
+        event = event | {"last_price": self.last_level.get(id), "last_paid": self.last_paid.get(id)}
         if self.mode is not True:
             self.known[id].append(event)
         elif event["type"] in HALTS or (event["type"] == "rating" and event.get("price") is not None):
@@ -167,6 +166,7 @@ class Replay:
         outputs = self.entry.get("outputs", index.spec["outputs"])
         values = {output: required(index.value(output, Place(day)), output) for output in outputs}
         self.last_level = {id: index.securities[id].column("price", day) for id in self.held}
+        self.last_paid = {id: index.securities[id].column("cashflow", day) for id in self.held}
 
         for id in self.held:
             for security in [index.securities[id], *([self.tapes[id].move.security] if id in self.tapes else [])]:

@@ -78,7 +78,8 @@ class Sources:
         """`yields` has, by id, what each security's own ticks give."""
         if source not in self.order or not self.tapes[id].move.has_yield:
             return None
-        return self.own_move(self.benchmark, yields) if source == "benchmark" else self.curve_move(id, yields)
+        move = self.own_move(self.benchmark, yields) if source == "benchmark" else self.curve_move(id, yields)
+        return move and move * self.tapes[id].move.share_of_market()
 
     def own_move(self, id, yields):
         """An event's spread is no move of the market."""
