@@ -32,7 +32,7 @@ def day_of(calendar, event, cutoff):
 
 
 def events_by_day(security):
-    """Those of the table, and on other days those that the prices show."""
+    """Those of the table, and those that the prices show on other days, before any default in the table."""
     index, by_day = security.index, {}
     if "events" not in index.spec or security.is_derivative:
         return by_day
@@ -43,8 +43,10 @@ def events_by_day(security):
         by_day.setdefault(day, []).append(event)
 
     shown = {}
+    defaults = [day for day, events in by_day.items() if any(event["type"] in DEFAULTS for event in events)]
     for kind, rule in index.spec["events"].get("in_prices", {}).items():
-        if day := first_day_showing(security, rule):
+        day = first_day_showing(security, rule)
+        if day and not any(date < day for date in defaults):
             shown.setdefault(day, []).append({"type": kind, "date": day, "is_shown": True})
     return dict(sorted((shown | by_day).items()))
 
@@ -197,6 +199,8 @@ def value_by_rules(security, day, place):
     ytm, move = security.index.calculate_at(rule, place), move_of(security, day)
     if ytm is None:
         return None
+    if security.settlement(day) >= security.attribute("maturity", day):
+        return 0.0
     if "ytm" in names_in(parse(rule)) and isinstance(move, ByTerms) and not move.is_quoted_to_maturity:
         return move.price(ytm) * share_kept(security, place)
     return (

@@ -21,7 +21,7 @@ from tests.interpreter.values import compare, required
 class Stay:
     """How things stand at the end of a day."""
 
-    is_halted: bool = False  # there has been a default, a suspension or a write-off
+    halt: dict | None = None  # the latest default, suspension or write-off
     price: float | None = None  # a price that stands in place of the day's own
     until: str | None = None  # how long it lasts, if an event set it
     spread: float | None = None  # what is added today to the last yield, while a rating event waits for a close
@@ -47,11 +47,11 @@ def stay_on(security, day):
             return stay
         if stay.price is not None or stay.spread is not None:
             security.meet(f"close that ends a price until {stay.until}" if stay.until else "close after a gap", day)
-        return Stay(stay.is_halted)
+        return Stay(stay.halt)
 
-    if stay.is_halted and stay.price is None:
+    if stay.halt and stay.price is None:
         security.meet("last price that stands", day)
-        stay = replace(stay, price=security.last_price(day), spread=None)
+        stay = replace(stay, price=price_after_a_close(security, day, stay.halt), spread=None)
     if stay != Stay() and security.quote("price", day) is not None:
         security.meet("unobserved price that is no close", day)
     return stay
@@ -80,6 +80,13 @@ def price_of_event(security, day, place):
     return value_by_rules(security, day, place)
 
 
+def price_after_a_close(security, day, halt):
+    """The last close is the `last_price` of the `price` formula."""
+    place = event_place(security, day, as_one([halt]))
+    place = replace(place, row=place.row | {"last_price": security.last_price(day)})
+    return security.index.calculate_at(security.index.spec["events"]["reprice"].get("price", "last_price"), place)
+
+
 def is_picked(security, day, event):
     return any_passes(security, day, [event], security.index.spec["events"]["reprice"]["when"])
 
@@ -103,7 +110,7 @@ def after_event(security, day, event, stay):
         if stay.until == "next_event":
             security.meet("event that keeps a written-off price", day)
             until = "next_event"
-    return Stay(stay.is_halted or kind in HALTS, price, until)
+    return Stay(event if kind in HALTS else stay.halt, price, until)
 
 
 def quotes_of_stay(security, day):

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import json
 from dataclasses import replace
 
 from tests.interpreter.arithmetic import PerpetualTerms, Terms
@@ -81,14 +82,22 @@ def add_other_securities(draft, lives, day):
 
 def add_live_columns(draft):
     """Columns by formula that follow the live quotes."""
-    if "clean" in draft.spec["tables"]["prices"]["columns"]:
-        draft.output("every.sum(clean ?? 0)")
     if draft.dice.chance(20):
         draft.define("columns", "duration", "modified_duration(ytm) ?? 1")
     if draft.dice.chance(20):
         stays.declare(draft, "prices", "pickup", "number")
         draft.define("columns", "pickup", "price * (ytm - 3%)")
         draft.output("every.sum(pickup ?? 0)")
+
+
+def add_clean_prices(draft):
+    """No rule says what they are for a bond that is redeemed, or whose price an event sets."""
+    if "clean" in draft.spec["tables"]["prices"]["columns"]:
+        with_events = {row["id"] for row in draft.market.get("events", ())}
+        with_events |= {row["id"] for row in draft.market["prices"] if row.get("second_agency") == "D"}
+        ids = json.dumps(sorted({"LONG", *with_events}))
+        formula = f"every.sum(if id not in {ids} and price > 0 then clean ?? 0 else 0)"
+        draft.spec["intraday"]["outputs"].append(draft.define("outputs", "clean_prices", formula))
 
 
 def add_section(draft, seconds):
@@ -140,6 +149,7 @@ def live_case(dice):
     add_section(draft, seconds)
     if dice.chance(75):
         add_live_events(draft, lives, day, seconds)
+    add_clean_prices(draft)
     with contextlib.suppress(Refusal):  # a day with no level needs no ticks
         add_ticks(draft, Replay(draft.spec, draft.market, day, draft.other_specs), seconds)
     return stays.case_of(draft, day)

@@ -1,6 +1,7 @@
 """A spec and its securities on a day that has no close yet."""
 
 import functools
+from dataclasses import replace
 
 from tests.interpreter import origins
 from tests.interpreter.arithmetic import PAR
@@ -41,6 +42,12 @@ class OpenDay(Index):
         if feed and place.day == self.end and not feed.lag:
             return feed.on(self.calendar.add(self.end, -1))
         return super().value(name, place)
+
+    def member(self, owner, name, place):
+        """A table of the spec's own stays at its last close."""
+        if owner not in self.baskets and place.day == self.end:
+            place = replace(place, day=self.calendar.add(self.end, -1))
+        return super().member(owner, name, place)
 
     def use(self, securities):
         """Whatever was worked out for the open day on other quotes is forgotten."""
@@ -85,7 +92,7 @@ class LiveSecurity(Security):
         stay = super().stay_before(day)
         if day < self.today or stay.until == "next_event" or self.closed.default_day:
             return stay
-        if not stay.is_halted:
+        if not stay.halt:
             return Stay()
         events = self.closed.events_by_day
         suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))

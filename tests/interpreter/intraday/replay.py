@@ -59,7 +59,6 @@ class Replay:
         self.sources = Sources(index, self.tapes, priced_by_ticks, members)
         self.waiting = []  # the ticks since the last fixing, each with the spread that events had added by then
         self.fixed = {}
-        self.spread_traded = {}  # the spread that a valid tick had ended, by the last fixing
         self.dropped = []  # the ticks' rows
         self.prices = []  # a row for each holding at each level
 
@@ -146,11 +145,10 @@ class Replay:
         self.judge(are_leaders=False)
         self.waiting = []
         self.fixed = self.sources.fix()
-        self.spread_traded = {id: tape.last.spread for id, tape in self.tapes.items()}
 
     def live(self, id):
-        """A rating event's spread is added until the next valid tick."""
-        spread = self.tapes[id].spread - self.spread_traded[id]
+        """A rating event's spread is added to any yield but one from the bond's own later ticks."""
+        spread = self.tapes[id].spread - self.fixed[id].spread
         if not spread:
             if self.tapes[id].spread:
                 self.tapes[id].move.meet("tick that ends a spread")
