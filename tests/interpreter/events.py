@@ -94,9 +94,12 @@ def any_passes(security, day, events, rule):
     return any(security.index.passes([rule], event_place(security, day, as_one([event]))) for event in events)
 
 
-def leaves(security, day, events):
-    is_called = any(event["type"] == "redemption" for event in events)
-    return is_called or any_passes(security, day, events, security.index.spec["events"].get("leave", False))
+def calls_among(events):
+    return [event for event in events if event["type"] == "redemption"]
+
+
+def passes_leave(security, day, events):
+    return any_passes(security, day, events, security.index.spec["events"].get("leave", False))
 
 
 def find_exit(security):
@@ -104,14 +107,15 @@ def find_exit(security):
     for day, events in security.events_by_day.items():
         if day not in security.payments.paid:
             continue
-        if not leaves(security, day, events):
+        if not calls_among(events) and not passes_leave(security, day, events):
             security.meet("event that does not leave", day)
             continue
         if len(events) > 1:
             security.meet("several events on one day", day)
-        event = as_one(events_of_day(security, day))
+        # Under `reprice`, the day's other events have acted before its call.
+        event = as_one(calls_among(events) if day in security.days_that_reprice else events_of_day(security, day))
         if event["type"] == "redemption":
-            return called(security, day, event, next(one["date"] for one in events if one["type"] == "redemption"))
+            return called(security, day, event, calls_among(events)[0]["date"])
         if event["price"] is not None:
             return at_event_price(security, day, event["price"])
         return written_down(security, day, event)
@@ -168,10 +172,13 @@ def at_event_price(security, day, price):
     if day == security.payments.redemption_day:
         return Exit(day, WORTHLESS | {"price": price}, Payment())
     quotes = quotes_at(security, day, price)
-    if price and security.cell("ytm", day) is not None:
-        del quotes["ytm"], quotes["duration"]
-    if "duration" in security.by_formula or (price and security.cell("duration", day) is not None):
-        quotes.pop("duration", None)
+    if price and security.given("ytm", day) is not None:
+        quotes |= {"ytm": security.given("ytm", day)}
+        quotes["duration"] = security.duration_by_terms(day, quotes["ytm"])
+    if "duration" in security.by_formula:
+        del quotes["duration"]
+    elif price and security.given("duration", day) is not None:
+        quotes["duration"] = security.given("duration", day)
     return Exit(day, quotes, payment)
 
 

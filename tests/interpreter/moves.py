@@ -40,6 +40,10 @@ class Move:
     def meet(self, feature):
         self.security.meet(feature, self.day)
 
+    def close_gives(self, name):
+        """A day that a spread has priced has quotes of its own, none of them solved from another."""
+        return self.is_after_spread or self.security.cell(name, self.close) is not None
+
     def yield_at(self, price):
         return solve(self.price, price, self.start)
 
@@ -74,7 +78,7 @@ class ByTerms(Move):
         self.is_quoted_to_maturity = abs(self.ratio - 1) <= 0.01
         if self.start != self.closing_yield:
             self.meet("price that moves over a reset")
-        if security.terms(day) != security.terms(self.close) and security.cell("price", self.close) is not None:
+        if security.terms(day) != security.terms(self.close) and self.close_gives("price"):
             self.carry_over_new_terms()
 
     def carry_over_new_terms(self):
@@ -85,14 +89,14 @@ class ByTerms(Move):
             return
         self.meet("price carried over new terms")
         worth = (old_terms.price(settlement, self.closing_yield) * share + self.paid) * self.ratio
-        if security.cell("ytm", self.close) is None:
+        if not self.close_gives("ytm"):
             self.start = security.terms(self.day).solve_yield(settlement, (worth - self.paid) / share)
         self.ratio = worth / (self.price_by_terms(self.day, self.start) + self.paid)
 
     def share_of_market(self):
         """A floater's price feels the market only until its next reset."""
         security = self.security
-        if not security.floats(self.day) or security.cell("price", self.close) is None or self.scale() != 1:
+        if not security.floats(self.day) or not self.close_gives("price") or self.scale() != 1:
             return 1
         self.meet("floater that takes a share of the market's move")
         to_maturity = security.terms(self.close).duration(security.settlement(self.close), self.closing_yield)
@@ -107,8 +111,7 @@ class ByTerms(Move):
 
     def scale(self):
         """A bond that is quoted to its call moves by the duration that it is quoted with."""
-        cells = [self.security.cell(name, self.close) for name in ("price", "ytm", "duration")]
-        if None in cells and not self.is_after_spread:
+        if not all(map(self.close_gives, ("price", "ytm", "duration"))):
             return 1
         ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
         return ratio if ratio < 4 / 5 else 1

@@ -192,5 +192,7 @@ class Payments:
         if redemption is None and principal <= cashflow <= 1.1 * principal:
             redemption = principal
         elif redemption is None:
+            if self.security.is_in_default(day):
+                coupon = sum(one.amount for one in self.coupons if one.day == day) * principal / PAR
             redemption = cashflow * principal / (principal + coupon)
         return Payment(cashflow - redemption, redemption)

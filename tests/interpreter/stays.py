@@ -7,9 +7,10 @@ from tests.interpreter.events import (
     HALTS,
     any_passes,
     as_one,
+    calls_among,
     event_place,
     events_of_day,
-    leaves,
+    passes_leave,
     quotes_at,
     value_by_rules,
 )
@@ -88,7 +89,8 @@ def price_after_a_close(security, day, halt):
 
 
 def is_picked(security, day, event):
-    return any_passes(security, day, [event], security.index.spec["events"]["reprice"]["when"])
+    rule = security.index.spec["events"]["reprice"]["when"]
+    return event["type"] != "redemption" and any_passes(security, day, [event], rule)
 
 
 def after_event(security, day, event, stay):
@@ -131,7 +133,11 @@ def quotes_of_stay(security, day):
 def days_that_reprice(security):
     if "reprice" not in security.index.spec.get("events", {}):
         return []
-    return [day for day, events in security.events_by_day.items() if not leaves(security, day, events)]
+    return [
+        day
+        for day, events in security.events_by_day.items()
+        if events != calls_among(events) and not passes_leave(security, day, events)
+    ]
 
 
 def default_day(security):

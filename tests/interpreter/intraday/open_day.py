@@ -73,6 +73,10 @@ class LiveSecurity(Security):
         is_past = self.index.days.market_day(day) < self.today
         return self.closed.column(name, day) if is_past else super().column(name, day)
 
+    def given(self, column, day):
+        """What the last close gave stands for what the day's close will."""
+        return self.closed.cell(column, min(day, self.index.calendar.add(self.today, -1)))
+
     def has_own_row(self, day):
         return day < self.today and super().has_own_row(day)
 
