@@ -32,7 +32,7 @@ def day_of(calendar, event, cutoff):
 
 
 def events_by_day(security):
-    """Those of the table, and those that the prices show on other days, before any default in the table."""
+    """Those of the table, and those that the prices show, unless the table's act that day or have had a default."""
     index, by_day = security.index, {}
     if "events" not in index.spec or security.is_derivative:
         return by_day
@@ -42,13 +42,20 @@ def events_by_day(security):
             security.meet("event that falls on the next day", day)
         by_day.setdefault(day, []).append(event)
 
-    shown = {}
-    defaults = [day for day, events in by_day.items() if any(event["type"] in DEFAULTS for event in events)]
-    for kind, rule in index.spec["events"].get("in_prices", {}).items():
+    rules = index.spec["events"]
+    acting = [
+        (day, event["type"])
+        for day, events in by_day.items()
+        for event in events
+        if event["type"] == "redemption"
+        or passes_leave(security, day, [event])
+        or any_passes(security, day, [event], rules.get("reprice", {}).get("when", False))
+    ]
+    for kind, rule in rules.get("in_prices", {}).items():
         day = first_day_showing(security, rule)
-        if day and not any(date < day for date in defaults):
-            shown.setdefault(day, []).append({"type": kind, "date": day, "is_shown": True})
-    return dict(sorted((shown | by_day).items()))
+        if day and not any(date == day or (date < day and type in DEFAULTS) for date, type in acting):
+            by_day.setdefault(day, []).append({"type": kind, "date": day, "is_shown": True})
+    return dict(sorted(by_day.items()))
 
 
 def first_day_showing(security, rule):
@@ -165,6 +172,11 @@ def quotes_at(security, day, price):
     return {"price": price, "ytm": ytm, "duration": security.duration_by_terms(day, ytm)}
 
 
+def without_formulas(security, quotes):
+    """A duration by formula is worked out on the event's price."""
+    return {name: quotes[name] for name in quotes if name != "duration" or name not in security.by_formula}
+
+
 def at_event_price(security, day, price):
     """The price replaces the day's, or on the day of redemption all that is due. A given yield and duration stay."""
     security.meet("event with a price", day)
@@ -175,11 +187,9 @@ def at_event_price(security, day, price):
     if price and security.given("ytm", day) is not None:
         quotes |= {"ytm": security.given("ytm", day)}
         quotes["duration"] = security.duration_by_terms(day, quotes["ytm"])
-    if "duration" in security.by_formula:
-        del quotes["duration"]
-    elif price and security.given("duration", day) is not None:
+    if price and security.given("duration", day) is not None:
         quotes["duration"] = security.given("duration", day)
-    return Exit(day, quotes, payment)
+    return Exit(day, without_formulas(security, quotes), payment)
 
 
 def written_down(security, day, event):
@@ -192,7 +202,7 @@ def written_down(security, day, event):
         return Exit(day, WORTHLESS, payment)
     price = value_by_rules(security, day, place)
     accrued = apply(lambda accrued: accrued * kept, security.quote("accrued", day))
-    return Exit(day, quotes_at(security, day, price) | {"accrued": accrued}, payment)
+    return Exit(day, without_formulas(security, quotes_at(security, day, price)) | {"accrued": accrued}, payment)
 
 
 def share_kept(security, place):

@@ -27,13 +27,11 @@ class Move:
     has_yield = True
     is_quoted_to_maturity = False
 
-    def __init__(self, security, day):
-        self.security, self.day = security, day
-        self.close = security.index.calendar.add(day, -1)
+    def __init__(self, security, close, day):
+        self.security, self.close, self.day = security, close, day
         self.closing_price = security.column("price", self.close)
         self.closing_yield = security.column("ytm", self.close)
-        self.is_after_spread = bool(security.days_that_reprice) and security.stay(self.close).spread is not None
-        self.given_duration = (security.column if self.is_after_spread else security.cell)("duration", self.close)
+        self.given_duration = security.cell("duration", close)
         self.paid = sum(security.usual_payment(date).total for date in days_from(self.close + DAY, day))
         self.start = self.closing_yield
 
@@ -41,8 +39,7 @@ class Move:
         self.security.meet(feature, self.day)
 
     def close_gives(self, name):
-        """A day that a spread has priced has quotes of its own, none of them solved from another."""
-        return self.is_after_spread or self.security.cell(name, self.close) is not None
+        return self.security.cell(name, self.close) is not None
 
     def yield_at(self, price):
         return solve(self.price, price, self.start)
@@ -71,8 +68,8 @@ class Move:
 
 
 class ByTerms(Move):
-    def __init__(self, security, day):
-        super().__init__(security, day)
+    def __init__(self, security, close, day):
+        super().__init__(security, close, day)
         self.start = self.closing_yield + security.reset_between(self.close, day)
         self.ratio = self.closing_price / self.price_by_terms(self.close, self.closing_yield)
         self.is_quoted_to_maturity = abs(self.ratio - 1) <= 0.01
@@ -80,6 +77,7 @@ class ByTerms(Move):
             self.meet("price that moves over a reset")
         if security.terms(day) != security.terms(self.close) and self.close_gives("price"):
             self.carry_over_new_terms()
+        self.unmoved = self.start  # before any spread of an earlier day
 
     def carry_over_new_terms(self):
         """With no tick, its price is the one by its old terms."""
@@ -123,7 +121,7 @@ class ByTerms(Move):
             self.meet("move scaled by a given duration")
         if self.paid:
             self.meet("price that moves over a payment")
-        scaled_yield = self.start + (ytm - self.start) * self.scale()
+        scaled_yield = self.unmoved + (ytm - self.unmoved) * self.scale()
         return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio - self.paid
 
     def duration(self, ytm):
@@ -140,8 +138,8 @@ class ByTerms(Move):
 class ByNotionalBond(ByTerms):
     """A future moves as a new bond of its tenor does, on any day."""
 
-    def __init__(self, security, day, coupon, frequency):
-        Move.__init__(self, security, day)
+    def __init__(self, security, close, day, coupon, frequency):
+        Move.__init__(self, security, close, day)
         self.coupon, self.frequency = coupon, frequency
         if self.closing_yield is None:
             per_10000 = self.closing_price * (100 if self.closing_price < LOWEST_PRICE_PER_10000 else 1)
@@ -188,8 +186,8 @@ class ByPriceAlone(Move):
 
     has_yield = False
 
-    def __init__(self, security, day):
-        super().__init__(security, day)
+    def __init__(self, security, close, day):
+        super().__init__(security, close, day)
         self.start = 0.0
         by_kind = {"OPTION": YEARS_OF_AN_OPTION, "FUTURE": security.master.get("tenor")}
         self.years = by_kind.get(security.master.get("kind")) or YEARS_OF_ANY_OTHER
@@ -204,16 +202,16 @@ class ByPriceAlone(Move):
         return self.closing_yield
 
 
-def move_of(security, day, curve=None):
-    """`curve` is the entry that gives a future its notional bond."""
-    index, close = security.index, security.index.calendar.add(day, -1)
+def move_of(security, day, curve=None, close=None):
+    """`curve` is the entry that gives a future its notional bond. `close` is the last, if not the day before."""
+    index, close = security.index, close or security.index.calendar.add(day, -1)
     if not security.column("price", close):
-        return ByPriceAlone(security, day)
+        return ByPriceAlone(security, close, day)
     if security.master.get("kind") == "FUTURE" and security.master.get("tenor") and "future_coupon" in (curve or {}):
-        return ByNotionalBond(security, day, index.setting(curve["future_coupon"]), curve["future_frequency"])
+        return ByNotionalBond(security, close, day, index.setting(curve["future_coupon"]), curve["future_frequency"])
     terms = security.terms(day)
     if terms and not terms.is_perpetual and security.settlement(day) < terms.maturity:
-        return ByTerms(security, day)
+        return ByTerms(security, close, day)
     if None not in (security.cell("ytm", close), security.cell("duration", close)):
-        return ByDuration(security, day)
-    return ByPriceAlone(security, day)
+        return ByDuration(security, close, day)
+    return ByPriceAlone(security, close, day)

@@ -23,6 +23,10 @@ def parts_taken(index, tree, place):
     return arguments
 
 
+def reads(index, tree, place, name):
+    return tree == ("name", name) or any(reads(index, part, place, name) for part in parts_taken(index, tree, place))
+
+
 def place_of_formula(security, column, day):
     """In a column's formula, its own name is the data's."""
     given = security.rows.get(day, {}).get(column)

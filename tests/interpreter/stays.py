@@ -1,5 +1,6 @@
 """A security that stays after an event, and what it is worth from day to day under `reprice`."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 from tests.interpreter.events import (
@@ -13,8 +14,12 @@ from tests.interpreter.events import (
     passes_leave,
     quotes_at,
     value_by_rules,
+    without_formulas,
 )
+from tests.interpreter.formulas import evaluate
 from tests.interpreter.moves import move_of
+from tests.interpreter.origins import reads
+from tests.interpreter.parser import parse
 from tests.interpreter.values import compare, required
 
 
@@ -25,7 +30,8 @@ class Stay:
     halt: dict | None = None  # the latest default, suspension or write-off
     price: float | None = None  # a price that stands in place of the day's own
     until: str | None = None  # how long it lasts, if an event set it
-    spread: float | None = None  # what is added today to the last yield, while a rating event waits for a close
+    spread: float | None = None  # what rating events add to the yield of the last close, until there is another
+    last_close: dt.date | None = None  # the day of that close
 
 
 def stay_on(security, day):
@@ -52,23 +58,22 @@ def stay_on(security, day):
 
     if stay.halt and stay.price is None:
         security.meet("last price that stands", day)
-        stay = replace(stay, price=price_after_a_close(security, day, stay.halt), spread=None)
+        stay = replace(stay, price=price_after_a_close(security, day, stay.halt), spread=None, last_close=None)
     if stay != Stay() and security.quote("price", day) is not None:
         security.meet("unobserved price that is no close", day)
     return stay
 
 
-def carried_on(security, day, before):
-    """A price that stands is dirty, so it falls by what is paid. A spread is added only once."""
-    stay = replace(before, spread=None if before.spread is None else 0.0)
+def carried_on(security, day, stay):
+    """A price that stands is dirty, so it falls by what is paid."""
     paid = security.usual_payment(day).total
-    if before.price is None or not paid:
+    if stay.price is None or not paid:
         return stay
-    if before.until == "next_event" and security.is_in_default(day):
+    if stay.until == "next_event" and security.is_in_default(day):
         security.meet("written-off price that does not fall", day)
         return stay
     security.meet("standing price that falls by a payment", day)
-    return replace(stay, price=max(before.price - paid, 0.0))
+    return replace(stay, price=max(stay.price - paid, 0.0))
 
 
 def price_of_event(security, day, place):
@@ -82,10 +87,13 @@ def price_of_event(security, day, place):
 
 
 def price_after_a_close(security, day, halt):
-    """The last close is the `last_price` of the `price` formula."""
+    """The last close is the `last_price` of the `price` formula, or stands by itself if that formula has no use for it."""
     place = event_place(security, day, as_one([halt]))
     place = replace(place, row=place.row | {"last_price": security.last_price(day)})
-    return security.index.calculate_at(security.index.spec["events"]["reprice"].get("price", "last_price"), place)
+    formula = parse(security.index.spec["events"]["reprice"].get("price", "last_price"))
+    if reads(security.index, formula, place, "last_price"):
+        return evaluate(security.index, formula, place)
+    return place.row["last_price"]
 
 
 def is_picked(security, day, event):
@@ -100,7 +108,11 @@ def after_event(security, day, event, stay):
     place = replace(place, row=place.row | {"last_price": last_price})
     if not is_picked(security, day, event):
         if kind == "rating" and place.row["spread"] is not None and stay.price is None:
-            return replace(stay, spread=place.row["spread"])
+            return replace(
+                stay,
+                spread=(stay.spread or 0) + place.row["spread"],
+                last_close=stay.last_close or index.calendar.add(day, -1),
+            )
         return stay
 
     price = required(price_of_event(security, day, place), f"the price of {security.id} after its event")
@@ -119,13 +131,12 @@ def quotes_of_stay(security, day):
     """Those that replace the day's own. Accrued interest is not among them."""
     stay = security.stay(day)
     if stay.price is not None:
-        quotes = quotes_at(security, day, stay.price)
-        derived = ("ytm",) if "duration" in security.by_formula else ("ytm", "duration")
-        return {name: quotes[name] for name in ("price", *derived)}
+        quotes = without_formulas(security, quotes_at(security, day, stay.price))
+        return {name: quotes[name] for name in quotes if name != "accrued"}
     if stay.spread is None or not security.index.calendar.is_open(day):
         return {}
     security.meet("spread priced from the last close", day)
-    move = move_of(security, day)
+    move = move_of(security, day, close=stay.last_close)
     ytm = move.start + stay.spread * move.has_yield
     return {"price": move.price(ytm), "ytm": move.ytm(ytm), "duration": move.duration(ytm)}
 

@@ -63,6 +63,7 @@ class LiveSecurity(Security):
     def __init__(self, security, events, standard_events):
         super().__init__(security.index, security.id, security.master, security.rows.values())
         self.today = self.index.end
+        self.last_close = self.index.calendar.add(self.today, -1)
         self.closed = security  # as the closes have it
         self.events = events  # those that the spec's own section judges
         self.standard_events = standard_events  # those that have a standard price
@@ -75,7 +76,7 @@ class LiveSecurity(Security):
 
     def given(self, column, day):
         """What the last close gave stands for what the day's close will."""
-        return self.closed.cell(column, min(day, self.index.calendar.add(self.today, -1)))
+        return self.closed.cell(column, min(day, self.last_close))
 
     def has_own_row(self, day):
         return day < self.today and super().has_own_row(day)
@@ -85,8 +86,7 @@ class LiveSecurity(Security):
 
     def has_resumed(self, suspended_on):
         """It had a close on the business day before, and that was after the suspension's own day."""
-        last_close = self.index.calendar.add(self.today, -1)
-        has_resumed = suspended_on < last_close and self.has_close(last_close)
+        has_resumed = suspended_on < self.last_close and self.has_close(self.last_close)
         if has_resumed:
             self.meet("suspension that a close has ended", self.today)
         return has_resumed
@@ -102,10 +102,14 @@ class LiveSecurity(Security):
         suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))
         return Stay() if self.has_resumed(suspended_on) else stay
 
+    def last_close_less_paid(self):
+        move = Move(self, self.last_close, self.today)
+        return move.closing_price - move.paid
+
     def price_before(self, event, day):
         """A coupon that a default stops is added back. On the day of a redemption, the last level has no price."""
         if not event.get("last_price"):
-            return self.last_price(day)
+            return self.last_price(day) if event in self.events else self.last_close_less_paid()
         self.meet("last_price from the last level", day)
         return event["last_price"] + event["last_paid"] - self.usual_payment(day).total
 
@@ -177,7 +181,7 @@ class LiveSecurity(Security):
             self.meet("column by formula at each level", day)
             return self.cell(name, day)
         if name == "accrued":
-            return Move(self, day).accrued()
+            return Move(self, self.last_close, day).accrued()
         if not self.is_derivative and self.standard_price is not None:
             return quotes_at(self, day, self.standard_price)[name]
         if self.live is None:

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from tests.interpreter.calendars import Calendar
-from tests.interpreter.events import HALTS, day_of
+from tests.interpreter.events import HALTS, day_of, passes_leave
 from tests.interpreter.formulas import Place
 from tests.interpreter.intraday.open_day import LiveSecurity, OpenDay, before_the_close
 from tests.interpreter.intraday.outliers import Tape
@@ -49,7 +49,7 @@ class Replay:
         self.renew_securities()
 
         self.held = sorted({id for basket in index.baskets.values() for id in basket.faces(day)})
-        moves = {id: move_of(security, day, self.entry.get("curve")) for id, security in self.alive().items()}
+        moves = {id: self.move_of(security) for id, security in self.alive().items()}
         members = [id for id, move in moves.items() if self.is_on_curve(move)]
         self.tapes = {id: Tape(index, moves[id]) for id in moves if id in self.held or id in members}
         for event in self.events:
@@ -69,6 +69,13 @@ class Replay:
             for id, security in self.index.securities.items()
             if not security.is_gone(self.day) and security.column("price", self.last_close) is not None
         }
+
+    def move_of(self, security):
+        """An earlier day's spread, which no close has ended, is part of the yield that the day starts from."""
+        stay = self.closed[security.id].stay(self.last_close)
+        move = move_of(security, self.day, self.entry.get("curve"), stay.last_close)
+        move.start += stay.spread or 0.0
+        return move
 
     def is_on_curve(self, move):
         if "curve" not in self.entry.get("sources", ()) or not move.has_yield:
@@ -104,12 +111,18 @@ class Replay:
             self.index.meet("event after the cutoff" if self.mode else "event that waits for the close")
         return second_of(event["time"]) if acts and self.mode else None
 
+    def leaves_by_closing_rules(self, event):
+        """An event that missed the last close, and that puts its security out at today's."""
+        if "events" not in self.index.spec or not event["date"] < self.closing_day(event) == self.day:
+            return False
+        return event["type"] == "redemption" or passes_leave(self.closed[event["id"]], self.day, [event])
+
     def take_event(self, event):
         id = event["id"]
         if id in self.held:
             self.index.meet(f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event")
         event = event | {"last_price": self.last_level.get(id), "last_paid": self.last_paid.get(id)}
-        if self.mode is not True:
+        if self.mode is not True or self.leaves_by_closing_rules(event):
             self.known[id].append(event)
         elif event["type"] in HALTS or (event["type"] == "rating" and event.get("price") is not None):
             self.standard[id].append(event)
