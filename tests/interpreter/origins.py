@@ -23,8 +23,11 @@ def parts_taken(index, tree, place):
     return arguments
 
 
-def reads(index, tree, place, name):
-    return tree == ("name", name) or any(reads(index, part, place, name) for part in parts_taken(index, tree, place))
+def side_taken(index, tree, place):
+    """The formula without the `if`s around it."""
+    while tree[:2] == ("call", "if"):
+        (tree,) = parts_taken(index, tree, place)
+    return tree
 
 
 def place_of_formula(security, column, day):
