@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from tests.interpreter import markets, origins
+from tests.interpreter.arithmetic import PAR
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import apply
 from tests.interpreter.moves import ByTerms, move_of
@@ -217,7 +218,7 @@ def value_by_rules(security, day, place):
     if ytm is None:
         return None
     if security.settlement(day) >= security.attribute("maturity", day):
-        return 0.0
+        return PAR * security.share_owed(day) * share_kept(security, place)  # a default has left it unpaid
     if "ytm" in names_in(parse(rule)) and isinstance(move, ByTerms) and not move.is_quoted_to_maturity:
         return move.price(ytm) * share_kept(security, place)
     return (

@@ -31,7 +31,9 @@ class Move:
         self.security, self.close, self.day = security, close, day
         self.closing_price = security.column("price", self.close)
         self.closing_yield = security.column("ytm", self.close)
-        self.given_duration = security.cell("duration", close)
+        # A day that a spread has priced gives what the close before it gave.
+        self.given_on = (security.days_that_reprice and security.stay(close).last_close) or close
+        self.given_duration = security.column("duration", close) if self.close_gives("duration") else None
         self.paid = sum(security.usual_payment(date).total for date in days_from(self.close + DAY, day))
         self.start = self.closing_yield
 
@@ -39,7 +41,7 @@ class Move:
         self.security.meet(feature, self.day)
 
     def close_gives(self, name):
-        return self.security.cell(name, self.close) is not None
+        return self.security.cell(name, self.given_on) is not None
 
     def yield_at(self, price):
         return solve(self.price, price, self.start)
@@ -57,7 +59,9 @@ class Move:
         """One that the close gives moves as the one by the terms does, until a coupon is paid."""
         given = self.security.cell("accrued", self.close)
         then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
-        if given is None or (self.paid and now is not None) or self.security.is_in_default(self.day):
+        if given is not None and self.security.is_in_default(self.day):
+            return given
+        if given is None or (self.paid and now is not None):
             return now
         self.meet("given accrued that moves")
         return given if now is None else given + now - then
@@ -77,7 +81,6 @@ class ByTerms(Move):
             self.meet("price that moves over a reset")
         if security.terms(day) != security.terms(self.close) and self.close_gives("price"):
             self.carry_over_new_terms()
-        self.unmoved = self.start  # before any spread of an earlier day
 
     def carry_over_new_terms(self):
         """With no tick, its price is the one by its old terms."""
@@ -121,7 +124,7 @@ class ByTerms(Move):
             self.meet("move scaled by a given duration")
         if self.paid:
             self.meet("price that moves over a payment")
-        scaled_yield = self.unmoved + (ytm - self.unmoved) * self.scale()
+        scaled_yield = self.start + (ytm - self.start) * self.scale()
         return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio - self.paid
 
     def duration(self, ytm):

@@ -18,8 +18,8 @@ from tests.interpreter.events import (
 )
 from tests.interpreter.formulas import evaluate
 from tests.interpreter.moves import move_of
-from tests.interpreter.origins import reads
-from tests.interpreter.parser import parse
+from tests.interpreter.origins import side_taken
+from tests.interpreter.parser import names_in, parse
 from tests.interpreter.values import compare, required
 
 
@@ -87,11 +87,11 @@ def price_of_event(security, day, place):
 
 
 def price_after_a_close(security, day, halt):
-    """The last close is the `last_price` of the `price` formula, or stands by itself if that formula has no use for it."""
+    """A `price` formula that reads `last_price` is applied again to a later close."""
     place = event_place(security, day, as_one([halt]))
     place = replace(place, row=place.row | {"last_price": security.last_price(day)})
     formula = parse(security.index.spec["events"]["reprice"].get("price", "last_price"))
-    if reads(security.index, formula, place, "last_price"):
+    if "last_price" in names_in(side_taken(security.index, formula, place)):
         return evaluate(security.index, formula, place)
     return place.row["last_price"]
 
@@ -105,14 +105,13 @@ def after_event(security, day, event, stay):
     """Events act one after another, each on the price that the one before has left."""
     index, kind, place = security.index, event["type"], event_place(security, day, as_one([event]))
     last_price = security.price_before(event, day) if stay.price is None else stay.price
+    if stay.spread != security.stay_before(day).spread and stay.spread and not event.get("last_price"):
+        last_price = quotes_at_spread(security, day, stay)["price"]
     place = replace(place, row=place.row | {"last_price": last_price})
     if not is_picked(security, day, event):
         if kind == "rating" and place.row["spread"] is not None and stay.price is None:
-            return replace(
-                stay,
-                spread=(stay.spread or 0) + place.row["spread"],
-                last_close=stay.last_close or index.calendar.add(day, -1),
-            )
+            last_close = stay.last_close or index.calendar.add(day, -1)
+            return replace(stay, spread=(stay.spread or 0) + place.row["spread"], last_close=last_close)
         return stay
 
     price = required(price_of_event(security, day, place), f"the price of {security.id} after its event")
@@ -135,6 +134,10 @@ def quotes_of_stay(security, day):
         return {name: quotes[name] for name in quotes if name != "accrued"}
     if stay.spread is None or not security.index.calendar.is_open(day):
         return {}
+    return without_formulas(security, quotes_at_spread(security, day, stay))
+
+
+def quotes_at_spread(security, day, stay):
     security.meet("spread priced from the last close", day)
     move = move_of(security, day, close=stay.last_close)
     ytm = move.start + stay.spread * move.has_yield

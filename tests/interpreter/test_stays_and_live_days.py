@@ -73,9 +73,10 @@ def test_seeded_cases_agree_and_try_every_feature(kind, tmp_path):
     compared = {seed: kind.compare(seeded(kind.make_case, seed), tmp_path / f"seed-{seed}") for seed in seeds}
     failures = [failure for _, failure in compared.values() if failure]
     with_levels = {seed: outcome for seed, (outcome, _) in compared.items() if outcome.figures}
+    agreeing = {seed: outcome for seed, outcome in with_levels.items() if not compared[seed][1]}
     figures = sum(len(outcome.figures) for outcome in with_levels.values())
     print(f"\n{len(seeds)} cases from seed {seeds[0]}: {len(with_levels)} with levels, {len(failures)} differ")
-    print(f"{figures} figures compared; covering seeds: {covering_seeds(with_levels, kind.features)}")
+    print(f"{figures} figures compared; covering seeds: {covering_seeds(agreeing, kind.features)}")
 
     assert not failures, "\n\n".join(failures)
     assert len(with_levels) > 0.8 * len(seeds)

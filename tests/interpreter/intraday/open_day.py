@@ -102,6 +102,10 @@ class LiveSecurity(Security):
         suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))
         return Stay() if self.has_resumed(suspended_on) else stay
 
+    def is_earlier_standard(self, event):
+        """Its price has stood since the last close, through any closed days."""
+        return event in self.standard_events and event["date"] < self.today
+
     def last_close_less_paid(self):
         move = Move(self, self.last_close, self.today)
         return move.closing_price - move.paid
@@ -109,7 +113,7 @@ class LiveSecurity(Security):
     def price_before(self, event, day):
         """A coupon that a default stops is added back. On the day of a redemption, the last level has no price."""
         if not event.get("last_price"):
-            return self.last_price(day) if event in self.events else self.last_close_less_paid()
+            return self.last_close_less_paid() if self.is_earlier_standard(event) else self.last_price(day)
         self.meet("last_price from the last level", day)
         return event["last_price"] + event["last_paid"] - self.usual_payment(day).total
 

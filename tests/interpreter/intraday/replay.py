@@ -49,7 +49,7 @@ class Replay:
         self.renew_securities()
 
         self.held = sorted({id for basket in index.baskets.values() for id in basket.faces(day)})
-        moves = {id: self.move_of(security) for id, security in self.alive().items()}
+        moves = {id: move_of(security, day, self.entry.get("curve")) for id, security in self.alive().items()}
         members = [id for id, move in moves.items() if self.is_on_curve(move)]
         self.tapes = {id: Tape(index, moves[id]) for id in moves if id in self.held or id in members}
         for event in self.events:
@@ -69,13 +69,6 @@ class Replay:
             for id, security in self.index.securities.items()
             if not security.is_gone(self.day) and security.column("price", self.last_close) is not None
         }
-
-    def move_of(self, security):
-        """An earlier day's spread, which no close has ended, is part of the yield that the day starts from."""
-        stay = self.closed[security.id].stay(self.last_close)
-        move = move_of(security, self.day, self.entry.get("curve"), stay.last_close)
-        move.start += stay.spread or 0.0
-        return move
 
     def is_on_curve(self, move):
         if "curve" not in self.entry.get("sources", ()) or not move.has_yield:

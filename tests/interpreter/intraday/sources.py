@@ -97,6 +97,9 @@ class Sources:
         return (security.attribute("maturity", day) - day).days
 
     def curve_move(self, id, yields):
+        move = self.tapes[id].move
+        if move.security.master.get("kind") == "FUTURE" and not isinstance(move, ByNotionalBond):
+            return None
         moves, days = {}, self.days_to_maturity(id)
         for member in self.members:
             if (move := self.own_move(member, yields)) is not None:
