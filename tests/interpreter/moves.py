@@ -60,7 +60,7 @@ class Move:
         given = self.security.cell("accrued", self.close)
         then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
         if given is not None and self.security.is_in_default(self.day):
-            return given
+            return given if self.security.was_in_default(self.close) else 0.0
         if given is None or (self.paid and now is not None):
             return now
         self.meet("given accrued that moves")

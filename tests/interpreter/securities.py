@@ -87,6 +87,9 @@ class Security:
     def is_in_default(self, day):
         return self.default_day is not None and self.default_day <= day
 
+    def was_in_default(self, close):
+        return self.is_in_default(close)
+
     def given(self, column, day):
         return self.cell(column, day)
 

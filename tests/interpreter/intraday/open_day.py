@@ -74,6 +74,10 @@ class LiveSecurity(Security):
         is_past = self.index.days.market_day(day) < self.today
         return self.closed.column(name, day) if is_past else super().column(name, day)
 
+    def was_in_default(self, close):
+        standard_days = [event["day"] for event in self.standard_events if event["type"] in DEFAULTS]
+        return self.is_in_default(close) or any(day <= close for day in standard_days)
+
     def given(self, column, day):
         """What the last close gave stands for what the day's close will."""
         return self.closed.cell(column, min(day, self.last_close))

@@ -90,10 +90,13 @@ class Replay:
     def closing_day(self, event):
         return day_of(self.index.calendar, event, read_setting(self.index.spec.get("events", {}).get("cutoff")))
 
+    def standard_day(self, event):
+        return day_of(self.index.calendar, event, read_setting(self.entry.get("close_time", self.entry["to"])))
+
     def second_of_event(self, event):
         """When it acts today, if it does."""
         if self.mode is True:
-            day = day_of(self.index.calendar, event, read_setting(self.entry.get("close_time", self.entry["to"])))
+            day = self.standard_day(event)
             is_over = event["type"] == "suspension" and self.index.securities[event["id"]].has_resumed(day)
             acts = day == self.day or (day < self.day and event["type"] in HALTS and not is_over)
         else:
@@ -117,8 +120,9 @@ class Replay:
         event = event | {"last_price": self.last_level.get(id), "last_paid": self.last_paid.get(id)}
         if self.mode is not True or self.leaves_by_closing_rules(event):
             self.known[id].append(event)
+            self.standard[id] = []
         elif event["type"] in HALTS or (event["type"] == "rating" and event.get("price") is not None):
-            self.standard[id].append(event)
+            self.standard[id].append(event | {"day": self.standard_day(event)})
         self.renew_securities()
 
         security = self.index.securities[id]
