@@ -145,7 +145,7 @@ def draw_story(dice, share):
     call = {"type": "redemption"}
     stories = [[default], [suspension], [suspension], [spread], [spread], [spread], [write_off], [priced], [call]]
     stories += [[write_off, suspension], [write_off, suspension], [default, write_off], [default, call]]
-    stories += [[spread, default], [spread | {"rating": "CCC"}]]
+    stories += [[priced], [spread, default], [spread | {"rating": "CCC"}]]
     return dice.pick(stories)
 
 
@@ -161,7 +161,7 @@ def add_stories(draft, lives, day, times):
     paying = [life for life in lives if payment_day(draft, life) == day]
     for life in [*paying, *dice.some([life for life in lives if life not in paying], 1, 3)]:
         story = draw_story(dice, life.share_left(draft.days.settlement(day)) or 1)
-        last = calendar.add(day, -dice.pick([0, 0, 0, 1, 2]))
+        last = calendar.add(day, -dice.pick([0, 0, 0, 0, 1, 1, 2, 3]))
         dates = [calendar.add(last, -dice.between(1, 2)), last][-len(story) :]
         if dates[0] <= calendar.add(life.terms.issue_date, 2):
             continue
