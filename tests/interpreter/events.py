@@ -212,14 +212,14 @@ def share_kept(security, place):
 
 
 def value_by_rules(security, day, place):
-    """A bond whose last close is far from its price by terms moves from that close, if the rule reads its yield."""
+    """A bond whose last close is quoted to a call moves from that close, if the rule reads its yield."""
     rule = security.index.spec["events"].get("yield")
     ytm, move = security.index.calculate_at(rule, place), move_of(security, day)
     if ytm is None:
         return None
     if security.settlement(day) >= security.attribute("maturity", day):
         return PAR * security.share_owed(day) * share_kept(security, place)  # a default has left it unpaid
-    if "ytm" in names_in(parse(rule)) and isinstance(move, ByTerms) and not move.is_quoted_to_maturity:
+    if "ytm" in names_in(parse(rule)) and isinstance(move, ByTerms) and move.is_quoted_to_a_call():
         return move.price(ytm) * share_kept(security, place)
     return (
         security.terms(day).price(security.settlement(day), ytm)

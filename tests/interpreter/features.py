@@ -99,6 +99,7 @@ EVENTS = [
     "call at a price",
     "call at par plus accrued",
     "call paid by a cash flow",
+    "call before its settlement date",
 ]
 BASKETS = [
     "cutoff",
@@ -140,7 +141,6 @@ STAYS = [
     "defaulted bond that accrues nothing",
     "clean price of a defaulted bond",
     "spread priced from the last close",
-    "call before its settlement date",
 ]
 ORIGINS = [
     "unobserved price that is no close",

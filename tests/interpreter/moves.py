@@ -117,6 +117,9 @@ class ByTerms(Move):
         ratio = self.given_duration / self.duration_by_terms(self.close, self.closing_yield)
         return ratio if ratio < 4 / 5 else 1
 
+    def is_quoted_to_a_call(self):
+        return not self.is_quoted_to_maturity or self.scale() != 1
+
     def price(self, ytm):
         if not self.is_quoted_to_maturity:
             self.meet("close far from its price by terms")

@@ -132,7 +132,7 @@ def quotes_of_stay(security, day):
     if stay.price is not None:
         quotes = without_formulas(security, quotes_at(security, day, stay.price))
         return {name: quotes[name] for name in quotes if name != "accrued"}
-    if stay.spread is None or not security.index.calendar.is_open(day):
+    if stay.spread is None:
         return {}
     return without_formulas(security, quotes_at_spread(security, day, stay))
 

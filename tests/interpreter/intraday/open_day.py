@@ -131,13 +131,13 @@ class LiveSecurity(Security):
     def standard_price(self):
         if self.today == self.payments.redemption_day:
             return None
-        price = None
+        price, principal = None, PAR * self.share_owed(self.today)
         for event in self.standard_events:
             last = self.price_before(event, self.today) if price is None else price
             if event["type"] == "write_off":
-                price = PAR * (1 - event["write_off"])
+                price = principal * (1 - event["write_off"])
             elif event["type"] in HALTS:
-                price = min(last, PAR) if event["type"] == "default" else last
+                price = min(last, principal) if event["type"] == "default" else last
             else:
                 price = event["price"]
             self.meet(f"standard price of a {event['type']}", self.today)

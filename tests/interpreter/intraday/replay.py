@@ -12,7 +12,7 @@ from tests.interpreter.moves import ByNotionalBond, move_of
 from tests.interpreter.parser import read_setting
 from tests.interpreter.values import required
 
-TICK, EVENT, FIXING, LEVEL = range(4)  # their order within one second
+TICK, FIXING, EVENT, LEVEL = range(4)  # their order within one second
 OPEN = -1  # the second at which an earlier day's event acts
 
 
@@ -204,10 +204,13 @@ class Replay:
     def levels(self):
         self.check_earlier_days()
         rows = []
-        for second, kind, row in self.timeline():
+        timeline = self.timeline()
+        for second, kind, row in timeline:
             if kind == TICK:
                 self.take_tick(row)
             elif kind == EVENT:
+                if (second, LEVEL, None) in timeline:
+                    self.level()  # as it would be without the event, it is the last level
                 self.take_event(row)
             elif kind == FIXING:
                 self.fix()
