@@ -67,6 +67,7 @@ class LiveSecurity(Security):
         self.closed = security  # as the closes have it
         self.events = events  # those that the spec's own section judges
         self.standard_events = standard_events  # those that have a standard price
+        self.has_reprice = "reprice" in self.index.spec.get("events", {})
         self.move = None
         self.live = None  # its yield, and a trade's own price
 
@@ -79,7 +80,9 @@ class LiveSecurity(Security):
         return self.is_in_default(close) or any(day <= close for day in standard_days)
 
     def given(self, column, day):
-        """What the last close gave stands for what the day's close will."""
+        """What the last close gave stands for what the day's close will. Standard prices have their yield solved."""
+        if day == self.today and self.index.spec["intraday"].get("events") is True and not self.has_reprice:
+            return None
         return self.closed.cell(column, min(day, self.last_close))
 
     def has_own_row(self, day):
