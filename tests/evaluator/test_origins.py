@@ -328,3 +328,50 @@ def test_with_no_such_duration_its_move_to_maturity_is_pointed_out(evaluate, rul
     }
     result = evaluate(rules + PRICE, {"end": "2024-03-05"}, events=event(5, "rating", spread=1), **tables)
     assert "yield-not-to-maturity" in codes(result)
+
+
+BY_RULES = """events:
+  {section}
+  in_prices: {{default: rating == "D"}}
+  write_off: write_off ?? (if type == "default" then 60% else if (rating ?? "A0") == "CCC" then 25% else 0)
+  yield: prev(ytm) + (spread ?? 0)
+"""
+IT_LEAVES, IT_STAYS = 'leave: type != "rating" or not present(spread)', "reprice: {when: not present(spread)}"
+
+
+@pytest.mark.parametrize("section", [IT_LEAVES, IT_STAYS])
+@pytest.mark.parametrize(
+    ("first", "kept", "ytm"),
+    [("default,,,", 0.4, 4), ("write_off,,0.8,", 0.2, 4), ("rating,CCC,,", 0.75, 4), ("rating,BBB0,,2", 1, 6)],
+)
+def test_a_suspension_does_not_undo_a_graver_event_of_its_day(evaluate, section, first, kept, ytm):
+    events = f"id,date,time,type,rating,write_off,spread\nA,2024-03-05,10:00,{first}\nA,2024-03-05,11:00,suspension,,,"
+    tables = {"securities": A, "prices": "date,id,ytm,rating\n2024-03-04,A,4,A0", "events": events}
+    result = evaluate(BY_RULES.format(section=section) + PRICE, {"end": "2024-03-05"}, **tables)
+    assert column(result)[1] == pytest.approx(kept * at_yield(5, ytm))
+
+
+@pytest.mark.parametrize("section", [IT_LEAVES, IT_STAYS])
+@pytest.mark.parametrize(
+    ("listed", "expected"),
+    [
+        (event(5, "suspension"), 3000),
+        (event(5, "rating", rating="CCC"), 3000),
+        (event(5, "suspension", price=2500), 2500),
+    ],
+)
+def test_a_milder_event_in_the_table_hides_no_default_in_the_prices(evaluate, section, listed, expected):
+    closes = "date,id,price,rating\n2024-03-04,A,9990,A0\n2024-03-05,A,3000,D"
+    body = BY_RULES.format(section=section) + PRICE
+    assert column(evaluate(body, {"end": "2024-03-05"}, securities=A, prices=closes, events=listed))[1] == expected
+
+
+@pytest.mark.parametrize("maturity", ["2051-01-20", "9999-12-31"])
+@pytest.mark.parametrize(("price", "ytm"), [(9750, 4.5), (9575, 5.5)])
+def test_an_events_price_keeps_a_yield_and_a_duration_to_the_call(evaluate, maturity, price, ytm):
+    body = stays(price) + "baskets: {b: {face: 1}}\noutputs: {y: b.sum(ytm), d: b.sum(duration)}"
+    closes = "date,id,price,ytm,duration\n2024-03-04,A,9750,4.5,1.8"
+    securities = f"{TERMS}\nA,2021-01-20,{maturity},3,4"
+    result = evaluate(body, TO_FRIDAY, securities=securities, prices=closes, events=event(5, "suspension"))
+    assert column(result)[1:] == near([ytm / 100] * 4, abs=0.0005)
+    assert column(result, "d")[1:] == near([1.8] * 4, abs=0.03)

@@ -449,3 +449,20 @@ def test_a_payment_that_only_the_close_knows_is_refused_by_that_name(live):
             securities=TERMS + PAYS_TODAY.replace("BANK", "KTBI"), prices="date,id,price,cashflow\n2024-03-04,A,11000,0"
         )
     assert refusal(caught) == "no-live-payment"
+
+
+def test_a_floaters_duration_that_is_rounded_to_nothing_still_runs_to_its_reset(live):
+    closes = "date,id,price,ytm,duration\n2024-03-04,A,10123.6,5,0.00"
+    prices = prices_of(live(FLOATER, prices=closes, ticks=trade(4.1), **FLOATING))
+    assert prices[1] / prices[0] - 1 == pytest.approx(-0.001 * 92 / 365, rel=0.03)
+
+
+def test_a_bond_moves_to_its_call_on_the_day_after_an_event_has_priced_it(live):
+    body = "events: {reprice: {when: present(price)}}"
+    tables = {
+        "securities": TERMS + "A,BANK,2021-01-20,2051-01-20,3,4",
+        "prices": "date,id,price,ytm,duration\n2024-03-04,A,9750,4.5,1.8\n2024-03-05,A,9751,4.5,1.8",
+        "events": "id,date,time,type,rating,price\nA,2024-03-05,10:00,rating,A0,9751",
+    }
+    prices = prices_of(live(body, date="2024-03-06", ticks=trade(4.6), **tables))
+    assert prices[1] / prices[0] - 1 == pytest.approx(-0.001 * 1.8 / 1.01125, rel=0.02)

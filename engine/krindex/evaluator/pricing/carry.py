@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from krindex.evaluator.pricing.quotes import Quotes, duration_of
-from krindex.evaluator.values.columns import where
+from krindex.evaluator.values.columns import counting, nulls, only_where, where
 from krindex.market import bonds
 
 _c = pl.col
@@ -22,8 +22,10 @@ _AGREEMENT, _AWAY_FROM_PAR = 0.001, 0.005
 # A return may be this far from its yield's, and a further share of the move, for rounding and other conventions.
 PRICE_SLACK, _MOVE_SLACK = 0.005, 0.25
 _LONGEST_DURATION = 50.0
+_ROUNDS_TO_NOTHING = 0.05  # years
 _MAY_CHANGE = ("coupon", "maturity")
 _MOVING_PARTS = ("opening_yield", "by_terms", "ratio", "sensitivity", "years", "carried", "paid")
+_YIELD_OF_TERMS = _c("ytm") - (1 - _c("sensitivity")) * (_c("ytm") - _c("opening_yield"))
 
 
 class Notional(NamedTuple):
@@ -77,28 +79,21 @@ class Carry:
         if solves_yields:
             ytm = ytm.fill_null(bonds.yield_from_price(terms.with_columns(price=close.price / terms["share"])))
         by_terms = bonds.at_yield(terms.with_columns(ytm=ytm), ["price", "duration"])
-        floats = self.now.floats()
+        floats, duration = self.now.floats(), close.quoted("duration")
+        to_reset, now_to_reset = (_years_to_reset(day, floats) for day in (close, self.now))
         has_price = close.given("price").is_not_null() | close.mark.is_not_null()
         return pl.select(
             price=close.price,
             ytm=ytm,
-            duration=close.quoted("duration"),
+            duration=pl.when(duration == 0, to_reset < _ROUNDS_TO_NOTHING).then(to_reset).otherwise(duration),
             price_by_terms=by_terms["price"] * terms["share"],
             duration_by_terms=by_terms["duration"],
             has_price=has_price,
             is_quoted=has_price & close.quoted("ytm").is_not_null(),
             floats=floats,
-            longer_to_reset=self._longer_to_reset(floats),
+            longer_to_reset=(now_to_reset - to_reset).fill_null(0.0),  # by a whole period, at a reset
             paid=self.now.pricing.payments.between(close.security, close.day, self.now.day),
         )
-
-    def _longer_to_reset(self, floats: pl.Series) -> pl.Series:
-        """In years. At a reset, a floater's time to the next grows by a whole period."""
-        zeros = pl.zeros(len(floats), eager=True)
-        if not floats.any():
-            return zeros
-        then, now = (duration_of(day.terms.with_columns(ytm=zeros), floats) for day in (self.close, self.now))
-        return where(floats, now - then, zeros).fill_null(0.0)
 
     def _go_over_to_new_terms(self, old_terms: pl.DataFrame) -> None:
         """A reset or a step-up is in the closing price already, so that is carried by the old terms.
@@ -129,8 +124,7 @@ class Carry:
         """Some of the securities' prices now, each at a yield."""
         carried, terms = self.frame.select(_MOVING_PARTS)[rows].with_columns(ytm=ytm), self._terms[rows]
         change = _c("ytm") - _c("opening_yield")
-        taken = carried.select(_c("ytm") - (1 - _c("sensitivity")) * change).to_series()
-        whole = pl.lit(_at_yields(terms, taken))
+        whole = pl.lit(_at_yields(terms, carried.select(_YIELD_OF_TERMS).to_series()))
         by_terms = pl.when(_c("ratio") == 1).then(whole).otherwise((whole + _c("paid")) * _c("ratio") - _c("paid"))
         by_duration = _c("carried") * pl.when(change == 0).then(1.0).otherwise((-_c("years") * change).exp())
         return carried.select(pl.when("by_terms").then(by_terms).otherwise(by_duration)).to_series()
@@ -154,10 +148,26 @@ class Carry:
     def durations(self, rows: pl.Series, ytm: pl.Series) -> pl.Series:
         """A duration that the close gave moves as the one by the terms does, or stands if they give none."""
         closes = self._closing_durations[rows]
-        now = pl.lit(duration_of(self._terms[rows].with_columns(ytm=ytm), closes["floats"]))
+        taken = self.frame.select(_MOVING_PARTS)[rows].with_columns(ytm=ytm).select(_YIELD_OF_TERMS).to_series()
+        now = pl.lit(duration_of(self._terms[rows].with_columns(ytm=taken), closes["floats"]))
         given, then = _c("given"), _c("then")
         moved = pl.when("floats").then(given + now - then).when(then > 0).then(given * now / then)
         return closes.select(moved.fill_null(given)).to_series()
+
+    @property
+    def is_to_call(self) -> pl.Series:
+        """Whether its yield is to a call, or anything else but one that discounts its payments to maturity."""
+        return self.frame.select(_c("is_far") | ~_c("by_terms") | ((_c("sensitivity") < 1) & ~_c("floats"))).to_series()
+
+    def beside(self, price: pl.Series) -> pl.DataFrame:
+        """The `ytm` and `duration` that go with each one's price. They are missing where its terms give them."""
+        rows, closes = counting(len(price)), self._closing_durations
+        ytm = self.yields(rows, price)
+        is_short = closes["given"] < _SHORTER_THAN_TERMS * closes["then"]
+        return pl.select(
+            ytm=pl.when(self.is_to_call, self.frame["is_quoted"]).then(ytm),
+            duration=pl.when(self.is_to_call | is_short, closes["given"] > 0).then(self.durations(rows, ytm)),
+        )
 
     @cached_property
     def lacks_duration(self) -> pl.Series:
@@ -187,6 +197,12 @@ class Carry:
         slack = PRICE_SLACK * unmoved + _MOVE_SLACK * (moved - unmoved).abs() + slack
         low, high = pl.min_horizontal(moved, least_moved) - slack, pl.max_horizontal(moved, least_moved) + slack
         return pl.select(~pl.lit(price).is_between(low, high).fill_null(True)).to_series()
+
+
+def _years_to_reset(quotes: Quotes, floats: pl.Series) -> pl.Series:
+    if not floats.any():
+        return nulls(quotes.height, pl.Float64)
+    return only_where(floats, duration_of(quotes.terms.with_columns(ytm=0.0), floats))
 
 
 def _at_yields(terms: pl.DataFrame, ytm: pl.Series) -> pl.Series:

@@ -16,8 +16,11 @@ from krindex.spec import model
 from krindex.spec.events import PRINCIPAL_OWED
 from krindex.spec.names import LAST_PRICE
 
-_c = pl.col
 LIVE_YIELD = "live yield"  # beside `last_price`, for an event during a live day
+IDENTITY = ("id", "date", "time", "type")
+GRAVITY = pl.col("type").replace_strict(
+    {"suspension": 0, "rating": 1, "write_off": 2, "redemption": 3, "default": 4}, return_dtype=pl.Int32
+)
 
 
 class _EventQuotes(Quotes):
@@ -37,6 +40,11 @@ class _EventQuotes(Quotes):
             earlier = _EventQuotes(self.pricing, shifted(self.day, -days), self.security, self._event_day)
             self.earlier_quotes[days] = self.adopt(earlier)
         return self.earlier_quotes[days]
+
+
+def details_of(spec: model.Methodology) -> pl.Expr:
+    """An event's price, rating, spread and write-off, and any column of the user's own."""
+    return pl.col(name for name in spec.tables["events"].columns if name not in IDENTITY)
 
 
 def event_rows(events: pl.DataFrame, known: Known, pricing: Pricing) -> Rows:
@@ -66,12 +74,7 @@ def distressed(events: pl.DataFrame, rules: model.Events, quotes: Quotes, known:
     ):
         # A yield to a call, or one that is built on it, cannot discount the payments to maturity, if there is one.
         carry = Carry(quotes.at_last_close(), quotes)
-        is_to_call = _c("is_far") | ~_c("by_terms") | ((_c("sensitivity") < 1) & ~_c("floats"))
-        worth = where(
-            carry.frame.select(is_to_call).to_series() & ~quotes.redeemed,
-            carry.prices(counting(quotes.height), ytm),
-            worth,
-        )
+        worth = where(carry.is_to_call & ~quotes.redeemed, carry.prices(counting(quotes.height), ytm), worth)
     # Principal that is overdue is still owed, and has no time left to discount it over.
     whole = pl.when(quotes.is_past_maturity & ~quotes.matures).then(bonds.PAR * quotes.share_left).otherwise(worth)
     return kept, pl.select(pl.when(kept == 0).then(0.0).otherwise(kept * whole)).to_series()

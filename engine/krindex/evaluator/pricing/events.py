@@ -8,7 +8,7 @@ import polars as pl
 
 from krindex.errors import DataError
 from krindex.evaluator.inputs.tables import in_formula_units
-from krindex.evaluator.pricing.event_rules import LIVE_YIELD, distressed, event_rows
+from krindex.evaluator.pricing.event_rules import GRAVITY, IDENTITY, LIVE_YIELD, details_of, distressed, event_rows
 from krindex.evaluator.pricing.exits import exits_of
 from krindex.evaluator.pricing.payments import MOST_INTEREST, payments_of
 from krindex.evaluator.pricing.quote_inputs import inputs_of
@@ -29,9 +29,7 @@ from krindex.spec.names import LAST_PRICE
 from krindex.words import evaluator as words
 
 _c = pl.col
-_IDENTITY = ("id", "date", "time", "type")
 _UNJUDGED = dict.fromkeys(("leaves", "reprices"), pl.lit(None, pl.Boolean))
-_GRAVITY = {"suspension": 0, "rating": 1, "write_off": 2, "redemption": 3, "default": 4}
 
 
 def read_events(spec: Methodology, market: Market) -> pl.DataFrame:
@@ -80,8 +78,18 @@ def _shown_in_prices(listed: pl.DataFrame, known: Known, pricing: Pricing) -> pl
     shown = known.market.shown_events.frame.filter(_c("date") <= min(timeline.last_close, timeline.date_of(-1)))
     shown = shown.with_columns(day=timeline.first_day_seeing(shown["date"])).filter(_c("day") < timeline.height)
     accounted_for = listed.filter(_c("leaves") | _c("reprices")).join(shown, "security", suffix="_shown")
-    is_final = _c("leaves") | _c("type").is_in(["default", "write_off"])
-    accounted_for = accounted_for.filter((_c("day") == _c("day_shown")) | (is_final & (_c("day") < _c("day_shown"))))
+    is_failure = _c("type").is_in(["default", "write_off"])
+    # A mere suspension or downgrade says less than a default does.
+    tells_the_loss = (
+        is_failure
+        | (_c("type") == "redemption")
+        | _c("rating").eq_missing("D")
+        | pl.any_horizontal(_c("price", "write_off").is_not_null())
+    )
+    accounted_for = accounted_for.filter(
+        ((_c("day") == _c("day_shown")) & (tells_the_loss | (_c("type_shown") != "default")))
+        | ((_c("day") < _c("day_shown")) & (is_failure | _c("leaves")))
+    )
     shown = shown.join(
         accounted_for.select("security", type="type_shown"), ["security", "type"], "anti", maintain_order="left"
     )
@@ -132,10 +140,10 @@ def _decided(verdicts: pl.Series, rule: Node, events: pl.DataFrame, known: Known
 def _one_for_each_exit(events: pl.DataFrame, spec: Methodology) -> pl.DataFrame:
     """A day's events count as the gravest, with the latest price, rating, spread and write-off that any gives."""
     on_exit_day = events.filter(_c("day") == _c("day").filter("leaves").min().over("security"))
-    gravest = pl.when("leaves").then(_c("type").replace_strict(_GRAVITY, return_dtype=pl.Int32)).arg_max()
-    details = [name for name in spec.tables["events"].columns if name not in _IDENTITY]
+    gravest = pl.when("leaves").then(GRAVITY).arg_max()
     return on_exit_day.group_by("security", maintain_order=True).agg(
-        _c(*_IDENTITY, "row", "price_row", "day", LAST_PRICE, LIVE_YIELD).get(gravest), _c(details).drop_nulls().last()
+        _c(*IDENTITY, "row", "price_row", "day", LAST_PRICE, LIVE_YIELD).get(gravest),
+        details_of(spec).drop_nulls().last(),
     )
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import polars as pl
 
 from krindex.evaluator.pricing.carry import Carry
-from krindex.evaluator.pricing.event_rules import distressed, event_rows
+from krindex.evaluator.pricing.event_rules import GRAVITY, details_of, distressed, event_rows
 from krindex.evaluator.pricing.payments import payments_of
 from krindex.evaluator.pricing.quotes import Quotes
 from krindex.evaluator.values.columns import INDEX, counting, nulls, only_where, repeated
@@ -71,6 +71,8 @@ def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing:
         turn=pl.int_range(pl.len()).over("security"),
         is_lasting=_c("type").is_in(_STOPS_TRADING).cum_max().over("security"),
     )
+    if rules.reprice and rules.reprice.price is None:
+        acting = _with_graver_ones(acting, known.spec)
     marked = _stop_payments(events, pricing)
     for in_turn in acting.sort("turn", maintain_order=True).partition_by("turn"):
         if (repricing := in_turn.filter("reprices")).height:
@@ -78,6 +80,20 @@ def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing:
         if (widening := _free_to_widen(in_turn.filter(ADDS_SPREAD), marked)).height:
             marked = _replacing(marked, widening, _at_wider_yields(widening, marked, last_day))
     return marked
+
+
+def _with_graver_ones(events: pl.DataFrame, spec: model.Methodology) -> pl.DataFrame:
+    """`write_off` and `yield` start from yesterday, so a milder event would undo a graver one of the same day.
+
+    It counts as that one instead, with whatever details it adds.
+    """
+    events = events.with_columns(is_gravest_yet=GRAVITY.cum_max().over(_CELL) <= GRAVITY)
+    events = events.with_columns(group=_c("is_gravest_yet").cum_sum().over("security"))
+    as_one = events.with_columns(
+        details_of(spec).forward_fill().over("security", "group"),
+        _c("type").filter("reprices").first().over("security", "group"),
+    )
+    return pl.concat([as_one.filter("reprices"), events.filter(~_c("reprices"))])
 
 
 def _replacing(pricing: Pricing, events: pl.DataFrame, new: pl.DataFrame) -> Pricing:
@@ -149,6 +165,7 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     is_priced_anew = _c("close").is_not_null() | (_c("day") == _c("event_day")) | is_written_off
     days = days.with_columns(
         last_close=_c("close").forward_fill().over("security"),
+        closed_on=pl.when(_c("close").is_not_null()).then("day").forward_fill().over("security"),
         priced_on=pl.when(is_priced_anew).then("day").forward_fill().over("security"),
     )
     days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
@@ -156,12 +173,16 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     last_price = (days["last_close"] - paid).clip(0)
     by_formula = _by_formula(days.with_columns(day="event_day"), last_price, rules, known, pricing)
     after_a_close = pl.when("follows").then(by_formula).otherwise(last_price)
-    return days.with_columns(
-        price=pl.when(_c("last_close").is_null()).then((_c("sets") - paid).clip(0)).otherwise(after_a_close),
-        overrides=overrides,
-        ytm=pl.lit(None),
-        duration=pl.lit(None),
-    )
+    price = pl.when(_c("last_close").is_null()).then((_c("sets") - paid).clip(0)).otherwise(after_a_close)
+    days = days.with_columns(price=price.abs(), overrides=overrides)  # a price of nothing is not -0
+    return days.with_columns(_carry_to(days, _replacing(pricing, events, Marks.no_rows())).beside(days["price"]))
+
+
+def _carry_to(days: pl.DataFrame, pricing: Pricing) -> Carry:
+    """From the last close since each event, or else from the one before it."""
+    before_event = Quotes(pricing, days["event_day"], days["security"]).at_last_close().day
+    close = Quotes(pricing, days["closed_on"].fill_null(before_event), days["security"])
+    return Carry(close, Quotes(pricing, days["day"], days["security"]))
 
 
 def _free_to_widen(events: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
