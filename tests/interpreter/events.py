@@ -11,7 +11,7 @@ from tests.interpreter.moves import ByTerms, move_of
 from tests.interpreter.parser import names_in, parse, read_setting
 from tests.interpreter.payments import Payment
 
-GRAVEST_FIRST = ("default", "write_off", "suspension", "redemption", "rating")
+GRAVEST_FIRST = ("default", "redemption", "write_off", "rating", "suspension")
 DEFAULTS = ("default", "write_off")
 HALTS = (*DEFAULTS, "suspension")
 DETAILS = ("price", "rating", "spread", "write_off")
@@ -45,7 +45,7 @@ def events_by_day(security):
 
     rules = index.spec["events"]
     acting = [
-        (day, event["type"])
+        (day, event)
         for day, events in by_day.items()
         for event in events
         if event["type"] == "redemption"
@@ -54,9 +54,18 @@ def events_by_day(security):
     ]
     for kind, rule in rules.get("in_prices", {}).items():
         day = first_day_showing(security, rule)
-        if day and not any(date == day or (date < day and type in DEFAULTS) for date, type in acting):
+        if day and not any(stands_for(event, date, kind, day) for date, event in acting):
             by_day.setdefault(day, []).append({"type": kind, "date": day, "is_shown": True})
     return dict(sorted(by_day.items()))
+
+
+def stands_for(event, day, shown_kind, shown_day):
+    """Whether a row of the table is used in place of an event that the prices show."""
+    if event["type"] in DEFAULTS:
+        return day <= shown_day
+    is_mild = event["type"] in ("suspension", "rating") and event.get("rating") != "D"
+    gives_a_loss = event.get("price") is not None or event.get("write_off") is not None
+    return day == shown_day and (shown_kind != "default" or gives_a_loss or not is_mild)
 
 
 def first_day_showing(security, rule):

@@ -33,6 +33,8 @@ class Move:
         self.closing_yield = security.column("ytm", self.close)
         # A day that a spread has priced gives what the close before it gave.
         self.given_on = (security.days_that_reprice and security.stay(close).last_close) or close
+        is_priced_by_event = security.days_that_reprice and security.stay(close).price is not None
+        self.given_by_event = ["price", *security.beside_stay(close)] if is_priced_by_event else None
         self.given_duration = security.column("duration", close) if self.close_gives("duration") else None
         self.paid = sum(security.usual_payment(date).total for date in days_from(self.close + DAY, day))
         self.start = self.closing_yield
@@ -41,6 +43,8 @@ class Move:
         self.security.meet(feature, self.day)
 
     def close_gives(self, name):
+        if self.given_by_event:
+            return name in self.given_by_event
         return self.security.cell(name, self.given_on) is not None
 
     def yield_at(self, price):
@@ -131,10 +135,10 @@ class ByTerms(Move):
         return (self.price_by_terms(self.day, scaled_yield) + self.paid) * self.ratio - self.paid
 
     def duration(self, ytm):
-        by_terms = self.duration_by_terms(self.day, ytm)
         if self.given_duration is None:
-            return by_terms
+            return self.duration_by_terms(self.day, ytm)
         self.meet("given duration that moves")
+        by_terms = self.duration_by_terms(self.day, self.start + (ytm - self.start) * self.scale())
         at_close = self.duration_by_terms(self.close, self.closing_yield)
         if self.security.floats(self.day):
             return self.given_duration + by_terms - at_close
@@ -221,3 +225,20 @@ def move_of(security, day, curve=None, close=None):
     if None not in (security.cell("ytm", close), security.cell("duration", close)):
         return ByDuration(security, close, day)
     return ByPriceAlone(security, close, day)
+
+
+def quotes_to_call(security, day, price, close):
+    """Beside an event's price, a bond that was quoted to its call has the yield and duration of a trade at it."""
+    if not price or security.settlement(day) >= security.attribute("maturity", day):
+        return {}
+    move = move_of(security, day, close=close)
+    if not isinstance(move, ByTerms):
+        return {}
+    is_to_call = not move.is_quoted_to_maturity or (move.scale() != 1 and not security.floats(day))
+    is_short = move.given_duration and move.given_duration < 4 / 5 * move.duration_by_terms(close, move.closing_yield)
+    quotes = {}
+    if is_to_call and move.close_gives("price") and move.close_gives("ytm"):
+        quotes["ytm"] = move.yield_at(price)
+    if move.given_duration and (is_to_call or is_short):
+        quotes["duration"] = move.duration(move.yield_at(price))
+    return quotes

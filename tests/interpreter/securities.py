@@ -168,6 +168,9 @@ class Security:
     def quotes_of_stay(self, day):
         return stays.quotes_of_stay(self, day)
 
+    def beside_stay(self, day):
+        return stays.beside_stay(self, day)
+
     def accrued_by_terms(self, day):
         terms = self.terms(day)
         if self.is_in_default(day):

@@ -17,7 +17,7 @@ from tests.interpreter.events import (
     without_formulas,
 )
 from tests.interpreter.formulas import evaluate
-from tests.interpreter.moves import move_of
+from tests.interpreter.moves import move_of, quotes_to_call
 from tests.interpreter.origins import side_taken
 from tests.interpreter.parser import names_in, parse
 from tests.interpreter.values import compare, required
@@ -32,6 +32,7 @@ class Stay:
     until: str | None = None  # how long it lasts, if an event set it
     spread: float | None = None  # what rating events add to the yield of the last close, until there is another
     last_close: dt.date | None = None  # the day of that close
+    priced_after: dt.date | None = None  # the business day before `price` was set
 
 
 def stay_on(security, day):
@@ -42,7 +43,7 @@ def stay_on(security, day):
         return Stay()
     stay = carried_on(security, day, security.stay_before(day))
     events = events_of_day(security, day) if day in security.days_that_reprice else []
-    for event in events:
+    for event in with_graver_ones(security, day, events):
         stay = after_event(security, day, event, stay)
     if not index.calendar.is_open(day):
         return stay
@@ -58,10 +59,28 @@ def stay_on(security, day):
 
     if stay.halt and stay.price is None:
         security.meet("last price that stands", day)
-        stay = replace(stay, price=price_after_a_close(security, day, stay.halt), spread=None, last_close=None)
+        stay = Stay(stay.halt, price_after_a_close(security, day, stay.halt), priced_after=index.calendar.add(day, -1))
     if stay != Stay() and security.quote("price", day) is not None:
         security.meet("unobserved price that is no close", day)
     return stay
+
+
+def with_graver_ones(security, day, events):
+    """With no `price` formula, a milder event counts as the graver one before it, with the details that it adds."""
+    if not events or "price" in security.index.spec["events"]["reprice"]:
+        return events
+    counted, since_gravest = [], []
+    for event in events:
+        if not is_picked(security, day, event) and (event["type"] != "rating" or event.get("spread") is None):
+            counted.append(event)
+            continue
+        if as_one([*since_gravest, event])["type"] == event["type"]:
+            since_gravest = []
+        since_gravest.append(event)
+        picked = [earlier for earlier in since_gravest if is_picked(security, day, earlier)]
+        as_graver = as_one(since_gravest) | {"type": picked[0]["type"]} if event in picked else None
+        counted.append(event | {"counts_as": as_graver})
+    return counted
 
 
 def carried_on(security, day, stay):
@@ -103,7 +122,11 @@ def is_picked(security, day, event):
 
 def after_event(security, day, event, stay):
     """Events act one after another, each on the price that the one before has left."""
-    index, kind, place = security.index, event["type"], event_place(security, day, as_one([event]))
+    index, kind, place = (
+        security.index,
+        event["type"],
+        event_place(security, day, event.get("counts_as") or as_one([event])),
+    )
     last_price = security.price_before(event, day) if stay.price is None else stay.price
     if stay.spread != security.stay_before(day).spread and stay.spread and not event.get("last_price"):
         last_price = quotes_at_spread(security, day, stay)["price"]
@@ -123,18 +146,23 @@ def after_event(security, day, event, stay):
         if stay.until == "next_event":
             security.meet("event that keeps a written-off price", day)
             until = "next_event"
-    return Stay(event if kind in HALTS else stay.halt, price, until)
+    return Stay(event if kind in HALTS else stay.halt, price, until, priced_after=index.calendar.add(day, -1))
 
 
 def quotes_of_stay(security, day):
     """Those that replace the day's own. Accrued interest is not among them."""
     stay = security.stay(day)
     if stay.price is not None:
-        quotes = without_formulas(security, quotes_at(security, day, stay.price))
+        quotes = without_formulas(security, quotes_at(security, day, stay.price) | security.beside_stay(day))
         return {name: quotes[name] for name in quotes if name != "accrued"}
     if stay.spread is None:
         return {}
     return without_formulas(security, quotes_at_spread(security, day, stay))
+
+
+def beside_stay(security, day):
+    stay = security.stay(day)
+    return quotes_to_call(security, day, stay.price, stay.priced_after)
 
 
 def quotes_at_spread(security, day, stay):

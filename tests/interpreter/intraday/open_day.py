@@ -8,7 +8,7 @@ from tests.interpreter.arithmetic import PAR
 from tests.interpreter.events import DEFAULTS, HALTS, quotes_at
 from tests.interpreter.feeds import InnerFeed
 from tests.interpreter.index import Index
-from tests.interpreter.moves import Move, solve
+from tests.interpreter.moves import Move, quotes_to_call, solve
 from tests.interpreter.parser import names_in, parse
 from tests.interpreter.securities import QUOTES, Security
 from tests.interpreter.stays import Stay
@@ -194,7 +194,8 @@ class LiveSecurity(Security):
         if name == "accrued":
             return Move(self, self.last_close, day).accrued()
         if not self.is_derivative and self.standard_price is not None:
-            return quotes_at(self, day, self.standard_price)[name]
+            beside = quotes_to_call(self, day, self.standard_price, self.last_close)
+            return (quotes_at(self, day, self.standard_price) | beside)[name]
         if self.live is None:
             return None
         if name == "price":

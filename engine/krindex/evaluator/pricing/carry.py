@@ -60,6 +60,7 @@ class Carry:
         duration = pl.when("is_quoted", (_c("duration") > 0) | is_far).then("duration")
         shortening = ((duration + _c("longer_to_reset")) / _c("duration_by_terms")).clip(_LEAST_SENSITIVITY)
         earned = pl.lit(now.accrued_by_terms() - close.accrued_by_terms()).fill_null(-_c("paid"))
+        terms_differ = pl.any_horizontal(then[name].ne_missing(terms[name]) for name in _MAY_CHANGE)
         self.frame = closes.with_columns(
             duration=duration,
             by_terms=has_terms,
@@ -69,7 +70,7 @@ class Carry:
             sensitivity=pl.when(shortening < _SHORTER_THAN_TERMS).then(shortening).otherwise(1.0),
             years=pl.when(~has_terms).then(duration / (1 + _c("ytm") / then["frequency"].fill_null(1).clip(1))),
             carried=pl.when(_c("price") == 0).then(0.0).otherwise(_c("price") + earned),
-            has_new_terms=has_terms & pl.any_horizontal(then[name].ne_missing(terms[name]) for name in _MAY_CHANGE),
+            has_new_terms=has_terms & terms_differ & (then["maturity"] > terms["settlement"]),
         )
         if self.frame["has_new_terms"].any():
             self._go_over_to_new_terms(then.with_columns(terms["settlement"], terms["share"]))

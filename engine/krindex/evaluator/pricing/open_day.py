@@ -63,7 +63,9 @@ class OpenDay:
             pricing = apply_events(judged, self._known, self._pricing, self._today)
             exits = judged.counted.filter(day=self._today).select("security", "type")
         else:
-            pricing = with_marks(judged.table, self._rules, self._known, self._pricing, self._today)
+            # What the closes have counted as paid is in the last level, and is not owed again.
+            today = self._today
+            pricing = with_marks(judged.table, self._rules, self._known, self._pricing, today, unpaid_from=today)
             exits = judged.counted.select("security", "type").clear()
         marks = pricing.marks.frame.filter("binds", day=self._today)
         marked = marks.select("security", type=judged.table["type"].gather(marks["event"]))

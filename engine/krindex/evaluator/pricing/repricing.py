@@ -29,11 +29,12 @@ _STOPS_TRADING = (*_STOPS_PAYING, "suspension")
 ADDS_SPREAD = (_c("type") == "rating") & _c("spread").is_not_null() & ~_c("leaves") & ~_c("reprices")
 
 
-def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
+def _stop_payments(events: pl.DataFrame, pricing: Pricing, first_day: int) -> Pricing:
     """From a default or a write-off on, only what the prices give is paid. An unpaid maturity is no exit."""
     failed = events.filter("reprices", _c("type").is_in(_STOPS_PAYING)).group_by("security").agg(_c("day").min())
     if failed.is_empty():
         return pricing
+    failed = failed.with_columns(_c("day").clip(first_day))
     defaults = Defaults(failed.with_columns(overdue=False, unpaid=0.0).sort("security"))
     payments, exits = pricing.payments, pricing.exits
     given = pricing.given.frame.with_columns(
@@ -61,10 +62,13 @@ def _stop_payments(events: pl.DataFrame, pricing: Pricing) -> Pricing:
     )
 
 
-def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int) -> Pricing:
+def with_marks(
+    events: pl.DataFrame, rules: model.Events, known: Known, pricing: Pricing, last_day: int, unpaid_from: int = 0
+) -> Pricing:
     """`pricing` with the payments that judged `events` stop, and the prices that they set up to `last_day`.
 
     An event may build on the one before it, so every security's first is taken, then every second, and so on.
+    Payments before the day `unpaid_from` stand.
     """
     acting = events.with_row_index("event").filter(_c("reprices") | ADDS_SPREAD, _c("day") <= last_day)
     acting = acting.sort("day", maintain_order=True).with_columns(
@@ -73,7 +77,7 @@ def with_marks(events: pl.DataFrame, rules: model.Events, known: Known, pricing:
     )
     if rules.reprice and rules.reprice.price is None:
         acting = _with_graver_ones(acting, known.spec)
-    marked = _stop_payments(events, pricing)
+    marked = _stop_payments(events, pricing, unpaid_from)
     for in_turn in acting.sort("turn", maintain_order=True).partition_by("turn"):
         if (repricing := in_turn.filter("reprices")).height:
             marked = _replacing(marked, repricing, _repriced(repricing, rules, known, marked, last_day))
@@ -170,11 +174,13 @@ def _repriced(events: pl.DataFrame, rules: model.Events, known: Known, pricing: 
     )
     days = days.filter(_c("close").is_null(), _c("last_close").is_null() | _c("is_lasting"))
     paid = pricing.payments.between(days["security"], days["priced_on"], days["day"])
-    last_price = (days["last_close"] - paid).clip(0)
+    # After a close, the formula is applied on the first day that has none.
+    paid_at_once = pricing.payments.between(days["security"], days["priced_on"], days["priced_on"] + 1)
+    last_price = (days["last_close"] - paid_at_once).clip(0)
     by_formula = _by_formula(days.with_columns(day="event_day"), last_price, rules, known, pricing)
-    after_a_close = pl.when("follows").then(by_formula).otherwise(last_price)
-    price = pl.when(_c("last_close").is_null()).then((_c("sets") - paid).clip(0)).otherwise(after_a_close)
-    days = days.with_columns(price=price.abs(), overrides=overrides)  # a price of nothing is not -0
+    after_a_close = pl.when("follows").then(by_formula).otherwise(last_price) - (paid - paid_at_once)
+    price = pl.when(_c("last_close").is_null()).then(_c("sets") - paid).otherwise(after_a_close)
+    days = days.with_columns(price=price.clip(0).abs(), overrides=overrides)  # a price of nothing is not -0
     return days.with_columns(_carry_to(days, _replacing(pricing, events, Marks.no_rows())).beside(days["price"]))
 
 
