@@ -162,8 +162,13 @@ class Security:
         return self.quote(name, market_day)
 
     def share_owed(self, day):
-        """A defaulted bond has no index ratio past its maturity, and needs none."""
-        return self.payments.share_left(day) * (markets.index_ratio(self, day) or 1)
+        """A principal that is past due keeps the index ratio of its maturity."""
+        maturity, due = self.attribute("maturity", day), None
+        if self.is_in_default(day) and self.settlement(day) >= maturity:
+            day_of_ratio, due = min(day, self.index.days.market_day(maturity)), maturity
+        else:
+            day_of_ratio = day
+        return self.payments.share_left(day) * (markets.index_ratio(self, day_of_ratio, due) or 1)
 
     def quotes_of_stay(self, day):
         return stays.quotes_of_stay(self, day)
