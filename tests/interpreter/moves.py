@@ -64,7 +64,7 @@ class Move:
         given = self.security.cell("accrued", self.close)
         then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
         if given is not None and self.security.is_in_default(self.day):
-            return given if self.security.was_in_default(self.close) else 0.0
+            return given if self.security.is_in_default(self.close) else 0.0
         if given is None or (self.paid and now is not None):
             return now
         self.meet("given accrued that moves")
@@ -222,9 +222,8 @@ def move_of(security, day, curve=None, close=None):
     terms = security.terms(day)
     if terms and not terms.is_perpetual and security.settlement(day) < terms.maturity:
         return ByTerms(security, close, day)
-    if None not in (security.cell("ytm", close), security.cell("duration", close)):
-        return ByDuration(security, close, day)
-    return ByPriceAlone(security, close, day)
+    by_duration = ByDuration(security, close, day)
+    return by_duration if all(map(by_duration.close_gives, ("ytm", "duration"))) else ByPriceAlone(security, close, day)
 
 
 def quotes_to_call(security, day, price, close):

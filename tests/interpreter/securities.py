@@ -87,9 +87,6 @@ class Security:
     def is_in_default(self, day):
         return self.default_day is not None and self.default_day <= day
 
-    def was_in_default(self, close):
-        return self.is_in_default(close)
-
     def given(self, column, day):
         return self.cell(column, day)
 
@@ -126,7 +123,7 @@ class Security:
         # A choice cannot know of an extension that is told after its data day.
         maturity, settled = self.attribute("maturity", data_day), self.settlement(effective - DAY)
         if maturity is not None and maturity <= settled and not self.is_derivative:
-            return False
+            return self.is_in_default(effective - DAY)  # it is then not redeemed
         has_known_life = issue_date is not None and maturity is not None
         if not has_known_life:
             self.meet("security with no terms", effective)

@@ -75,10 +75,6 @@ class LiveSecurity(Security):
         is_past = self.index.days.market_day(day) < self.today
         return self.closed.column(name, day) if is_past else super().column(name, day)
 
-    def was_in_default(self, close):
-        standard_days = [event["day"] for event in self.standard_events if event["type"] in DEFAULTS]
-        return self.is_in_default(close) or any(day <= close for day in standard_days)
-
     def given(self, column, day):
         """What the last close gave stands for what the day's close will. Standard prices have their yield solved."""
         if day == self.today and self.index.spec["intraday"].get("events") is True and not self.has_reprice:
@@ -109,18 +105,10 @@ class LiveSecurity(Security):
         suspended_on = max(date for date in events if any(event["type"] in HALTS for event in events[date]))
         return Stay() if self.has_resumed(suspended_on) else stay
 
-    def is_earlier_standard(self, event):
-        """Its price has stood since the last close, through any closed days."""
-        return event in self.standard_events and event["date"] < self.today
-
-    def last_close_less_paid(self):
-        move = Move(self, self.last_close, self.today)
-        return move.closing_price - move.paid
-
     def price_before(self, event, day):
         """A coupon that a default stops is added back. On the day of a redemption, the last level has no price."""
         if not event.get("last_price"):
-            return self.last_close_less_paid() if self.is_earlier_standard(event) else self.last_price(day)
+            return self.last_price(day)
         self.meet("last_price from the last level", day)
         return event["last_price"] + event["last_paid"] - self.usual_payment(day).total
 
