@@ -375,3 +375,34 @@ def test_an_events_price_keeps_a_yield_and_a_duration_to_the_call(evaluate, matu
     result = evaluate(body, TO_FRIDAY, securities=securities, prices=closes, events=event(5, "suspension"))
     assert column(result)[1:] == near([ytm / 100] * 4, abs=0.0005)
     assert column(result, "d")[1:] == near([1.8] * 4, abs=0.03)
+
+
+def test_a_capped_price_falls_by_a_later_recovery(evaluate):
+    closes = "date,id,price,cashflow\n2024-03-04,A,10080,\n2024-03-05,A,10020,\n2024-03-07,A,,30"
+    body = stays("min(last_price, 10000)", "close") + PRICE
+    result = evaluate(body, TO_FRIDAY, securities=A, prices=closes, events=event(5, "default"))
+    assert column(result) == [10080, 10020, 10000, 9970, 9970]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected", "stands"),
+    [
+        ("default,,,", "write_off,,0.8,", 0.2 * at_yield(5, 4), True),
+        ("default,,,7000", "write_off,,0.8,", 0.2 * at_yield(5, 4), True),
+        ("write_off,,0.8,", "default,,,", 0.2 * at_yield(5, 4), True),
+        ("write_off,,0.8,", "suspension,,,", 0.2 * at_yield(5, 4), True),
+        ("rating,BB0,,9000", "suspension,CCC,,", 0.75 * at_yield(5, 4), False),
+        ("suspension,,,9900", "default,,,", 0.4 * at_yield(5, 4), False),
+        ("rating,BB0,,9000", "rating,BB0,,", 9000, False),
+        ("default,,,3000", "default,,,", 3000, False),
+        ("default,,,3000", "rating,D,,", 3000, False),
+        ("rating,D,,3000", "default,,,", 3000, False),
+    ],
+)
+def test_two_events_of_one_day_for_a_bond_that_stays(evaluate, first, second, expected, stands):
+    section = """reprice: {when: true, until: 'if type == "write_off" then "next_event" else "next_close"'}"""
+    events = f"id,date,time,type,rating,write_off,price\nA,2024-03-05,10:00,{first}\nA,2024-03-05,11:00,{second}"
+    closes = "date,id,price,ytm,rating\n2024-03-04,A,,4,A0\n2024-03-06,A,9900,,"
+    body = BY_RULES.format(section=section) + PRICE
+    result = evaluate(body, {"end": "2024-03-06"}, securities=A, prices=closes, events=events)
+    assert column(result)[1:] == near([expected, expected if stands else 9900])

@@ -43,7 +43,7 @@ def stay_on(security, day):
         return Stay()
     stay = carried_on(security, day, security.stay_before(day))
     events = events_of_day(security, day) if day in security.days_that_reprice else []
-    for event in with_graver_ones(security, day, events):
+    for event in with_earlier_ones(security, day, events):
         stay = after_event(security, day, event, stay)
     if not index.calendar.is_open(day):
         return stay
@@ -65,22 +65,31 @@ def stay_on(security, day):
     return stay
 
 
-def with_graver_ones(security, day, events):
-    """With no `price` formula, a milder event counts as the graver one before it, with the details that it adds."""
+def with_earlier_ones(security, day, events):
+    """With no `price` formula, an event counts as one with those before it, but a price lapses at worse news."""
     if not events or "price" in security.index.spec["events"]["reprice"]:
         return events
-    counted, since_gravest = [], []
+    counted, so_far, price = [], [], None
     for event in events:
-        if not is_picked(security, day, event) and (event["type"] != "rating" or event.get("spread") is None):
-            counted.append(event)
-            continue
-        if as_one([*since_gravest, event])["type"] == event["type"]:
-            since_gravest = []
-        since_gravest.append(event)
-        picked = [earlier for earlier in since_gravest if is_picked(security, day, earlier)]
-        as_graver = as_one(since_gravest) | {"type": picked[0]["type"]} if event in picked else None
-        counted.append(event | {"counts_as": as_graver})
+        if is_picked(security, day, event) or (event["type"] == "rating" and event.get("spread") is not None):
+            if event.get("price") is not None or is_worse_news(event, so_far):
+                price = event.get("price")
+            so_far.append(event)
+        if is_picked(security, day, event):
+            picked = [earlier for earlier in so_far if is_picked(security, day, earlier)]
+            counts_as = as_one(so_far) | {"type": as_one(picked)["type"], "price": price}
+            event = event | {"counts_as": counts_as, "follows_another": len(picked) > 1}
+        counted.append(event)
     return counted
+
+
+def is_worse_news(event, earlier):
+    if event.get("write_off") is not None:
+        return True
+    if any(other["type"] == "default" or other.get("rating") == "D" for other in earlier):
+        return False
+    last_rating = as_one(earlier)["rating"] if earlier else None
+    return event["type"] == "default" or event.get("rating") not in (None, last_rating)
 
 
 def carried_on(security, day, stay):
@@ -122,11 +131,8 @@ def is_picked(security, day, event):
 
 def after_event(security, day, event, stay):
     """Events act one after another, each on the price that the one before has left."""
-    index, kind, place = (
-        security.index,
-        event["type"],
-        event_place(security, day, event.get("counts_as") or as_one([event])),
-    )
+    index, kind = security.index, event["type"]
+    place = event_place(security, day, event.get("counts_as") or as_one([event]))
     last_price = security.price_before(event, day) if stay.price is None else stay.price
     if stay.spread != security.stay_before(day).spread and stay.spread and not event.get("last_price"):
         last_price = quotes_at_spread(security, day, stay)["price"]
@@ -139,7 +145,10 @@ def after_event(security, day, event, stay):
 
     price = required(price_of_event(security, day, place), f"the price of {security.id} after its event")
     security.meet("event that reprices", day)
-    until = index.calculate_at(index.spec["events"]["reprice"].get("until", '"next_close"'), place)
+    as_its_own_type = replace(place, row=place.row | {"type": kind})
+    until = index.calculate_at(index.spec["events"]["reprice"].get("until", '"next_close"'), as_its_own_type)
+    if event.get("follows_another") and stay.until == "next_event":
+        until = "next_event"
     if compare(price, place.row["last_price"]) == 0:
         if security.usual_payment(day).total:
             security.meet("last_price net of a payment", day)

@@ -466,3 +466,16 @@ def test_a_bond_moves_to_its_call_on_the_day_after_an_event_has_priced_it(live):
     }
     prices = prices_of(live(body, date="2024-03-06", ticks=trade(4.6), **tables))
     assert prices[1] / prices[0] - 1 == pytest.approx(-0.001 * 1.8 / 1.01125, rel=0.02)
+
+
+def test_an_earlier_default_does_not_bring_back_a_coupon_that_a_closed_day_paid(live):
+    terms = "A,BANK,2022-03-09,2042-03-09,4,4"
+    result = live(
+        "index_days: calendar\naccrual: calendar",
+        intraday="events: true",
+        date="2024-03-11",
+        securities=TERMS + terms,
+        prices="date,id,ytm\n" + "\n".join(f"2024-03-0{date},A,5" for date in range(4, 9)),
+        events="id,date,time,type\nA,2024-03-07,10:00,default",
+    )
+    assert prices_of(result) == near([price(terms, 8, 5) - 100 * 90 / 91 + 100 * 1 / 92] * 3)

@@ -74,9 +74,10 @@ def with_marks(
     acting = acting.sort("day", maintain_order=True).with_columns(
         turn=pl.int_range(pl.len()).over("security"),
         is_lasting=_c("type").is_in(_STOPS_TRADING).cum_max().over("security"),
+        counts_as="type",
     )
     if rules.reprice and rules.reprice.price is None:
-        acting = _with_graver_ones(acting, known.spec)
+        acting = _with_days_earlier_ones(acting, known.spec)
     marked = _stop_payments(events, pricing, unpaid_from)
     for in_turn in acting.sort("turn", maintain_order=True).partition_by("turn"):
         if (repricing := in_turn.filter("reprices")).height:
@@ -86,16 +87,23 @@ def with_marks(
     return marked
 
 
-def _with_graver_ones(events: pl.DataFrame, spec: model.Methodology) -> pl.DataFrame:
-    """`write_off` and `yield` start from yesterday, so a milder event would undo a graver one of the same day.
+def _with_days_earlier_ones(events: pl.DataFrame, spec: model.Methodology) -> pl.DataFrame:
+    """`write_off` and `yield` start from yesterday, so an event by itself would undo the earlier ones of its day.
 
-    It counts as that one instead, with whatever details it adds.
+    It `counts_as` the gravest so far, with the latest details that any gives. But a price does not outlast worse news.
     """
-    events = events.with_columns(is_gravest_yet=GRAVITY.cum_max().over(_CELL) <= GRAVITY)
-    events = events.with_columns(group=_c("is_gravest_yet").cum_sum().over("security"))
+    is_default = (_c("type") == "default") | _c("rating").eq_missing("D")
+    has_new_rating = _c("rating").is_not_null() & _c("rating").ne_missing(_c("rating").forward_fill().shift())
+    is_worse_news = (is_default | has_new_rating) & ~is_default.cum_max().shift(fill_value=False)
+    ends_price = _c("price").is_not_null() | _c("write_off").is_not_null() | is_worse_news
+    gravity = pl.when("reprices").then(GRAVITY)
+    events = events.with_columns(
+        price_number=ends_price.cum_sum().over(_CELL),
+        counts_as=pl.when(gravity == gravity.cum_max()).then("type").forward_fill().over(_CELL),
+    )
     as_one = events.with_columns(
-        details_of(spec).forward_fill().over("security", "group"),
-        _c("type").filter("reprices").first().over("security", "group"),
+        details_of(spec).exclude("price").forward_fill().over(_CELL),
+        _c("price").forward_fill().over(*_CELL, "price_number"),
     )
     return pl.concat([as_one.filter("reprices"), events.filter(~_c("reprices"))])
 
@@ -143,11 +151,12 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
     follows, until = at_par.is_not_null() & at_none.is_null(), repeated(None, events.height, pl.String)
     if rules.reprice.until:
         until = event_rows(events, known, pricing).column(rules.reprice.until)
+    holds_on = follows if rules.reprice.price else is_of_today
     return events.with_columns(
-        sets=pl.coalesce(at_last, "price", distressed(events, rules, quotes, known)[1]),
+        sets=pl.coalesce(at_last, "price", distressed(events.with_columns(type="counts_as"), rules, quotes, known)[1]),
         follows=follows,
         # A default that only holds the price of a write-off does not let a stale close back in.
-        until=pl.when(follows & standing["overrides"].fill_null(False))
+        until=pl.when(holds_on & standing["overrides"].fill_null(False))
         .then(pl.lit(Until.NEXT_EVENT.value))
         .otherwise(until.fill_null(Until.NEXT_CLOSE.value)),
     )
