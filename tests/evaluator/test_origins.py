@@ -406,3 +406,12 @@ def test_two_events_of_one_day_for_a_bond_that_stays(evaluate, first, second, ex
     body = BY_RULES.format(section=section) + PRICE
     result = evaluate(body, {"end": "2024-03-06"}, securities=A, prices=closes, events=events)
     assert column(result)[1:] == near([expected, expected if stands else 9900])
+
+
+@pytest.mark.parametrize(
+    "closes", ["date,id,price\n2024-03-04,A,10080", "date,id,price,maturity\n2024-03-04,A,10080,2024-03-06"]
+)
+def test_an_overdue_bond_is_not_redeemed_wherever_its_maturity_stands(evaluate, closes):
+    body = stays("3000") + "baskets: {b: {rebalance: {every: day}, face: 1}}\noutputs: {p: b.sum(price)}"
+    tables = {"securities": A.replace("2027", "2024"), "prices": closes, "events": event(5, "default")}
+    assert column(evaluate(body, TO_FRIDAY, **tables)) == [10080, 3000, 3000, 3000, 3000]

@@ -174,12 +174,14 @@ def interest_after_call(security, day, call_date):
     return (terms.accrued(settlement) + coupons - terms_at_call.accrued(call_date)) * security.share_owed(day)
 
 
-def quotes_at(security, day, price):
+def quotes_at(security, day, price, to_call=None):
+    """`to_call` has any yield and duration that the terms do not give."""
     terms, settlement = security.terms(day), security.settlement(day)
     if price == 0 or settlement >= security.attribute("maturity", day):
         return WORTHLESS | {"price": price}
     ytm = apply(lambda price: terms.solve_yield(settlement, price / security.share_owed(day)), price)
-    return {"price": price, "ytm": ytm, "duration": security.duration_by_terms(day, ytm)}
+    ytm = (to_call or {}).get("ytm", ytm)
+    return {"price": price, "ytm": ytm, "duration": security.duration_by_terms(day, ytm)} | (to_call or {})
 
 
 def without_formulas(security, quotes):

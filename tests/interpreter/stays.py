@@ -162,7 +162,7 @@ def quotes_of_stay(security, day):
     """Those that replace the day's own. Accrued interest is not among them."""
     stay = security.stay(day)
     if stay.price is not None:
-        quotes = without_formulas(security, quotes_at(security, day, stay.price) | security.beside_stay(day))
+        quotes = without_formulas(security, quotes_at(security, day, stay.price, security.beside_stay(day)))
         return {name: quotes[name] for name in quotes if name != "accrued"}
     if stay.spread is None:
         return {}

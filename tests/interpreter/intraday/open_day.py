@@ -183,7 +183,7 @@ class LiveSecurity(Security):
             return Move(self, self.last_close, day).accrued()
         if not self.is_derivative and self.standard_price is not None:
             beside = quotes_to_call(self, day, self.standard_price, self.last_close)
-            return (quotes_at(self, day, self.standard_price) | beside)[name]
+            return quotes_at(self, day, self.standard_price, beside)[name]
         if self.live is None:
             return None
         if name == "price":

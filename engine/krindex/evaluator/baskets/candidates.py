@@ -119,7 +119,8 @@ def _lives(days: RebalanceDays, among: pl.Series) -> list[pl.DataFrame]:
     if securities.is_daily("maturity"):
         latest_maturity = securities.extreme("maturity", _c("value").max())
         latest_redemption = pricing.timeline.first_day_settling(latest_maturity, counting(securities.count))
-        last_day = last_day.zip_with(securities.is_derivative, last_day.clip(upper_bound=latest_redemption))
+        is_not_repaid = securities.is_derivative | pricing.defaults.are_overdue(counting(securities.count))
+        last_day = last_day.zip_with(is_not_repaid, last_day.clip(upper_bound=latest_redemption))
     issued = securities.extreme("issue_date", _c("value").min())
     lives = pl.DataFrame(
         {
@@ -160,5 +161,6 @@ def _alive_by_daily_terms(rows: Rows) -> Rows:
     if securities.is_daily("maturity"):
         settled_before = timeline.settlement_of((rebalances["first_day"] - 1).gather(rows.slot), rows.security)
         is_unredeemed = (rows.field("maturity") > settled_before).fill_null(True)
-        rows = rows.filter(is_unredeemed | securities.is_derivative.gather(rows.security))
+        is_overdue = rows.known.pricing.defaults.are_overdue(rows.security)
+        rows = rows.filter(is_unredeemed | is_overdue | securities.is_derivative.gather(rows.security))
     return rows
