@@ -41,6 +41,9 @@ class Move:
         self.security.meet(feature, self.day)
 
     def close_gives(self, name):
+        """A price that an event has set counts as given."""
+        if name == "price" and self.security.days_that_reprice and self.security.quotes_of_stay(self.close):
+            return True
         return self.security.cell(name, self.given_on) is not None
 
     def yield_at(self, price):
@@ -60,7 +63,8 @@ class Move:
         given = self.security.cell("accrued", self.close)
         then, now = (self.security.accrued_by_terms(day) for day in (self.close, self.day))
         if given is not None and self.security.is_in_default(self.day):
-            return given if self.security.was_in_default(self.close) else 0.0
+            is_past_due = self.security.settlement(self.day) >= self.security.attribute("maturity", self.day)
+            return given if self.security.was_in_default(self.close) and not is_past_due else 0.0
         if given is None or (self.paid and now is not None):
             return now
         self.meet("given accrued that moves")
@@ -90,7 +94,7 @@ class ByTerms(Move):
             return
         self.meet("price carried over new terms")
         worth = (old_terms.price(settlement, self.closing_yield) * share + self.paid) * self.ratio
-        if not self.close_gives("ytm"):
+        if security.cell("ytm", self.close) is None:
             self.start = security.terms(self.day).solve_yield(settlement, (worth - self.paid) / share)
         self.ratio = worth / (self.price_by_terms(self.day, self.start) + self.paid)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tests.interpreter import markets
 from tests.interpreter.arithmetic import NEAR, PAR
-from tests.interpreter.values import DAY, days_from
+from tests.interpreter.values import DAY, compare, days_from
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,12 @@ class Payments:
             return 0.0
         return sum(coupon.amount for coupon in unpaid) * principal / PAR
 
+    def coupon_by_terms(self, day):
+        return sum(coupon.amount for coupon in self.coupons if coupon.day == day) * self.principal_before[day] / PAR
+
+    def coupon_stopped(self, day):
+        return self.coupon_by_terms(day) if day == self.security.default_day else 0.0
+
     def running_payment(self, day, principal):
         cashflow, redemption = self.given.get(day), self.security.cell("redemption", day)
         if cashflow is None:
@@ -134,7 +140,8 @@ class Payments:
             self.meet("given coupon" if day == coupon.day else "coupon given on another day", day)
             self.given_on.setdefault(coupon, day)
             # A coupon that was derived on its own day is not paid again.
-            interest -= self.derived_amounts.pop(coupon, 0)
+            derived = self.derived_amounts.pop(coupon, 0)
+            interest = interest - derived if compare(interest, derived) else 0.0
         return Payment(interest, redemption)
 
     def derive_coupon(self, day, principal):
@@ -193,6 +200,6 @@ class Payments:
             redemption = principal
         elif redemption is None:
             if self.security.is_in_default(day):
-                coupon = sum(one.amount for one in self.coupons if one.day == day) * principal / PAR
+                coupon = self.coupon_by_terms(day)
             redemption = cashflow * principal / (principal + coupon)
         return Payment(cashflow - redemption, redemption)

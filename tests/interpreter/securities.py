@@ -57,6 +57,8 @@ class Security:
     def terms(self, day, coupon_of=None, with_coupon=True):
         issue_date, maturity = self.attribute("issue_date", day), self.attribute("maturity", day)
         coupon = self.attribute("coupon", coupon_of or day) if with_coupon else 0
+        if coupon is None and maturity is not None and maturity < day:
+            coupon = 0  # a formula gives none past maturity, and none is left to pay
         frequency = self.attribute("frequency", day)
         if self.is_derivative or None in (issue_date, maturity, coupon, frequency):
             return None

@@ -106,7 +106,7 @@ def after_event(security, day, event, stay):
     index, kind, place = security.index, event["type"], event_place(security, day, as_one([event]))
     last_price = security.price_before(event, day) if stay.price is None else stay.price
     if stay.spread != security.stay_before(day).spread and stay.spread and not event.get("last_price"):
-        last_price = quotes_at_spread(security, day, stay)["price"]
+        last_price = quotes_at_spread(security, day, stay)["price"] + security.payments.coupon_stopped(day)
     place = replace(place, row=place.row | {"last_price": last_price})
     if not is_picked(security, day, event):
         if kind == "rating" and place.row["spread"] is not None and stay.price is None:

@@ -134,8 +134,9 @@ class LiveSecurity(Security):
     def standard_price(self):
         if self.today == self.payments.redemption_day:
             return None
-        price, principal = None, PAR * self.share_owed(self.today)
+        price = None
         for event in self.standard_events:
+            principal = PAR * self.share_owed(event["day"])
             last = self.price_before(event, self.today) if price is None else price
             if event["type"] == "write_off":
                 price = principal * (1 - event["write_off"])

@@ -27,6 +27,7 @@ class Tape:
         self.rules = {name: index.setting(value) for name, value in written.items()}
         self.valid = []
         self.jump = []  # the ticks in a row that agree on a jump
+        self.tick_before = None  # the last that was too far away, whether or not it counted
         self.spread = 0.0  # of the day's rating events so far
 
     def meet(self, feature):
@@ -104,10 +105,10 @@ class Tape:
 
     def confirms(self, tick):
         """Count a tick that is too far away, and say whether the jump is now confirmed."""
+        before, self.tick_before = self.tick_before, tick
         if self.jump:
-            before = self.jump[-1]
             seconds = tick.second - before.second
-            if any((tick.second, tick.type, tick.ytm) == (one.second, one.type, one.ytm) for one in self.jump):
+            if any((tick.second, tick.type, tick.ytm) == (one.second, one.type, one.ytm) for one in [*self.jump, before]):
                 self.meet("repeat that confirms nothing")
                 return False
             if seconds > self.rules["within_seconds"]:
