@@ -185,8 +185,9 @@ def quotes_at(security, day, price, to_call=None):
 
 
 def without_formulas(security, quotes):
-    """A duration by formula is worked out on the event's price."""
-    return {name: quotes[name] for name in quotes if name != "duration" or name not in security.by_formula}
+    """A duration by formula is worked out on the event's price, unless that is 0."""
+    is_by_formula = "duration" in security.by_formula and quotes["price"] != 0
+    return {name: quotes[name] for name in quotes if name != "duration" or not is_by_formula}
 
 
 def at_event_price(security, day, price):

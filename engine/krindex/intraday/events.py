@@ -161,7 +161,9 @@ class EventsSoFar:
     @property
     def is_ignored(self) -> pl.Expr:
         """For a tick: whether an event has set its bond's price by its time."""
-        from_open = self._watchlist.slots.gather(self._events.at_open["security"])
+        watchlist = self._watchlist
+        leaving = watchlist.frame["leaves"].arg_true().cast(watchlist.slots.dtype)
+        from_open = pl.concat([watchlist.slots.gather(self._events.at_open["security"]), leaving])
         since = (self._is_of(event) & (_c("time") > event.at) for event in self._setting)
         return pl.any_horizontal(_c("slot").is_in(from_open.implode()), *since)
 

@@ -73,7 +73,8 @@ class Watchlist:
         maturity = notional.terms["maturity"].fill_null(maturity) if notional else maturity
         is_off_curve = is_member & is_future & maturity.is_null()
         is_member &= ~is_off_curve
-        can_lead = close.is_not_null() & trades & ~by_price
+        leaves_today = now.pricing.event_day.gather(numbers).eq_missing(run.timeline.end)
+        can_lead = close.is_not_null() & trades & ~by_price & ~leaves_today
         self.remarks: list[Remark] = list(self._judge_closes(is_held, trades))
         self.benchmark = self._benchmark(before, is_held & can_lead)
         is_benchmark = pl.int_range(pl.len()).eq_missing(pl.lit(self.benchmark, pl.Int64))
@@ -82,6 +83,7 @@ class Watchlist:
             held=is_held,
             future=is_future,
             redeemed=now.redeemed,
+            leaves=leaves_today,
             by_price=by_price,
             follows=only_where(~by_price, self._share_of_market_move()),
             member=is_member & can_lead,

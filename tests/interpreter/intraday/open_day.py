@@ -79,7 +79,9 @@ class LiveSecurity(Security):
         """What the last close gave stands for what the day's close will. Standard prices have their yield solved."""
         if day == self.today and self.index.spec["intraday"].get("events") is True and not self.has_reprice:
             return None
-        return self.closed.cell(column, min(day, self.last_close))
+        given = self.closed.cell(column, min(day, self.last_close))
+        live = [event["last_yield"] for event in self.events if event.get("last_yield") is not None]
+        return live[-1] if live and given is not None and (column, day) == ("ytm", self.today) else given
 
     def has_own_row(self, day):
         return day < self.today and super().has_own_row(day)

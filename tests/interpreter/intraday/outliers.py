@@ -108,7 +108,9 @@ class Tape:
         before, self.tick_before = self.tick_before, tick
         if self.jump:
             seconds = tick.second - before.second
-            if any((tick.second, tick.type, tick.ytm) == (one.second, one.type, one.ytm) for one in [*self.jump, before]):
+            if any(
+                (tick.second, tick.type, tick.ytm) == (one.second, one.type, one.ytm) for one in [*self.jump, before]
+            ):
                 self.meet("repeat that confirms nothing")
                 return False
             if seconds > self.rules["within_seconds"]:

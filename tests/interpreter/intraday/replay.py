@@ -37,7 +37,7 @@ class Replay:
         self.events = sorted(index.tables.get("events", ()), key=lambda event: (event["date"], event["time"]))
         self.known = {id: [] for id in index.securities}  # the events that the spec's own section has judged
         self.standard = {id: [] for id in index.securities}
-        self.last_level, self.last_paid = {}, {}  # each holding's price and payment in the last level
+        self.last_level, self.last_paid, self.last_yield = {}, {}, {}  # each holding's, in the last level
         for event in self.events:
             if self.closing_day(event) <= self.last_close:
                 self.known[event["id"]].append(event)
@@ -118,6 +118,8 @@ class Replay:
         if id in self.held:
             self.index.meet(f"{event['type']} at its time of day" if event["date"] == self.day else "earlier event")
         event = event | {"last_price": self.last_level.get(id), "last_paid": self.last_paid.get(id)}
+        if self.index.securities[id].is_priced_by_ticks:
+            event["last_yield"] = self.last_yield.get(id)
         if self.mode is not True or self.leaves_by_closing_rules(event):
             self.known[id].append(event)
             self.standard[id] = []
@@ -175,6 +177,7 @@ class Replay:
         values = {output: required(index.value(output, Place(day)), output) for output in outputs}
         self.last_level = {id: index.securities[id].column("price", day) for id in self.held}
         self.last_paid = {id: index.securities[id].column("cashflow", day) for id in self.held}
+        self.last_yield = {id: tape.move.ytm(self.live(id).ytm) for id, tape in self.tapes.items()}
 
         for id in self.held:
             for security in [index.securities[id], *([self.tapes[id].move.security] if id in self.tapes else [])]:

@@ -73,7 +73,8 @@ class OpenDay:
         quotes = Quotes(pricing, repeated(self._today, found.height, INDEX), found["security"])
         # A yield and a duration that the closes give stay beside the price of an exit, as the day's own would.
         last_close = quotes.at_last_close()
-        live = found.join(events.unique("security", keep="last"), "security", "left", maintain_order="left")[LIVE_YIELD]
+        with_yields = events.drop_nulls(LIVE_YIELD).unique("security", keep="last")
+        live = found.join(with_yields, "security", "left", maintain_order="left")[LIVE_YIELD]
         given = last_close.given("ytm")
         quotes.suppose("ytm", only_where(given.is_not_null(), live.fill_null(given)))
         quotes.suppose("duration", quotes.given("duration").fill_null(last_close.given("duration")))
