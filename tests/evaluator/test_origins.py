@@ -394,6 +394,7 @@ def test_a_capped_price_falls_by_a_later_recovery(evaluate):
         ("rating,BB0,,9000", "suspension,CCC,,", 0.75 * at_yield(5, 4), False),
         ("suspension,,,9900", "default,,,", 0.4 * at_yield(5, 4), False),
         ("rating,BB0,,9000", "rating,BB0,,", 9000, False),
+        ("rating,BB0,,6000", "rating,CCC,,", 6000, False),
         ("default,,,3000", "default,,,", 3000, False),
         ("default,,,3000", "rating,D,,", 3000, False),
         ("rating,D,,3000", "default,,,", 3000, False),
@@ -415,3 +416,20 @@ def test_an_overdue_bond_is_not_redeemed_wherever_its_maturity_stands(evaluate, 
     body = stays("3000") + "baskets: {b: {rebalance: {every: day}, face: 1}}\noutputs: {p: b.sum(price)}"
     tables = {"securities": A.replace("2027", "2024"), "prices": closes, "events": event(5, "default")}
     assert column(evaluate(body, TO_FRIDAY, **tables)) == [10080, 3000, 3000, 3000, 3000]
+
+
+@pytest.mark.parametrize(("later", "kept"), [("suspension", 1), ("default", 0.4)])
+def test_a_later_days_event_does_not_let_a_stale_close_end_a_write_off(evaluate, later, kept):
+    section = """reprice: {when: true, until: 'if type == "write_off" then "next_event" else "next_close"'}"""
+    events = f"id,date,time,type,write_off\nA,2024-03-05,10:00,write_off,0.8\nA,2024-03-06,10:00,{later},"
+    closes = "date,id,price,ytm,rating\n2024-03-04,A,,4,A0\n2024-03-07,A,9900,,"
+    tables = {"securities": A.replace("-06", "-20"), "prices": closes, "events": events}
+    prices = column(evaluate(BY_RULES.format(section=section) + PRICE, {"end": "2024-03-07"}, **tables))
+    assert prices[2:] == near([kept * prices[1]] * 2, rel=0.003)
+
+
+def test_a_spread_leaves_a_price_of_nothing_as_it_is(evaluate):
+    events = "id,date,time,type,price,spread\nA,2024-03-05,10:00,rating,0,\nA,2024-03-07,10:00,rating,,1"
+    body = "events: {reprice: {when: present(price)}}\n" + PRICE
+    result = evaluate(body, TO_FRIDAY, securities=A, prices="date,id,price\n2024-03-04,A,9990", events=events)
+    assert column(result) == [9990, 0, 0, 0, 0]

@@ -125,7 +125,7 @@ class Security:
         # A choice cannot know of an extension that is told after its data day.
         maturity, settled = self.attribute("maturity", data_day), self.settlement(effective - DAY)
         if maturity is not None and maturity <= settled and not self.is_derivative:
-            return self.is_in_default(effective - DAY)  # it is then not redeemed
+            return self.is_in_default(effective - DAY) and self.attribute("maturity", effective) <= settled  # overdue
         has_known_life = issue_date is not None and maturity is not None
         if not has_known_life:
             self.meet("security with no terms", effective)

@@ -66,7 +66,7 @@ def stay_on(security, day):
 
 
 def with_earlier_ones(security, day, events):
-    """With no `price` formula, an event counts as one with those before it, but a price lapses at worse news."""
+    """With no `price` formula, an event counts as one with those before it, but worse news may lower its price."""
     if not events or "price" in security.index.spec["events"]["reprice"]:
         return events
     counted, so_far, price = [], [], None
@@ -78,7 +78,9 @@ def with_earlier_ones(security, day, events):
         if is_picked(security, day, event):
             picked = [earlier for earlier in so_far if is_picked(security, day, earlier)]
             counts_as = as_one(so_far) | {"type": as_one(picked)["type"], "price": price}
-            event = event | {"counts_as": counts_as, "follows_another": len(picked) > 1}
+            event = event | {"counts_as": counts_as | {"at_most": as_one(so_far)["price"]}}
+            was_in_default = security.is_in_default(day - dt.timedelta(days=1))
+            event["holds_on"] = len(picked) > 1 or (was_in_default and price is None)
         counted.append(event)
     return counted
 
@@ -111,7 +113,8 @@ def price_of_event(security, day, place):
         return security.index.calculate_at(rules["reprice"]["price"], place)
     if place.row["price"] is not None or "yield" not in rules:
         return place.row["price"]
-    return value_by_rules(security, day, place)
+    prices = [value_by_rules(security, day, place), place.row.get("at_most")]
+    return min((price for price in prices if price is not None), default=None)
 
 
 def price_after_a_close(security, day, halt):
@@ -147,7 +150,7 @@ def after_event(security, day, event, stay):
     security.meet("event that reprices", day)
     as_its_own_type = replace(place, row=place.row | {"type": kind})
     until = index.calculate_at(index.spec["events"]["reprice"].get("until", '"next_close"'), as_its_own_type)
-    if event.get("follows_another") and stay.until == "next_event":
+    if event.get("holds_on") and stay.until == "next_event":
         until = "next_event"
     if compare(price, place.row["last_price"]) == 0:
         if security.usual_payment(day).total:

@@ -127,7 +127,8 @@ class Carry:
         change = _c("ytm") - _c("opening_yield")
         whole = pl.lit(_at_yields(terms, carried.select(_YIELD_OF_TERMS).to_series()))
         by_terms = pl.when(_c("ratio") == 1).then(whole).otherwise((whole + _c("paid")) * _c("ratio") - _c("paid"))
-        by_duration = _c("carried") * pl.when(change == 0).then(1.0).otherwise((-_c("years") * change).exp())
+        stands = (change == 0) | (_c("carried") == 0)
+        by_duration = _c("carried") * pl.when(stands).then(1.0).otherwise((-_c("years") * change).exp())
         return carried.select(pl.when("by_terms").then(by_terms).otherwise(by_duration)).to_series()
 
     def yields(self, rows: pl.Series, price: pl.Series) -> pl.Series:

@@ -75,6 +75,7 @@ def with_marks(
         turn=pl.int_range(pl.len()).over("security"),
         is_lasting=_c("type").is_in(_STOPS_TRADING).cum_max().over("security"),
         counts_as="type",
+        at_most="price",
     )
     if rules.reprice and rules.reprice.price is None:
         acting = _with_days_earlier_ones(acting, known.spec)
@@ -90,7 +91,8 @@ def with_marks(
 def _with_days_earlier_ones(events: pl.DataFrame, spec: model.Methodology) -> pl.DataFrame:
     """`write_off` and `yield` start from yesterday, so an event by itself would undo the earlier ones of its day.
 
-    It `counts_as` the gravest so far, with the latest details that any gives. But a price does not outlast worse news.
+    It `counts_as` the gravest so far, with the latest details that any gives. After worse news, an earlier price
+    is only what it is worth `at_most`.
     """
     is_default = (_c("type") == "default") | _c("rating").eq_missing("D")
     has_new_rating = _c("rating").is_not_null() & _c("rating").ne_missing(_c("rating").forward_fill().shift())
@@ -98,6 +100,7 @@ def _with_days_earlier_ones(events: pl.DataFrame, spec: model.Methodology) -> pl
     ends_price = _c("price").is_not_null() | _c("write_off").is_not_null() | is_worse_news
     gravity = pl.when("reprices").then(GRAVITY)
     events = events.with_columns(
+        at_most=_c("price").forward_fill().over(_CELL),
         price_number=ends_price.cum_sum().over(_CELL),
         counts_as=pl.when(gravity == gravity.cum_max()).then("type").forward_fill().over(_CELL),
     )
@@ -151,9 +154,12 @@ def _with_terms_of_mark(events: pl.DataFrame, rules: model.Events, known: Known,
     follows, until = at_par.is_not_null() & at_none.is_null(), repeated(None, events.height, pl.String)
     if rules.reprice.until:
         until = event_rows(events, known, pricing).column(rules.reprice.until)
-    holds_on = follows if rules.reprice.price else is_of_today
+    # With no formula, an event that gives no price builds on the yield of a written-off one.
+    builds_on_it = is_of_today | (events["price"].is_null() & pricing.defaults.cover(before.day, before.security))
+    holds_on = follows if rules.reprice.price else builds_on_it
+    by_rules = distressed(events.with_columns(type="counts_as"), rules, quotes, known)[1]
     return events.with_columns(
-        sets=pl.coalesce(at_last, "price", distressed(events.with_columns(type="counts_as"), rules, quotes, known)[1]),
+        sets=pl.coalesce(at_last, "price", pl.min_horizontal(by_rules, "at_most")),
         follows=follows,
         # A default that only holds the price of a write-off does not let a stale close back in.
         until=pl.when(holds_on & standing["overrides"].fill_null(False))
