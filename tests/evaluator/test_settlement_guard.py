@@ -108,3 +108,11 @@ def test_a_setting_is_tried_on_the_securitys_own_calendar(evaluate):
     securities = "id,issue_date,maturity,coupon,frequency\nA,2022-04-02,2025-04-02,4,1"
     with pytest.raises(krindex.DataError, match=r"look made for T\+2 "):
         evaluate(f"conventions: {{settlement_calendar: GB-ENG}}\n{INDEX}", securities=securities, prices=prices)
+
+
+@pytest.mark.parametrize("falls_on", ["2024-03-18", "2024-03-19"])
+def test_a_collapse_before_a_coupon_is_not_put_down_to_settlement(evaluate, falls_on):
+    data = without_yields(market("same_day", WEDNESDAY))
+    price = pl.when(pl.col("date") >= day(falls_on)).then(3000.0).otherwise("price")
+    data["prices"] = data["prices"].with_columns(price=price)
+    assert codes(evaluate(f"settlement: same_day\n{INDEX}", **data)) == ["quote-jumps"]

@@ -4,6 +4,7 @@ another settlement day, and either would give a wrong level with no gap to show 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import polars as pl
 
@@ -26,6 +27,7 @@ _COUPONS_TO_TELL_BY = 5000
 _DAILY_MOVE_PER_YEAR = 0.002
 _UNCLEAR_COUPONS_NEEDED = 4
 _NEAR, _EXACT = 0.25, 0.1  # of a coupon
+_COLLAPSE = 0.03 * bonds.PAR  # a day's fall, beyond the coupon
 _A_WEEK_AROUND = range(-4, 5)  # in business days; a Friday's price tells `next_day` from `next_business_day`
 _CLEAN = ""  # in place of a settlement rule
 
@@ -116,6 +118,12 @@ class _Coupons:
         is_clear = (_c("is_short") | yields_tell).fill_null(False)
         return facts.select("new_terms", drops=drops, is_seen=move.is_not_null(), is_clear=is_clear)
 
+    def collapses(self) -> pl.Series:
+        """Whether a price falls by far more than its coupon in the week around. That is credit, and tells nothing."""
+        prices = [self._quotes(self.counted + shift).given("price") for shift in _A_WEEK_AROUND]
+        fall = pl.max_horizontal(before - now for before, now in pairwise(prices))
+        return pl.select((fall > self.amount + _COLLAPSE).fill_null(False)).to_series()
+
     def misfit(self, rule: str) -> float | None:
         """How far, in coupons, the prices around them are from what the given yields make of them under a rule."""
         gaps = []
@@ -135,6 +143,9 @@ def _check(frame: pl.DataFrame, assumed: str, known: Known) -> Iterator[Finding]
     coupons = _Coupons(frame.gather_every(frame.height // _COUPONS_TO_TELL_BY + 1), known)
     moves = coupons.frame.hstack(coupons.moves(coupons.counted))
     if moves.select((_c("drops") | ~_c("is_seen")).fill_null(False).all()).item():
+        return
+    if (collapses := coupons.collapses()).any():
+        yield from _check(coupons.frame.filter(~collapses), assumed, known)
         return
     if problem := _refusal(coupons, moves, assumed):
         raise DataError(problem)
