@@ -2,9 +2,9 @@
 
 import math
 
-from tests.interpreter.arithmetic import PAR
+from tests.interpreter.arithmetic import Terms
 from tests.interpreter.functions import apply
-from tests.interpreter.values import DAY, days_from
+from tests.interpreter.values import DAY, add_months, days_from
 
 LOWEST_PRICE_PER_10000 = 190
 YEARS_OF_AN_OPTION, YEARS_OF_ANY_OTHER = 100, 10
@@ -150,27 +150,23 @@ class ByTerms(Move):
 
 
 class ByNotionalBond(ByTerms):
-    """A future moves as a new bond of its tenor does, on any day."""
+    """A future moves as a bond that matures its tenor after the day's settlement does, with no carry."""
 
     def __init__(self, security, close, day, coupon, frequency):
         Move.__init__(self, security, close, day)
-        self.coupon, self.frequency = coupon, frequency
+        self.settlement = security.settlement(day)
+        maturity = add_months(self.settlement, 12 * security.master["tenor"])
+        self.bond = Terms(add_months(self.settlement, -24), maturity, coupon, frequency)
         if self.closing_yield is None:
             per_10000 = self.closing_price * (100 if self.closing_price < LOWEST_PRICE_PER_10000 else 1)
             self.closing_yield = solve(lambda ytm: self.price_by_terms(day, ytm), per_10000, coupon)
         self.start = self.closing_yield
 
-    def discounted(self, ytm):
-        """Each payment's present value, and the years until it."""
-        last = round(self.security.master["tenor"] * self.frequency)
-        payments = [(PAR * self.coupon / self.frequency, period) for period in range(1, last + 1)] + [(PAR, last)]
-        return [(amount / (1 + ytm / self.frequency) ** period, period / self.frequency) for amount, period in payments]
-
     def price_by_terms(self, day, ytm):
-        return sum(value for value, _ in self.discounted(ytm))
+        return self.bond.price(self.settlement, ytm)
 
     def duration_by_terms(self, day, ytm):
-        return sum(value * years for value, years in self.discounted(ytm)) / self.price_by_terms(day, ytm)
+        return self.bond.duration(self.settlement, ytm)
 
     def ytm(self, ytm):
         """The notional bond's yield and duration are the future's own only if its close gives them."""

@@ -45,14 +45,14 @@ STAYS = Kind(
     comparison.by_the_engine,
     comparison.by_the_interpreter,
     features.FEATURES_OF_STAYS,
-    covering_seeds=[6, 7, 12, 21, 40, 51, 183, 187],
+    covering_seeds=[12, 21, 51, 183, 187, 261],
 )
 LIVE = Kind(
     live_case,
     comparison.replayed_by_the_engine,
     comparison.replayed_by_the_interpreter,
     features.LIVE_FEATURES,
-    covering_seeds=[3, 48, 87, 106, 118, 121, 164, 337, 399],
+    covering_seeds=[14, 47, 48, 87, 103, 106, 118, 121, 178, 241],
 )
 of_each_kind = pytest.mark.parametrize("kind", [STAYS, LIVE], ids=["closing", "intraday"])
 

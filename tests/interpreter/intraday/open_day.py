@@ -17,7 +17,7 @@ from tests.interpreter.values import DAY
 PART_OF_THE_CLOSE = (*QUOTES, "cashflow", "redemption")
 
 
-def before_the_close(market, day, last_close):
+def before_the_close(market, day, last_close, fixings):
     """The day's own prices and rates are not known. All but quotes and payments stay at the last close."""
     known = dict(market)
     for table in ("prices", "rates"):
@@ -25,6 +25,8 @@ def before_the_close(market, day, last_close):
         standing = [row | {"date": day} for row in rows if row["date"] == last_close]
         rows += [{name: row[name] for name in row if name not in PART_OF_THE_CLOSE} for row in standing]
         known[table] = rows
+    # A series that gives the calendar its days does so past the last close too.
+    known["rates"] += [row for row in market.get("rates", ()) if row["series"] == fixings and row["date"] > day]
     return known
 
 

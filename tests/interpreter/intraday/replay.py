@@ -29,7 +29,8 @@ class Replay:
         self.day, self.entry = day, spec["intraday"]
         calendar = Calendar(spec.get("calendar", "KR"), market.get("holidays", ()), market.get("rates", ()))
         self.last_close = calendar.add(day, -1)
-        self.index = index = OpenDay(spec, before_the_close(market, day, self.last_close), day, other_specs)
+        fixings = spec["calendar"].get("fixings") if isinstance(spec.get("calendar"), dict) else None
+        self.index = index = OpenDay(spec, before_the_close(market, day, self.last_close, fixings), day, other_specs)
         self.mode = self.entry.get("events", False)
         if self.mode is True and "reprice" in spec.get("events", {}):
             self.mode = "closing"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from tests.interpreter.formulas import Place
 from tests.interpreter.functions import interpolate
 from tests.interpreter.moves import ByNotionalBond
-from tests.interpreter.values import add_months
 
 MARKET_SOURCES = ("benchmark", "curve")
 
@@ -93,7 +92,7 @@ class Sources:
     def days_to_maturity(self, id):
         security, day = self.index.securities[id], self.index.end
         if isinstance(self.tapes[id].move, ByNotionalBond):
-            return (add_months(security.settlement(day), 12 * security.master["tenor"]) - day).days
+            return (self.tapes[id].move.bond.maturity - day).days
         return (security.attribute("maturity", day) - day).days
 
     def curve_move(self, id, yields):
